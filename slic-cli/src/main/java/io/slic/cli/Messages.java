@@ -1,0 +1,65 @@
+package io.slic.cli;
+
+import java.nio.file.AccessDeniedException;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.NoSuchFileException;
+import java.security.cert.CertificateException;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** Turns failures into single lines that are safe to show on a terminal. */
+final class Messages {
+    private static final Pattern CERTIFICATE_ALERT =
+            Pattern.compile("Received fatal alert: (\\w*certificate\\w*|unknown_ca)");
+
+    private Messages() {}
+
+    /** Returns what went wrong, with the messages of the causes that add something. */
+    static String describe(Throwable failure) {
+        var line = new StringBuilder();
+        for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
+            String part = own(cause);
+            if (!part.isEmpty() && line.indexOf(part) < 0) {
+                line.append(line.isEmpty() ? "" : ": ").append(part);
+            }
+            if (cause instanceof CertificateException) {
+                break; // Below it are the JDK's own words for the same thing.
+            }
+        }
+        Matcher alert = CERTIFICATE_ALERT.matcher(line);
+        if (alert.find()) {
+            line.append(
+                    alert.group(1).equals("certificate_required")
+                            ? " (the peer wants a certificate: give --cert)"
+                            : " (the peer does not accept our certificate: check --cert here and --ca there)");
+        }
+        return printable(line.isEmpty() ? failure.getClass().getSimpleName() : line.toString());
+    }
+
+    private static String own(Throwable failure) {
+        String message = failure.getMessage();
+        Throwable cause = failure.getCause();
+        if (message == null || (cause != null && message.equals(cause.toString()))) {
+            return "";
+        }
+        return switch (failure) {
+            case NoSuchFileException e -> message + ": no such file or directory";
+            case AccessDeniedException e -> message + ": permission denied";
+            case FileAlreadyExistsException e -> message + " already exists";
+            default -> message;
+        };
+    }
+
+    /** Escapes the characters with which a peer's text could forge a line or drive a terminal. */
+    static String printable(String text) {
+        var safe = new StringBuilder(text.length());
+        text.codePoints().forEach(c -> {
+            switch (Character.getType(c)) {
+                case Character.CONTROL, Character.FORMAT, Character.LINE_SEPARATOR, Character.PARAGRAPH_SEPARATOR ->
+                    safe.append(String.format("\\u%04x", c));
+                default -> safe.appendCodePoint(c);
+            }
+        });
+        return safe.toString();
+    }
+}
