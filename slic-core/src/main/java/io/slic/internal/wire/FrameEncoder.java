@@ -1,0 +1,76 @@
+package io.slic.internal.wire;
+
+import java.nio.ByteBuffer;
+
+/** Writes frames, with every number at its smallest width. */
+public final class FrameEncoder {
+    public static final int MAX_DATA_HEADER = 1 + 4 + VarInt.MAX_WIDTH;
+
+    /** Every control frame of ours has a body under 64 bytes, so its size takes one byte. */
+    public static final int MAX_CONTROL_FRAME = 2 + 63;
+
+    private FrameEncoder() {}
+
+    /** Writes all of a Stream or StreamLast frame but its data. */
+    public static void writeDataHeader(ByteBuffer target, long id, int length, boolean last) {
+        target.put((last ? FrameType.STREAM_LAST : FrameType.STREAM).code);
+        VarInt.write(target, (long) VarInt.widthOf(id) + length);
+        VarInt.write(target, id);
+    }
+
+    public static void write(ByteBuffer target, Frame frame) {
+        int start = target.position();
+        target.position(start + 2);
+        FrameType type = writeBody(target, frame);
+        int end = target.position();
+        if (end - start > MAX_CONTROL_FRAME) {
+            throw new IllegalArgumentException("too long to send: " + frame);
+        }
+        VarInt.write(target.position(start).put(type.code), end - start - 2);
+        target.position(end);
+    }
+
+    private static FrameType writeBody(ByteBuffer body, Frame frame) {
+        return switch (frame) {
+            case Frame.StreamReadsClosed closed -> numbers(body, FrameType.READS_CLOSED, closed.id(), closed.code());
+            case Frame.StreamWindowUpdate grant ->
+                numbers(body, FrameType.WINDOW_UPDATE, grant.id(), grant.increment());
+            case Frame.StreamWritesClosed closed -> numbers(body, FrameType.WRITES_CLOSED, closed.id(), closed.code());
+            case Frame.GoAway away -> numbers(body, FrameType.GO_AWAY, away.bidirectionalId(), away.unidirectionalId());
+            case Frame.Close close -> numbers(body, FrameType.CLOSE, close.code(), Frame.NO_CODE);
+            case Frame.Ping ping -> {
+                body.putLong(ping.payload());
+                yield FrameType.PING;
+            }
+            case Frame.Pong pong -> {
+                body.putLong(pong.payload());
+                yield FrameType.PONG;
+            }
+            case Frame.Initialize initialize -> {
+                VarInt.write(body, initialize.version());
+                Parameters parameters = initialize.parameters();
+                if (parameters != null) {
+                    parameters.write(body);
+                }
+                yield FrameType.INITIALIZE;
+            }
+            case Frame.InitializeAck ack -> {
+                ack.parameters().write(body);
+                yield FrameType.INITIALIZE_ACK;
+            }
+            case Frame.Version offer -> {
+                VarInt.write(body, offer.versions().size());
+                offer.versions().forEach(version -> VarInt.write(body, version));
+                yield FrameType.VERSION;
+            }
+        };
+    }
+
+    private static FrameType numbers(ByteBuffer body, FrameType type, long first, long optionalSecond) {
+        VarInt.write(body, first);
+        if (optionalSecond != Frame.NO_CODE) {
+            VarInt.write(body, optionalSecond);
+        }
+        return type;
+    }
+}

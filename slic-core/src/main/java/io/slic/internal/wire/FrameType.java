@@ -1,0 +1,64 @@
+package io.slic.internal.wire;
+
+import org.jspecify.annotations.Nullable;
+
+/** Each kind of frame, with the sizes that its body can have. */
+public enum FrameType {
+    INITIALIZE(1, "Initialize", 1, FrameType.MAX_CONTROL_BODY),
+    INITIALIZE_ACK(2, "InitializeAck", 1, FrameType.MAX_CONTROL_BODY),
+    VERSION(3, "Version", 1, FrameType.MAX_CONTROL_BODY),
+    CLOSE(4, "Close", 1, 8),
+    PING(5, "Ping", 8, 8),
+    PONG(6, "Pong", 8, 8),
+    STREAM(7, "Stream", 1, VarInt.MAX_WIDTH + Parameters.MAX_FRAME_SIZE),
+    STREAM_LAST(8, "StreamLast", 1, VarInt.MAX_WIDTH + Parameters.MAX_FRAME_SIZE),
+    READS_CLOSED(9, "StreamReadsClosed", 1, 16),
+    WINDOW_UPDATE(10, "StreamWindowUpdate", 2, 16),
+    WRITES_CLOSED(11, "StreamWritesClosed", 1, 16),
+    GO_AWAY(64, "GoAway", 2, 16);
+
+    private static final int MAX_CONTROL_BODY = 16_383;
+    private static final @Nullable FrameType[] BY_CODE = new FrameType[256];
+
+    static {
+        for (FrameType type : values()) {
+            BY_CODE[type.code] = type;
+        }
+    }
+
+    final byte code;
+    private final String label;
+    private final int minBody;
+    private final int maxBody;
+
+    FrameType(int code, String label, int minBody, int maxBody) {
+        this.code = (byte) code;
+        this.label = label;
+        this.minBody = minBody;
+        this.maxBody = maxBody;
+    }
+
+    static @Nullable FrameType of(byte code) {
+        return BY_CODE[code & 0xFF];
+    }
+
+    public boolean isHandshake() {
+        return this == INITIALIZE || this == INITIALIZE_ACK || this == VERSION;
+    }
+
+    boolean isData() {
+        return this == STREAM || this == STREAM_LAST;
+    }
+
+    int checkBodySize(long size) throws ProtocolViolation {
+        if (size < minBody || size > maxBody) {
+            throw new ProtocolViolation("a frame body has the wrong size: " + label + " declares " + size + " bytes");
+        }
+        return (int) size;
+    }
+
+    @Override
+    public String toString() {
+        return label;
+    }
+}

@@ -1,0 +1,111 @@
+package io.slic.internal.wire;
+
+import java.nio.ByteBuffer;
+import java.util.EnumMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** The limits that one side states in the handshake, for the other to keep. An idle timeout of 0 means none. */
+public record Parameters(
+        int maxBidirectionalStreams,
+        int maxUnidirectionalStreams,
+        int idleTimeoutMillis,
+        int initialWindow,
+        int maxFrameSize,
+        long extensions) {
+    public static final int MIN_SIZE = 1024;
+    public static final int MAX_FRAME_SIZE = (1 << 24) - 1;
+
+    private enum Key {
+        BIDIRECTIONAL(0, "MaxBidirectionalStreams", 0, Integer.MAX_VALUE),
+        UNIDIRECTIONAL(1, "MaxUnidirectionalStreams", 0, Integer.MAX_VALUE),
+        IDLE_TIMEOUT(2, "IdleTimeout", 1, Integer.MAX_VALUE),
+        WINDOW(3, "InitialStreamWindowSize", MIN_SIZE, Integer.MAX_VALUE),
+        FRAME_SIZE(4, "MaxStreamFrameSize", MIN_SIZE, MAX_FRAME_SIZE),
+        EXTENSIONS(0x4A0001, "Extensions", 0, VarInt.MAX);
+
+        private final long code;
+        private final String label;
+        private final long min;
+        private final long max;
+
+        Key(long code, String label, long min, long max) {
+            this.code = code;
+            this.label = label;
+            this.min = min;
+            this.max = max;
+        }
+
+        static @Nullable Key of(long code) {
+            for (Key key : values()) {
+                if (key.code == code) {
+                    return key;
+                }
+            }
+            return null;
+        }
+
+        long read(ByteBuffer field) throws ProtocolViolation {
+            long value = VarInt.read(field);
+            if (field.hasRemaining()) {
+                throw violation("has bytes after its number");
+            }
+            if (value < min || value > max) {
+                throw violation("is out of range: " + value + " is not from " + min + " to " + max);
+            }
+            return value;
+        }
+
+        int requiredIn(Map<Key, Long> values) throws ProtocolViolation {
+            if (!values.containsKey(this)) {
+                throw violation("is missing");
+            }
+            return optionalIn(values);
+        }
+
+        int optionalIn(Map<Key, Long> values) {
+            return values.getOrDefault(this, 0L).intValue();
+        }
+
+        ProtocolViolation violation(String problem) {
+            return new ProtocolViolation("parameter " + label + " " + problem);
+        }
+    }
+
+    static Parameters read(ByteBuffer body) throws ProtocolViolation {
+        Map<Key, Long> values = new EnumMap<>(Key.class);
+        for (long left = FrameBodies.readCount(body); left > 0; left--) {
+            Key key = Key.of(VarInt.read(body));
+            int length = FrameBodies.readCount(body);
+            ByteBuffer field = body.slice(body.position(), length);
+            body.position(body.position() + length);
+            if (key != null && values.put(key, key.read(field)) != null) {
+                throw key.violation("is repeated");
+            }
+        }
+        return new Parameters(
+                Key.BIDIRECTIONAL.optionalIn(values),
+                Key.UNIDIRECTIONAL.optionalIn(values),
+                Key.IDLE_TIMEOUT.optionalIn(values),
+                Key.WINDOW.requiredIn(values),
+                Key.FRAME_SIZE.requiredIn(values),
+                values.getOrDefault(Key.EXTENSIONS, 0L));
+    }
+
+    void write(ByteBuffer body) {
+        Map<Key, Long> values = new EnumMap<>(Key.class);
+        values.put(Key.BIDIRECTIONAL, (long) maxBidirectionalStreams);
+        values.put(Key.UNIDIRECTIONAL, (long) maxUnidirectionalStreams);
+        values.put(Key.IDLE_TIMEOUT, (long) idleTimeoutMillis);
+        values.put(Key.WINDOW, (long) initialWindow);
+        values.put(Key.FRAME_SIZE, (long) maxFrameSize);
+        values.put(Key.EXTENSIONS, extensions);
+        values.values().removeIf(value -> value == 0);
+        VarInt.write(body, values.size());
+        values.forEach((key, value) -> {
+            VarInt.write(body, key.code);
+            VarInt.write(body, VarInt.widthOf(value));
+            VarInt.write(body, value);
+        });
+    }
+}
