@@ -1,0 +1,13 @@
+package io.slic.internal.protocol;
+
+import io.slic.internal.wire.Parameters;
+
+/** What an engine is told about its own side. Times are in nanoseconds. */
+public record Settings(
+        boolean client,
+        boolean halfClose,
+        Parameters parameters,
+        int maxWindow,
+        long handshakeTimeout,
+        long closeTimeout,
+        long writeStallTimeout) {}
