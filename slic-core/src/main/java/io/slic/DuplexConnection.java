@@ -30,7 +30,7 @@ public interface DuplexConnection extends Closeable {
 
     /**
      * Talks to a child process over its standard input and output. Closing the result closes those pipes and leaves
-     * the process to exit by itself.
+     * the process to exit by itself; a call that is blocked in a pipe wakes only when the process does.
      *
      * @param process a process whose standard input and output are pipes
      * @return a transport that owns both pipes

@@ -1,0 +1,63 @@
+package io.slic;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
+
+/** Moves bytes from the transport into the engine. It never writes, waits for a stream or runs application code. */
+final class ReadLoop implements Runnable {
+    private final Monitor monitor;
+    private final DuplexConnection transport;
+    private final IoBuffer buffers;
+    private final @Nullable FrameTrace trace;
+
+    ReadLoop(Monitor monitor, DuplexConnection transport) {
+        this.monitor = monitor;
+        this.transport = transport;
+        this.buffers = new IoBuffer(transport.prefersDirectBuffers());
+        this.trace = FrameTrace.ifEnabled(monitor.name, "received");
+    }
+
+    @Override
+    public void run() {
+        try {
+            readToEnd();
+        } catch (IOException | RuntimeException | Error failure) {
+            monitor.run(() -> monitor.engine.closing().onTransportFailed(failure));
+        } finally {
+            buffers.release();
+        }
+    }
+
+    private void readToEnd() throws IOException {
+        for (int count = 0; ; ) {
+            ByteBuffer buffer = buffers.get(count >= IoBuffer.SMALL);
+            count = transport.read(buffer);
+            if (count < 0) {
+                monitor.run(monitor.engine.closing()::onInputEnded);
+                return;
+            }
+            boolean filled = !buffer.hasRemaining();
+            if (!deliver(buffer.flip())) {
+                return;
+            }
+            if (filled) {
+                // The next read will not block, so let the threads that were just woken have this carrier first.
+                Carrier.yieldIfVirtual();
+            }
+        }
+    }
+
+    private boolean deliver(ByteBuffer bytes) {
+        if (trace != null) {
+            trace.log(bytes);
+        }
+        monitor.lock();
+        try {
+            monitor.engine.receive(bytes, monitor.now());
+            return !monitor.engine.isEnded();
+        } finally {
+            monitor.unlock();
+        }
+    }
+}

@@ -1,0 +1,238 @@
+package io.slic;
+
+import static java.util.Objects.requireNonNull;
+
+import io.slic.internal.protocol.Chunk;
+import io.slic.internal.protocol.Failure;
+import io.slic.internal.protocol.ReceiveSide;
+import io.slic.internal.wire.Frame;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.nio.channels.ClosedChannelException;
+import java.nio.channels.ReadableByteChannel;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.concurrent.locks.Condition;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The bytes that the peer writes on one stream. The end of the stream (-1) is seen only after the peer's clean end and
+ * every byte before it; a stream that was cut short throws {@link SlicException} from then on. A stream that arrived
+ * whole can be read even after the connection has ended.
+ *
+ * <p>Reads block until a byte or the end is there. A timeout throws {@link java.net.SocketTimeoutException} and an
+ * interrupt {@link java.io.InterruptedIOException}; either leaves the stream usable. No other method blocks. Read on
+ * one thread at a time; any thread may call the rest, and closing wakes a blocked read.
+ */
+public final class SlicInputStream extends InputStream implements ReadableByteChannel {
+    private static final int END = -1;
+    private static final int MAX_ARRAY = Integer.MAX_VALUE - 8;
+
+    private final Monitor monitor;
+    private final ReceiveSide side;
+    private @Nullable Condition readable;
+    private long timeoutNanos = Monitor.NO_TIMEOUT;
+
+    SlicInputStream(Monitor monitor, ReceiveSide side) {
+        this.monitor = monitor;
+        this.side = side;
+    }
+
+    /**
+     * Limits how long each later read waits for its first byte, like {@code SO_TIMEOUT}. A method that reads
+     * repeatedly, such as {@link #readAllBytes}, applies it to each wait.
+     *
+     * @param timeout the limit, or zero for none, which is the default
+     * @throws IllegalArgumentException if it is negative
+     */
+    public void setTimeout(Duration timeout) {
+        long nanos = timeout.isZero() ? Monitor.NO_TIMEOUT : Arguments.nanos("timeout", timeout);
+        monitor.run(() -> timeoutNanos = nanos);
+    }
+
+    @Override
+    public int read() throws IOException {
+        ByteBuffer one = ByteBuffer.allocate(1);
+        return readInto(one) == END ? END : one.get(0) & 0xFF;
+    }
+
+    @Override
+    public int read(byte[] target, int offset, int length) throws IOException {
+        return readInto(ByteBuffer.wrap(target, offset, length));
+    }
+
+    /**
+     * Reads as {@link #read(byte[])} does. Unlike most channels, this one survives an interrupt.
+     *
+     * @throws ClosedChannelException if this side has closed the input
+     */
+    @Override
+    public int read(ByteBuffer target) throws IOException {
+        if (!isOpen()) {
+            throw new ClosedChannelException();
+        }
+        if (target.isReadOnly()) {
+            throw new IllegalArgumentException("the buffer is read-only");
+        }
+        return readInto(target);
+    }
+
+    @Override
+    public byte[] readAllBytes() throws IOException {
+        return readNBytes(Integer.MAX_VALUE);
+    }
+
+    @Override
+    public byte[] readNBytes(int length) throws IOException {
+        Arguments.inRange("length", length, 0, Integer.MAX_VALUE);
+        byte[] bytes = new byte[0];
+        int size = 0;
+        // The array follows what has arrived, so a small message costs one array of its own size.
+        for (int ready; size < length && (ready = awaitAvailable()) != END; ) {
+            if (size == MAX_ARRAY) {
+                throw new OutOfMemoryError("the stream is too long for an array");
+            }
+            if (size == bytes.length) {
+                long wanted = (long) size + Math.max(ready, size);
+                bytes = Arrays.copyOf(bytes, (int) Math.min(wanted, Math.min(length, MAX_ARRAY)));
+            }
+            size += Math.max(0, read(bytes, size, bytes.length - size));
+        }
+        return size == bytes.length ? bytes : Arrays.copyOf(bytes, size);
+    }
+
+    /** Writes straight from the receive buffers, with no copy in between. {@code target} must not keep the array. */
+    @Override
+    public long transferTo(OutputStream target) throws IOException {
+        requireNonNull(target, "target");
+        long total = 0;
+        for (Chunk chunk = nextChunk(null); chunk != null; chunk = nextChunk(chunk)) {
+            target.write(chunk.array(), chunk.offset(), chunk.length());
+            total += chunk.length();
+        }
+        return total;
+    }
+
+    /**
+     * Counts the bytes that can be read now.
+     *
+     * @throws SlicException if a read would throw it
+     */
+    @Override
+    public int available() throws IOException {
+        monitor.lock();
+        try {
+            checkNotFailed();
+            return side.available();
+        } finally {
+            monitor.unlock();
+        }
+    }
+
+    /** {@return how far this direction has come} */
+    public SlicStream.State state() {
+        return monitor.get(() -> {
+            if (side.isCutShort()) {
+                return SlicStream.State.ABORTED;
+            }
+            if (!side.lastReceived()) {
+                return SlicStream.State.OPEN;
+            }
+            return side.available() > 0 ? SlicStream.State.FINISHING : SlicStream.State.FINISHED;
+        });
+    }
+
+    /** {@return false once this side has closed the input} */
+    @Override
+    public boolean isOpen() {
+        return !monitor.get(() -> side.failure() != null && side.failure().isOwnDoing());
+    }
+
+    /**
+     * Drops the unread bytes and tells the peer to stop, so that its writes fail. The other direction goes on. A second
+     * call does nothing.
+     */
+    @Override
+    public void close() {
+        stop(Frame.NO_CODE);
+    }
+
+    /**
+     * Closes with a code for the peer's {@link SlicException#code}. A peer without that extension gets no code.
+     *
+     * @param code from 0 to 2^62-1
+     * @throws IllegalArgumentException if it is out of range
+     */
+    public void abort(long code) {
+        stop(Arguments.code(code));
+    }
+
+    void wake() {
+        if (readable != null) {
+            readable.signalAll();
+        }
+    }
+
+    private void stop(long code) {
+        monitor.run(() -> side.close(code));
+    }
+
+    private int readInto(ByteBuffer target) throws IOException {
+        if (!target.hasRemaining()) {
+            return 0;
+        }
+        monitor.lock();
+        try {
+            return awaitData() ? side.read(target, monitor.now()) : END;
+        } finally {
+            monitor.unlock();
+        }
+    }
+
+    private int awaitAvailable() throws IOException {
+        monitor.lock();
+        try {
+            return awaitData() ? side.available() : END;
+        } finally {
+            monitor.unlock();
+        }
+    }
+
+    private @Nullable Chunk nextChunk(@Nullable Chunk previous) throws IOException {
+        monitor.lock();
+        try {
+            if (previous != null) {
+                side.recycle(previous);
+            }
+            return awaitData() ? side.takeChunk(monitor.now()) : null;
+        } finally {
+            monitor.unlock();
+        }
+    }
+
+    /** Returns true when there is a byte to read, and false at the clean end. */
+    private boolean awaitData() throws IOException {
+        long deadline = monitor.deadlineAfter(timeoutNanos);
+        while (side.available() == 0) {
+            checkNotFailed();
+            if (side.lastReceived()) {
+                return false;
+            }
+            if (readable == null) {
+                readable = monitor.newCondition();
+            }
+            side.onApplicationWaits();
+            monitor.await(readable, deadline, "data");
+        }
+        return true;
+    }
+
+    private void checkNotFailed() throws SlicException {
+        Failure failure = side.failure();
+        if (failure != null) {
+            throw SlicException.of(failure);
+        }
+    }
+}

@@ -1,0 +1,228 @@
+package io.slic;
+
+import io.slic.internal.protocol.Failure;
+import io.slic.internal.protocol.SendSide;
+import io.slic.internal.wire.Frame;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.nio.channels.ClosedChannelException;
+import java.nio.channels.WritableByteChannel;
+import java.time.Duration;
+import java.util.concurrent.locks.Condition;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The bytes that this side writes on one stream. They leave promptly, with no {@link #flush} needed.
+ *
+ * <p>A write blocks until the peer has given credit for all its bytes and they are in a bounded queue. It throws {@link
+ * SlicException} once the peer has stopped reading or the stream or connection has ended. A timeout throws {@link
+ * java.net.SocketTimeoutException} and an interrupt {@link InterruptedIOException}; either leaves the stream usable,
+ * and its {@code bytesTransferred} is exactly how many bytes of that write were taken. Apart from {@code flush}, no
+ * other method blocks. Write on one thread at a time; any thread may call the rest, and closing wakes a blocked write.
+ */
+public final class SlicOutputStream extends OutputStream implements WritableByteChannel {
+    private final Monitor monitor;
+    private final SendSide side;
+    private @Nullable Condition writable;
+    private long timeoutNanos = Monitor.NO_TIMEOUT;
+
+    SlicOutputStream(Monitor monitor, SendSide side) {
+        this.monitor = monitor;
+        this.side = side;
+    }
+
+    /**
+     * Limits how long each later write or flush may take in all.
+     *
+     * @param timeout the limit, or zero for none, which is the default
+     * @throws IllegalArgumentException if it is negative
+     */
+    public void setTimeout(Duration timeout) {
+        long nanos = timeout.isZero() ? Monitor.NO_TIMEOUT : Arguments.nanos("timeout", timeout);
+        monitor.run(() -> timeoutNanos = nanos);
+    }
+
+    @Override
+    public void write(int value) throws IOException {
+        writeAll(ByteBuffer.wrap(new byte[] {(byte) value}));
+    }
+
+    @Override
+    public void write(byte[] source, int offset, int length) throws IOException {
+        writeAll(ByteBuffer.wrap(source, offset, length));
+    }
+
+    /**
+     * Writes all the remaining bytes as {@link #write(byte[])} does. Unlike most channels, this one survives an
+     * interrupt.
+     *
+     * @throws ClosedChannelException if this side has closed or aborted the output
+     */
+    @Override
+    public int write(ByteBuffer source) throws IOException {
+        if (!isOpen()) {
+            throw new ClosedChannelException();
+        }
+        int count = source.remaining();
+        writeAll(source);
+        return count;
+    }
+
+    /**
+     * Blocks until the transport has taken every byte written so far, and the end too if the output is closed. On a
+     * stream that has carried nothing, it tells the peer of the stream so that the peer can speak first; a peer
+     * without that extension is told nothing.
+     *
+     * @throws SlicException if the bytes will never leave, or the stream was refused or its connection has ended
+     */
+    @Override
+    public void flush() throws IOException {
+        monitor.lock();
+        try {
+            long deadline = monitor.deadlineAfter(timeoutNanos);
+            side.announce();
+            while (side.isFlushing()) {
+                monitor.await(writable(), deadline, "the transport to take the bytes");
+            }
+            Failure failure = side.failure();
+            if (failure != null && (side.droppedBytes() || (!side.lastSent() && isLoss(failure)))) {
+                throw SlicException.of(failure);
+            }
+        } finally {
+            monitor.unlock();
+        }
+    }
+
+    /** {@return how many bytes a write could take now without blocking} */
+    public int writableBytes() {
+        return monitor.get(side::room);
+    }
+
+    /** {@return how far this direction has come} */
+    public SlicStream.State state() {
+        return monitor.get(() -> {
+            if (side.failure() != null) {
+                return SlicStream.State.ABORTED;
+            }
+            if (!side.finishRequested()) {
+                return SlicStream.State.OPEN;
+            }
+            return side.state() == SendSide.State.CLOSED ? SlicStream.State.FINISHED : SlicStream.State.FINISHING;
+        });
+    }
+
+    /** {@return false once this side has closed or aborted the output} */
+    @Override
+    public boolean isOpen() {
+        return !monitor.get(() -> side.finishRequested()
+                || (side.failure() != null && side.failure().isOwnDoing()));
+    }
+
+    /**
+     * Ends this direction cleanly: the peer reads the queued bytes and then the end. The other direction goes on. It
+     * returns at once, and a second call does nothing. A peer that has stopped reading is no error here, since it may
+     * have answered already.
+     *
+     * @throws SlicException if the stream was refused or the connection has ended, or if the stream carried no byte and
+     *     the peer lacks the extension that could tell it so
+     */
+    @Override
+    public void close() throws IOException {
+        monitor.lock();
+        try {
+            if (side.finishRequested()) {
+                return;
+            }
+            side.finish();
+            Failure failure = side.failure();
+            if (failure != null && isLoss(failure)) {
+                throw SlicException.of(failure);
+            }
+        } finally {
+            monitor.unlock();
+        }
+    }
+
+    /**
+     * Cuts this direction short: unsent bytes are dropped and the peer's reads throw. The other direction goes on,
+     * unless the peer has not heard of the stream yet, which ends it all. Once the end has been sent this does nothing.
+     */
+    public void abort() {
+        monitor.run(() -> side.abort(Frame.NO_CODE));
+    }
+
+    /**
+     * Aborts with a code for the peer's {@link SlicException#code}. A peer without that extension gets no code.
+     *
+     * @param code from 0 to 2^62-1
+     * @throws IllegalArgumentException if it is out of range
+     */
+    public void abort(long code) {
+        Arguments.code(code);
+        monitor.run(() -> side.abort(code));
+    }
+
+    void wake() {
+        if (writable != null) {
+            writable.signalAll();
+        }
+    }
+
+    private void writeAll(ByteBuffer source) throws IOException {
+        int start = source.position();
+        Events.Stall stall = null;
+        monitor.lock();
+        try {
+            long deadline = monitor.deadlineAfter(timeoutNanos);
+            while (!queue(source)) {
+                if (stall == null) {
+                    stall = Events.beginStall(monitor.name, side.isOutOfCredit() ? "credit" : "transport");
+                }
+                awaitRoom(deadline);
+            }
+        } catch (InterruptedIOException cutOff) {
+            cutOff.bytesTransferred = source.position() - start;
+            throw cutOff;
+        } finally {
+            monitor.unlock();
+            Events.end(stall);
+        }
+    }
+
+    /** Queues what fits, and returns whether that was all. */
+    private boolean queue(ByteBuffer source) throws SlicException {
+        Failure failure = side.failure();
+        if (failure != null || side.finishRequested()) {
+            throw SlicException.of(failure != null ? failure : Failure.OUTPUT_CLOSED);
+        }
+        side.write(source);
+        return !source.hasRemaining();
+    }
+
+    private void awaitRoom(long deadline) throws InterruptedIOException {
+        if (!side.isOutOfCredit()) {
+            monitor.await(writable(), deadline, "the transport to take the bytes");
+            return;
+        }
+        monitor.creditWaits.enter(monitor.now());
+        try {
+            monitor.await(writable(), deadline, "the peer to read");
+        } finally {
+            monitor.creditWaits.leave(monitor.now());
+        }
+    }
+
+    private Condition writable() {
+        if (writable == null) {
+            writable = monitor.newCondition();
+        }
+        return writable;
+    }
+
+    /** Whether the direction ended although neither application chose that. */
+    private static boolean isLoss(Failure failure) {
+        return !failure.isOwnDoing() && failure.kind() != Failure.Kind.STREAM_STOPPED;
+    }
+}

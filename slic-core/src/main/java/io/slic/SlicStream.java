@@ -1,0 +1,186 @@
+package io.slic;
+
+import io.slic.internal.protocol.Stream;
+import io.slic.internal.wire.Frame;
+import java.io.Closeable;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One stream of a connection: like a socket, but costing no round trip to open. A bidirectional stream has an input and
+ * an output; a unidirectional one has only the opener's output and the acceptor's input.
+ *
+ * <p>Any thread may call these methods. None of them blocks or throws a checked exception.
+ */
+public final class SlicStream implements Closeable {
+    /** How far one direction of a stream has come. */
+    public enum State {
+        /** Bytes may still be written to it. */
+        OPEN,
+        /** The writer has ended it cleanly, and bytes are still unread or on their way. */
+        FINISHING,
+        /** It ended cleanly, and nothing is left to do. */
+        FINISHED,
+        /** It was cut short: by an abort, by the reader closing early, or by the end of the connection. */
+        ABORTED
+    }
+
+    private final SlicConnection connection;
+    private final Monitor monitor;
+    private final Stream stream;
+    private final SlicInputStream input;
+    private final SlicOutputStream output;
+    private @Nullable StreamWatchers watchers;
+
+    /** Called under the lock. */
+    SlicStream(SlicConnection connection, Monitor monitor, Stream stream) {
+        this.connection = connection;
+        this.monitor = monitor;
+        this.stream = stream;
+        this.input = new SlicInputStream(monitor, stream.input());
+        this.output = new SlicOutputStream(monitor, stream.output());
+        stream.attach(this);
+    }
+
+    /**
+     * Gives the direction that this side reads.
+     *
+     * @return the same object each time
+     * @throws IllegalStateException if this is a unidirectional stream that this side opened
+     */
+    public SlicInputStream input() {
+        if (!stream.hasInput()) {
+            throw new IllegalStateException("a unidirectional stream has no input on the side that opened it");
+        }
+        return input;
+    }
+
+    /**
+     * Gives the direction that this side writes.
+     *
+     * @return the same object each time
+     * @throws IllegalStateException if this is a unidirectional stream that the peer opened
+     */
+    public SlicOutputStream output() {
+        if (!stream.hasOutput()) {
+            throw new IllegalStateException("a unidirectional stream has no output on the side that accepted it");
+        }
+        return output;
+    }
+
+    /** {@return the connection that carries this stream} */
+    public SlicConnection connection() {
+        return connection;
+    }
+
+    /** {@return whether only the opener can write} */
+    public boolean isUnidirectional() {
+        return stream.isUnidirectional();
+    }
+
+    /** {@return the ID on the wire, which a stream that this side opened gets when its first frame is sent} */
+    public OptionalLong id() {
+        return monitor.get(() -> stream.hasId() ? OptionalLong.of(stream.id()) : OptionalLong.empty());
+    }
+
+    /** {@return the urgency of this side's writes, from 0 (most urgent) to 7; at first 3} */
+    public int urgency() {
+        return monitor.get(stream::urgency);
+    }
+
+    /**
+     * Sets the priority of this side's writes, including bytes that are queued already. When the transport is the
+     * bottleneck, more urgent streams go first and equal ones take turns. The peer is not told.
+     *
+     * @param urgency from 0 (most urgent) to 7, as in RFC 9218
+     * @throws IllegalArgumentException if it is out of range
+     */
+    public void setUrgency(int urgency) {
+        Arguments.inRange("urgency", urgency, 0, Stream.URGENCIES - 1);
+        monitor.run(() -> stream.setUrgency(urgency));
+    }
+
+    /**
+     * Tells as soon as either direction is cut short by anything but this side's own close: the peer stopped reading
+     * or aborted, this side aborted, or the connection ended. A handler uses it to give up work that nobody waits for.
+     *
+     * @return a future of the first such cause, completed on a thread of its own; never, if the stream ends cleanly
+     */
+    public CompletableFuture<SlicException> whenCancelled() {
+        return monitor.get(this::watchers).cancelled();
+    }
+
+    /**
+     * Tells when both directions are over on the wire and the stream's slot is free. For a stream that this side
+     * opened and finished, that includes the peer having consumed it.
+     *
+     * @return a future of what {@link #whenCancelled} gives, or of nothing if the stream ended cleanly; it is completed
+     *     on a thread of its own
+     */
+    public CompletableFuture<Optional<SlicException>> whenEnded() {
+        return monitor.get(this::watchers).ended();
+    }
+
+    /**
+     * Closes the output and the input, as a socket does: written bytes are still delivered, followed by a clean end.
+     * To cancel instead, use {@link #abort()}. A stream that was never written or flushed only gives up its slot, and
+     * the peer never hears of it. A second call does nothing.
+     */
+    @Override
+    public void close() {
+        monitor.run(stream::close);
+    }
+
+    /**
+     * Cuts both directions short. Unsent and unread bytes are dropped, and the peer's calls throw. An output whose end
+     * has been sent already cannot be called back.
+     */
+    public void abort() {
+        monitor.run(() -> stream.abort(Frame.NO_CODE));
+    }
+
+    /**
+     * Aborts with a code for the peer's {@link SlicException#code}. A peer without that extension gets no code.
+     *
+     * @param code from 0 to 2^62-1
+     * @throws IllegalArgumentException if it is out of range
+     */
+    public void abort(long code) {
+        Arguments.code(code);
+        monitor.run(() -> stream.abort(code));
+    }
+
+    @Override
+    public String toString() {
+        OptionalLong id = id();
+        return (id.isPresent() ? "stream " + id.getAsLong() : "a new stream") + " of " + connection;
+    }
+
+    boolean wasCancelled() {
+        return monitor.get(() -> stream.firstFailure() != null);
+    }
+
+    void wakeReaders() {
+        input.wake();
+    }
+
+    void wakeWriters() {
+        output.wake();
+    }
+
+    void notifyWatchers() {
+        if (watchers != null) {
+            watchers.update(stream);
+        }
+    }
+
+    private StreamWatchers watchers() {
+        if (watchers == null) {
+            watchers = new StreamWatchers();
+            watchers.update(stream);
+        }
+        return watchers;
+    }
+}
