@@ -4,6 +4,7 @@ import org.jspecify.annotations.NullMarked;
 @NullMarked
 module io.slic.testkit {
     requires transitive io.slic;
+    requires jdk.management;
     requires static org.assertj.core;
     requires static org.jspecify;
     requires static org.junit.jupiter.api;

@@ -6,6 +6,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.slic.DuplexConnection;
+import io.slic.SlicException;
+import io.slic.SlicStream;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
@@ -206,6 +208,25 @@ public abstract class DuplexConnectionContract {
             var write = blockedWrite(near);
             near.close();
             assertThatIOException().isThrownBy(write::join);
+        });
+    }
+
+    @TestFactory
+    Stream<DynamicTest> slicEchoesAndClosesCleanly() {
+        return fromBothEnds((near, far) -> {
+            try (var pair = SlicPair.over(DuplexPair.of(near, far))) {
+                var serving = start(() -> pair.server().serve(s -> s.input().transferTo(s.output())));
+                SlicStream stream = pair.client().openStream();
+                var request = start(() -> {
+                    stream.output().write(bytes(200_000));
+                    stream.output().close();
+                });
+                assertThat(ByteBuffer.wrap(stream.input().readAllBytes())).isEqualTo(bytes(200_000));
+                request.join();
+                pair.client().close();
+                serving.join();
+                assertThat(pair.server().whenEnded().join().reason()).isEqualTo(SlicException.Reason.CLOSED);
+            }
         });
     }
 

@@ -31,6 +31,7 @@ public final class ScriptedPeer implements Closeable {
     private Duration timeout = Duration.ofSeconds(10);
     private @Nullable Background<Integer> pendingRead;
     private @Nullable Parameters otherParameters;
+    private boolean answersPings = true;
     private boolean ended;
 
     private ScriptedPeer(DuplexConnection transport, boolean client) {
@@ -76,6 +77,17 @@ public final class ScriptedPeer implements Closeable {
     public ScriptedPeer ignore(Frame.Type... types) {
         ignored.clear();
         ignored.addAll(Arrays.asList(types));
+        return this;
+    }
+
+    /**
+     * Sets whether Pings are answered out of sight, as they are at first, or are frames like any other.
+     *
+     * @param answer whether to answer them
+     * @return this
+     */
+    public ScriptedPeer answerPings(boolean answer) {
+        answersPings = answer;
         return this;
     }
 
@@ -273,7 +285,7 @@ public final class ScriptedPeer implements Closeable {
             } else if (frame.type() == wanted) {
                 return frame;
             } else if (!ignored.contains(frame.type())) {
-                if (frame.type() != Frame.Type.PING) {
+                if (frame.type() != Frame.Type.PING || !answersPings) {
                     return frame;
                 }
                 answer(frame);

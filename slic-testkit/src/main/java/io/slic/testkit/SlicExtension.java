@@ -1,0 +1,149 @@
+package io.slic.testkit;
+
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.Callable;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.junit.jupiter.api.extension.AfterEachCallback;
+import org.junit.jupiter.api.extension.BeforeEachCallback;
+import org.junit.jupiter.api.extension.ExtensionContext;
+import org.junit.jupiter.api.extension.ParameterContext;
+import org.junit.jupiter.api.extension.ParameterResolutionException;
+import org.junit.jupiter.api.extension.ParameterResolver;
+
+/**
+ * A JUnit Jupiter extension that injects connected pairs and fails a test that leaks. Register it with
+ * {@code @ExtendWith(SlicExtension.class)}.
+ *
+ * <p>Each {@link SlicPair} parameter of a test or {@code @BeforeEach} method gets a new in-memory pair, which is closed
+ * afterwards. If the test fails, the pair's conversation is attached to the failure. A test that passed is failed if it
+ * leaves behind:
+ *
+ * <ul>
+ *   <li>a stream that holds a slot on an injected pair;
+ *   <li>a connection that it made and did not end;
+ *   <li>a virtual or non-daemon thread that it started.
+ * </ul>
+ *
+ * <p>The extension blocks for up to two seconds while these end; the configuration parameter {@code
+ * slic.testkit.leakTimeoutMillis} changes that. It looks at every thread of the JVM, so tests that use it must not run
+ * in parallel with others. It is for JUnit's threads alone.
+ */
+public final class SlicExtension implements ParameterResolver, BeforeEachCallback, AfterEachCallback {
+    private static final ExtensionContext.Namespace NAMESPACE = ExtensionContext.Namespace.create(SlicExtension.class);
+    private static final Pattern CONNECTION_THREAD = Pattern.compile("(slic-(?:client|server)-\\d+)-timer");
+
+    private record Injected(SlicPair pair, RecordingConnection recording) {}
+
+    private record Watch(Set<Long> earlierThreads, List<Injected> injected) {}
+
+    /** Creates the extension, as JUnit does. */
+    public SlicExtension() {}
+
+    @Override
+    public void beforeEach(ExtensionContext context) throws IOException {
+        var watch = new Watch(new HashSet<>(), new ArrayList<>());
+        LiveThread.all().forEach(thread -> watch.earlierThreads().add(thread.id()));
+        context.getStore(NAMESPACE).put(Watch.class, watch);
+    }
+
+    @Override
+    public boolean supportsParameter(ParameterContext parameter, ExtensionContext context) {
+        return parameter.getParameter().getType() == SlicPair.class;
+    }
+
+    @Override
+    public SlicPair resolveParameter(ParameterContext parameter, ExtensionContext context) {
+        Watch watch = context.getStore(NAMESPACE).get(Watch.class, Watch.class);
+        if (watch == null) {
+            throw new ParameterResolutionException(
+                    "a SlicPair lasts for one test, so ask for it in a test or @BeforeEach method");
+        }
+        var link = DuplexPair.inMemory();
+        var recording = RecordingConnection.of(link.client());
+        try {
+            var pair = SlicPair.over(DuplexPair.of(recording, link.server()));
+            watch.injected().add(new Injected(pair, recording));
+            return pair;
+        } catch (IOException e) {
+            throw new ParameterResolutionException("could not connect a SlicPair", e);
+        }
+    }
+
+    @Override
+    public void afterEach(ExtensionContext context) throws Exception {
+        Watch watch = context.getStore(NAMESPACE).remove(Watch.class, Watch.class);
+        if (watch == null) {
+            return;
+        }
+        Duration patience = Duration.ofMillis(context.getConfigurationParameter("slic.testkit.leakTimeoutMillis")
+                .map(Long::parseLong)
+                .orElse(2000L));
+        Throwable failure = context.getExecutionException().orElse(null);
+        try {
+            if (failure != null) {
+                watch.injected().forEach(each -> failure.addSuppressed(new Conversation(each.recording())));
+                return;
+            }
+            awaitNone(() -> leakedStreams(watch), patience);
+        } finally {
+            watch.injected().forEach(each -> each.pair().close());
+        }
+        awaitNone(() -> leakedThreads(watch), patience);
+    }
+
+    private static List<String> leakedStreams(Watch watch) {
+        List<String> leaks = new ArrayList<>();
+        for (Injected each : watch.injected()) {
+            int client = each.pair().client().statistics().openStreams();
+            int server = each.pair().server().statistics().openStreams();
+            if (client + server > 0) {
+                leaks.add("streams: " + client + " open on the client and " + server + " on the server, after\n"
+                        + each.recording().transcript());
+            }
+        }
+        return leaks;
+    }
+
+    /** A connection's timer runs for as long as the connection does, and its other threads add nothing to say. */
+    private static List<String> leakedThreads(Watch watch) throws IOException {
+        List<String> connections = new ArrayList<>();
+        List<String> threads = new ArrayList<>();
+        for (LiveThread thread : LiveThread.all()) {
+            if (!watch.earlierThreads().contains(thread.id())) {
+                Matcher timer = CONNECTION_THREAD.matcher(thread.name());
+                if (timer.matches()) {
+                    connections.add("a connection: " + timer.group(1));
+                }
+                threads.add("a thread: " + thread.stack());
+            }
+        }
+        return connections.isEmpty() ? threads : connections;
+    }
+
+    private static void awaitNone(Callable<List<String>> finder, Duration patience) throws Exception {
+        long start = System.nanoTime();
+        long pauseMillis = 1;
+        for (List<String> leaks = finder.call(); !leaks.isEmpty(); leaks = finder.call()) {
+            if (System.nanoTime() - start > patience.toNanos()) {
+                throw new AssertionError("the test leaked " + String.join("\nand ", leaks));
+            }
+            Thread.sleep(pauseMillis);
+            pauseMillis = Math.min(2 * pauseMillis, 100);
+        }
+    }
+
+    /** Carries a transcript into the report of a failure. */
+    private static final class Conversation extends Exception {
+        private static final long serialVersionUID = 1;
+
+        Conversation(RecordingConnection recording) {
+            super("as the client saw it:\n" + recording.transcript(), null, false, false);
+        }
+    }
+}
