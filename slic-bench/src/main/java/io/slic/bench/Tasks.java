@@ -1,0 +1,42 @@
+package io.slic.bench;
+
+/** The background work of a trial. A failure anywhere ends the JVM, so that no figure comes from a broken run. */
+final class Tasks {
+    private static volatile boolean finished;
+
+    private Tasks() {}
+
+    interface Task {
+        void run() throws Exception;
+    }
+
+    /** Runs the task on a new virtual thread. */
+    static Thread start(Task task) {
+        return Thread.startVirtualThread(() -> {
+            try {
+                task.run();
+            } catch (Exception | Error e) {
+                fail(e);
+            }
+        });
+    }
+
+    static void fail(Throwable cause) {
+        if (!finished) {
+            finished = true;
+            cause.printStackTrace();
+            System.exit(1);
+        }
+    }
+
+    /** Says that the figures are taken and checked. From now on connections may break. */
+    static void finish() {
+        finished = true;
+    }
+
+    static void check(boolean condition, String otherwise) {
+        if (!condition) {
+            throw new IllegalStateException(otherwise);
+        }
+    }
+}
