@@ -14,6 +14,9 @@ import picocli.CommandLine.TypeConversionException;
 
 /** Reads and writes {@code HOST:PORT}, {@code [IPv6]:PORT} and {@code unix:PATH}. Reading looks up no name. */
 final class Addresses {
+    static final String FORMS = "HOST:PORT, [IPv6]:PORT or unix:PATH";
+    static final InetSocketAddress ANY_LOOPBACK_PORT = InetSocketAddress.createUnresolved("127.0.0.1", 0);
+
     private static final String UNIX = "unix:";
     private static final Pattern FIELD = Pattern.compile("\\G(?:\\[([^\\[\\]\\s]+)]|([^:\\[\\]/\\s]*))(:|\\z)");
     private static final Pattern ZERO_GROUPS = Pattern.compile("(?:^|:)0(?::0)+(?::|$)");
@@ -24,7 +27,7 @@ final class Addresses {
         if (text.startsWith(UNIX) && text.length() > UNIX.length()) {
             return UnixDomainSocketAddress.of(text.substring(UNIX.length()));
         }
-        return hostAndPort(text, "HOST:PORT, [IPv6]:PORT or unix:PATH");
+        return hostAndPort(text, FORMS);
     }
 
     static InetSocketAddress hostAndPort(String text, String expected) {

@@ -1,6 +1,7 @@
 package io.slic.cli;
 
 import java.lang.System.Logger;
+import java.lang.System.Logger.Level;
 import java.text.MessageFormat;
 import java.time.LocalTime;
 import java.time.ZoneId;
@@ -15,13 +16,15 @@ import org.jspecify.annotations.Nullable;
 public final class Logging extends System.LoggerFinder {
     static final Logger LOG = new LineLogger("io.slic.cli");
 
-    private static volatile boolean tracing;
+    private static volatile Level lowest = Level.INFO;
 
     /** Called by the JDK's service loader. */
     public Logging() {}
 
-    static void trace() {
-        tracing = true;
+    static void showDownTo(Level level) {
+        if (level.getSeverity() < lowest.getSeverity()) {
+            lowest = level;
+        }
     }
 
     @Override
@@ -39,7 +42,7 @@ public final class Logging extends System.LoggerFinder {
 
         @Override
         public boolean isLoggable(Level level) {
-            return level.getSeverity() >= Level.INFO.getSeverity() || (tracing && name.startsWith("io.slic"));
+            return level.getSeverity() >= (name.startsWith("io.slic") ? lowest : Level.INFO).getSeverity();
         }
 
         @Override
@@ -50,7 +53,7 @@ public final class Logging extends System.LoggerFinder {
             String reason = thrown == null ? "" : ": " + Messages.describe(thrown);
             System.err.println(
                     TIME.format(LocalTime.now(ZoneId.systemDefault())) + Messages.printable(message) + reason);
-            if (thrown != null && tracing) {
+            if (thrown != null && isLoggable(Level.TRACE)) {
                 for (StackTraceElement frame : thrown.getStackTrace()) {
                     System.err.println("\tat " + frame);
                 }

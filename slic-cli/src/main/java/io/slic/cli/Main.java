@@ -27,7 +27,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
         sortOptions = false,
         abbreviateSynopsis = true,
         usageHelpWidth = 100,
-        subcommands = {KeygenCommand.class})
+        subcommands = {EchoCommand.class, CatCommand.class, PerfCommand.class, KeygenCommand.class})
 public final class Main {
     private Main() {}
 
@@ -56,7 +56,18 @@ public final class Main {
             description = "Log each frame, and the detail of errors, on standard error.")
     void trace(boolean on) {
         if (on) {
-            Logging.trace();
+            Logging.showDownTo(Level.TRACE);
+        }
+    }
+
+    @Option(
+            names = {"-v", "--verbose"},
+            scope = ScopeType.INHERIT,
+            order = 99,
+            description = "Log connections, failed handshakes and resets on standard error.")
+    void verbose(boolean on) {
+        if (on) {
+            Logging.showDownTo(Level.DEBUG);
         }
     }
 

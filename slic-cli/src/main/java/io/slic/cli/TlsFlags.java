@@ -1,6 +1,9 @@
 package io.slic.cli;
 
+import io.slic.tcp.SlicTls;
 import java.io.IOException;
+import java.net.SocketAddress;
+import java.net.UnixDomainSocketAddress;
 import java.nio.file.Path;
 import java.security.GeneralSecurityException;
 import javax.net.ssl.KeyManager;
@@ -43,8 +46,24 @@ final class TlsFlags {
     @Nullable
     String passwordVariable;
 
+    @Option(names = "--alpn", paramLabel = "NAME", description = "The protocol to agree by ALPN; IceRPC uses icerpc.")
+    String alpn = "";
+
     boolean anyGiven() {
-        return cert != null || key != null || ca != null || passwordFile != null || passwordVariable != null;
+        return cert != null
+                || key != null
+                || ca != null
+                || passwordFile != null
+                || passwordVariable != null
+                || !alpn.isEmpty();
+    }
+
+    SlicTls settings(SocketAddress address) throws IOException, GeneralSecurityException {
+        if (address instanceof UnixDomainSocketAddress) {
+            throw new UsageException("TLS needs a TCP address; file permissions protect a Unix socket");
+        }
+        SlicTls settings = SlicTls.of(context());
+        return alpn.isEmpty() ? settings : settings.withApplicationProtocols(alpn);
     }
 
     /** Reads and checks the files. Without {@code --ca}, the JDK's authorities are trusted. */

@@ -1,6 +1,7 @@
 package io.slic.cli;
 
 import java.io.IOException;
+import java.lang.System.Logger.Level;
 import java.net.Socket;
 import java.security.GeneralSecurityException;
 import java.security.KeyStore;
@@ -74,18 +75,18 @@ final class Trust extends X509ExtendedTrustManager {
     @Override
     public void checkClientTrusted(X509Certificate[] chain, String authType, Socket socket)
             throws CertificateException {
-        check("client", chain, () -> jdk.checkClientTrusted(chain, authType, socket));
+        checkClient(chain, () -> jdk.checkClientTrusted(chain, authType, socket));
     }
 
     @Override
     public void checkClientTrusted(X509Certificate[] chain, String authType, SSLEngine engine)
             throws CertificateException {
-        check("client", chain, () -> jdk.checkClientTrusted(chain, authType, engine));
+        checkClient(chain, () -> jdk.checkClientTrusted(chain, authType, engine));
     }
 
     @Override
     public void checkClientTrusted(X509Certificate[] chain, String authType) throws CertificateException {
-        check("client", chain, () -> jdk.checkClientTrusted(chain, authType));
+        checkClient(chain, () -> jdk.checkClientTrusted(chain, authType));
     }
 
     @Override
@@ -106,6 +107,16 @@ final class Trust extends X509ExtendedTrustManager {
                     "wrong host name: the server's certificate is for " + Certificates.hosts(chain[0]) + ", not " + host
                             + " (see --server-name)",
                     refusal);
+        }
+    }
+
+    /** The client hears only a bare alert, so the reason must be in the server's log. */
+    private void checkClient(X509Certificate[] chain, Check check) throws CertificateException {
+        try {
+            check("client", chain, check);
+        } catch (CertificateException refusal) {
+            Logging.LOG.log(Level.INFO, "refused a client", refusal);
+            throw refusal;
         }
     }
 

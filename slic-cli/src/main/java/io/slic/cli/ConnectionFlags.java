@@ -1,0 +1,65 @@
+package io.slic.cli;
+
+import io.slic.SlicOptions;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The flags that set {@link SlicOptions}. */
+final class ConnectionFlags {
+    @Option(
+            names = "--max-bidi-streams",
+            paramLabel = "N",
+            description = "Bidirectional streams that the peer may have open (default: ${DEFAULT-VALUE}).")
+    int maxBidiStreams = SlicOptions.defaults().maxBidirectionalStreams();
+
+    @Option(
+            names = "--window",
+            paramLabel = "SIZE",
+            converter = Units.Size.class,
+            description = "Each stream's initial receive window (default: ${DEFAULT-VALUE}).")
+    int window = SlicOptions.defaults().initialWindow();
+
+    @Option(
+            names = "--max-window",
+            paramLabel = "SIZE",
+            converter = Units.Size.class,
+            description = "How far a window may grow (default: 16M).")
+    @Nullable
+    Integer maxWindow;
+
+    @Option(
+            names = "--max-frame-size",
+            paramLabel = "SIZE",
+            converter = Units.Size.class,
+            description = "The most data that the peer may put in a frame (default: ${DEFAULT-VALUE}).")
+    int maxFrameSize = SlicOptions.defaults().maxFrameSize();
+
+    @Option(
+            names = "--idle-timeout",
+            paramLabel = "TIME",
+            description = "Give up on a peer that is silent this long; 0 leaves it to the peer (default: 30s).")
+    Duration idleTimeout = SlicOptions.defaults().idleTimeout();
+
+    SlicOptions options(int maxUniStreams) {
+        var builder = SlicOptions.builder()
+                .maxBidirectionalStreams(maxBidiStreams)
+                .maxUnidirectionalStreams(maxUniStreams)
+                .initialWindow(window)
+                .maxFrameSize(maxFrameSize)
+                .idleTimeout(idleTimeout);
+        if (maxWindow != null) {
+            builder.maxWindow(maxWindow);
+        }
+        try {
+            return builder.build();
+        } catch (IllegalArgumentException e) {
+            throw new UsageException(String.valueOf(e.getMessage())
+                    .replace("maxBidirectionalStreams", "--max-bidi-streams")
+                    .replace("maxUnidirectionalStreams", "--max-uni-streams")
+                    .replace("initialWindow", "--window")
+                    .replace("maxWindow", "--max-window")
+                    .replace("maxFrameSize", "--max-frame-size"));
+        }
+    }
+}
