@@ -4,6 +4,7 @@ import io.slic.DuplexConnection;
 import java.io.IOException;
 import java.net.Socket;
 import java.net.SocketAddress;
+import java.net.SocketException;
 import java.nio.ByteBuffer;
 import java.util.Optional;
 import javax.net.ssl.SSLHandshakeException;
@@ -24,6 +25,7 @@ final class SocketTransport implements DuplexConnection {
     private final @Nullable SSLSession session;
     private final Optional<String> applicationProtocol;
     private volatile boolean writing;
+    private volatile boolean closed;
 
     /** Blocks for the TLS handshake if that is still to be done. */
     SocketTransport(Socket socket, Socket lowest) throws IOException {
@@ -49,7 +51,12 @@ final class SocketTransport implements DuplexConnection {
 
     @Override
     public int read(ByteBuffer target) throws IOException {
-        return streams.read(target);
+        int count = streams.read(target);
+        // A closed SSLSocket reads as ended, which would pass for the peer's doing.
+        if (count < 0 && closed) {
+            throw new SocketException("Socket closed");
+        }
+        return count;
     }
 
     @Override
@@ -78,6 +85,7 @@ final class SocketTransport implements DuplexConnection {
 
     @Override
     public void close() throws IOException {
+        closed = true;
         try (lowest) {
             // SSLSocket.close() waits for a blocked write for as long as the socket may linger.
             if (writing && lowest instanceof SSLSocket && !lowest.isClosed()) {
