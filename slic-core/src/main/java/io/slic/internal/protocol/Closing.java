@@ -214,15 +214,17 @@ public final class Closing {
         if (phase.compareTo(Phase.DELIVERING) >= 0 && !closedByPeer) {
             engine.delivery.onCloseFailed(why);
         }
-        finish(why);
+        finish(why, engine.delivery.peerHoldsRequests());
     }
 
     private void endCleanly() {
-        engine.streams.all().forEach(stream -> stream.output().onDelivered());
-        finish(requireNonNull(cause));
+        finish(requireNonNull(cause), true);
     }
 
-    private void finish(Failure why) {
+    private void finish(Failure why, boolean requestsDelivered) {
+        if (requestsDelivered) {
+            engine.streams.all().forEach(stream -> stream.output().onDelivered());
+        }
         cause = requireNonNullElse(cause, why);
         takingFrames = false;
         engine.control.seal();

@@ -14,9 +14,11 @@ final class Delivery {
     /** Opened here and sent whole, with no StreamReadsClosed yet. */
     private int unconfirmed;
 
-    // A reply gets no receipt of its own. The Pong to a later Ping is one.
-    private long repliesSent;
-    private long repliesConfirmed;
+    // StreamLast frames are numbered as they leave. The Pong to a later Ping is a receipt for all before it.
+    private long endsSent;
+    private long endsReceipted;
+    private long latestRequest;
+    private long latestReply;
 
     private @Nullable Failure firstLoss;
 
@@ -33,26 +35,40 @@ final class Delivery {
         count(to, 1);
     }
 
-    void onReplySent() {
-        repliesSent++;
+    void onLastSent(Stream stream) {
+        endsSent++;
+        if (stream.isLocal()) {
+            latestRequest = endsSent;
+        } else {
+            latestReply = endsSent;
+        }
     }
 
-    long repliesSent() {
-        return repliesSent;
+    long endsSent() {
+        return endsSent;
     }
 
-    void onRepliesConfirmed(long count) {
-        repliesConfirmed = Math.max(repliesConfirmed, count);
+    void onReceipt(long ends) {
+        endsReceipted = Math.max(endsReceipted, ends);
     }
 
-    /** Whether a Close sent now would lose no finished stream, leaving replies to {@link #needsReceipt}. */
+    /** Whether nothing stands before Close but, perhaps, a receipt. */
     boolean isSettled() {
-        return unsent == 0 && (unconfirmed == 0 || engine.handshake.agreed(Extension.KEEPS_FINISHED_STREAMS));
+        return unsent == 0 && (unconfirmed == 0 || peerKeepsStreams());
     }
 
-    /** A client with no half-close drops its transport right after Close, which could discard replies on their way. */
+    /**
+     * The end of the peer's output is no proof that it read ours: a peer that died just before ends it too. And a
+     * client with no half-close drops its transport right after Close, which could discard replies on their way.
+     */
     boolean needsReceipt() {
-        return engine.settings.client() && !engine.settings.halfClose() && repliesConfirmed < repliesSent;
+        boolean dropsTransport = engine.settings.client() && !engine.settings.halfClose();
+        return (unconfirmed > 0 && !peerHoldsRequests()) || (dropsTransport && latestReply > endsReceipted);
+    }
+
+    /** Whether every stream that was opened here and sent whole is known to be safe with the peer. */
+    boolean peerHoldsRequests() {
+        return peerKeepsStreams() && latestRequest <= endsReceipted;
     }
 
     /** A finished stream was cut short. Only a loss that the application has no other way to see is kept. */
@@ -70,7 +86,7 @@ final class Delivery {
 
     /** This side's close did not run its course. */
     void onCloseFailed(Failure why) {
-        if (repliesConfirmed < repliesSent) {
+        if (latestReply > endsReceipted) {
             record(why, "delivery of a reply is unconfirmed");
         }
     }
@@ -81,6 +97,10 @@ final class Delivery {
         Failure loss = firstLoss;
         firstLoss = null;
         return loss;
+    }
+
+    private boolean peerKeepsStreams() {
+        return engine.handshake.agreed(Extension.KEEPS_FINISHED_STREAMS);
     }
 
     private void record(Failure why, String consequence) {

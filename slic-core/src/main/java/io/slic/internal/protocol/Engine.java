@@ -145,6 +145,9 @@ public final class Engine {
 
     /** When {@link #tick} is next due. */
     public long deadline(long now) {
+        if (isEnded()) {
+            return NEVER;
+        }
         long own = Math.min(Math.min(handshake.deadline(), closing.deadline()), pool.deadline());
         return isTimingPeer() ? Math.min(own, liveness.deadline(now)) : own;
     }

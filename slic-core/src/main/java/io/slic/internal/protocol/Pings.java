@@ -15,7 +15,7 @@ public final class Pings {
 
     private static final long UNKNOWN = Long.MAX_VALUE;
 
-    private record Sent(long payload, long time, long bytesMoved, long repliesSent, boolean probe) {}
+    private record Sent(long payload, long time, long bytesMoved, long endsSent, boolean probe) {}
 
     private final Engine engine;
     private final List<Sent> unanswered = new ArrayList<>();
@@ -96,7 +96,7 @@ public final class Pings {
         // A quiet sample may raise the estimate, which follows a path that has become longer.
         boolean quiet = bytesMoved() - ping.bytesMoved() < QUIET_BYTES && !ping.probe();
         shortest = quiet ? latest : Math.min(shortest, latest);
-        engine.delivery.onRepliesConfirmed(ping.repliesSent());
+        engine.delivery.onReceipt(ping.endsSent());
         if (ping.probe()) {
             probing = false;
             probesAnswered++;
@@ -106,7 +106,7 @@ public final class Pings {
     }
 
     private void send(long now, boolean probe) {
-        unanswered.add(new Sent(nextPayload, now, bytesMoved(), engine.delivery.repliesSent(), probe));
+        unanswered.add(new Sent(nextPayload, now, bytesMoved(), engine.delivery.endsSent(), probe));
         engine.control.add(new Frame.Ping(nextPayload++));
     }
 

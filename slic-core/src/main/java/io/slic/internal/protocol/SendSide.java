@@ -182,13 +182,11 @@ public final class SendSide {
         if (request == Request.ANNOUNCE) {
             request = Request.NONE;
         }
-        if (!last) {
-            moveTo(State.WRITE);
-        } else if (stream.isLocal()) {
-            moveTo(State.WAIT_FOR_PEER_READS_CLOSED);
+        if (last) {
+            engine.delivery.onLastSent(stream);
+            moveTo(stream.isLocal() ? State.WAIT_FOR_PEER_READS_CLOSED : State.CLOSED);
         } else {
-            engine.delivery.onReplySent();
-            moveTo(State.CLOSED);
+            moveTo(State.WRITE);
         }
     }
 
