@@ -5,8 +5,8 @@ package io.slic.internal.protocol;
  * unread bytes together never exceed that size.
  *
  * <p>The size follows twice what the application consumes in the shortest round trip seen. That doubles a window that
- * limits the rate, and stops when the link does, since queueing delay never enters the estimate. A constant on top
- * moves streams that share a link towards equal windows.
+ * limits the rate, and stops when the link does, since queueing delay never enters the estimate. The rate is measured
+ * over a whole window, as data comes in bursts. A constant on top moves streams that share a link towards equal windows.
  */
 final class ReceiveWindow {
     /** On a faster link, scheduling delays outweigh the round trip. */
@@ -81,7 +81,7 @@ final class ReceiveWindow {
             probedSize = size;
             engine.pings.probe(now);
         }
-        long wanted = engine.pings.hasRoundTrip() ? followRate(engine, now) : size;
+        long wanted = sampleBytes >= size && engine.pings.hasRoundTrip() ? followRate(engine, now) : size;
         if (wanted > initial && !claimsBudget) {
             claimsBudget = true;
             engine.budget.addClaimants(1);
@@ -91,16 +91,10 @@ final class ReceiveWindow {
 
     private long followRate(Engine engine, long now) {
         long roundTrip = Math.max(MIN_ROUND_TRIP, engine.pings.shortestRoundTrip());
-        long elapsed = now - sampleStart;
-        double perRoundTrip = (double) sampleBytes * roundTrip / Math.max(elapsed, roundTrip);
+        double perRoundTrip = (double) sampleBytes * roundTrip / Math.max(now - sampleStart, roundTrip);
         long target = (long) (GAIN * perRoundTrip) + engine.initialWindow() / 2;
-        long wanted = applicationWaited ? Math.max(size, target) : size;
-        if (elapsed >= roundTrip) {
-            if (target < size) {
-                wanted = Math.max(target, size - size / 8);
-            }
-            startSample(now);
-        }
+        long wanted = Math.clamp(target, size / 2, applicationWaited ? Long.MAX_VALUE : size);
+        startSample(now);
         return wanted;
     }
 

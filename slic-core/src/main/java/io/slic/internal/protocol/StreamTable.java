@@ -201,6 +201,10 @@ final class StreamTable {
         }
         Stream stream = create(false, unidirectional);
         own.add(stream);
+        Failure closed = engine.closing.cause();
+        if (closed != null) {
+            stream.output().fail(closed);
+        }
         if (engine.closing.abortsNewStreams()) {
             stream.abort(Frame.NO_CODE);
         } else {
