@@ -1,0 +1,194 @@
+package io.slic.internal.protocol;
+
+import static io.slic.internal.wire.TestWire.frame;
+import static io.slic.internal.wire.TestWire.number;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.slic.internal.wire.Parameters;
+import io.slic.internal.wire.TestWire;
+import io.slic.internal.wire.TestWire.Raw;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+
+/** One engine on a fake clock, with the test as its peer, its transport and its application. */
+final class Rig implements Wakeups {
+    static final long MS = 1_000_000;
+    static final long SECOND = 1000 * MS;
+
+    /** What the two sides state. By default neither has extensions or an idle timeout. */
+    static final class Setup {
+        boolean halfClose = true;
+        int streams = 4;
+        int window = 4096;
+        int frameSize = 2048;
+        int maxWindow = 16 << 20;
+        int idleMillis;
+        long extensions = 15;
+        Budget budget = new Budget(64 << 20, null);
+        int peerStreams = 4;
+        int peerWindow = 4096;
+        int peerFrameSize = 2048;
+        int peerIdleMillis;
+        long peerExtensions;
+        long handshakeTime;
+    }
+
+    final Setup setup = new Setup();
+    final Engine engine;
+    final List<String> wakeups = new ArrayList<>();
+    long now;
+
+    /** An engine that has not shaken hands. */
+    Rig(boolean client, Consumer<Setup> changes) {
+        changes.accept(setup);
+        var own = new Parameters(
+                setup.streams, setup.streams, setup.idleMillis, setup.window, setup.frameSize, setup.extensions);
+        var settings =
+                new Settings(client, setup.halfClose, own, setup.maxWindow, 5 * SECOND, 10 * SECOND, 120 * SECOND);
+        engine = new Engine(settings, setup.budget, this);
+        engine.start();
+    }
+
+    static Rig client() {
+        return client(setup -> {});
+    }
+
+    static Rig server() {
+        return server(setup -> {});
+    }
+
+    static Rig client(Consumer<Setup> changes) {
+        Rig rig = new Rig(true, changes);
+        rig.expect("Initialize");
+        rig.now = rig.setup.handshakeTime;
+        rig.receive(frame(TestWire.ACK, rig.peerParameters()));
+        return rig;
+    }
+
+    static Rig server(Consumer<Setup> changes) {
+        Rig rig = new Rig(false, changes);
+        rig.receive(frame(TestWire.INITIALIZE, number(1), rig.peerParameters()));
+        rig.expect("InitializeAck");
+        return rig;
+    }
+
+    static void extended(Setup setup) {
+        setup.peerExtensions = 15;
+    }
+
+    byte[] peerParameters() {
+        return TestWire.parameters(
+                0,
+                setup.peerStreams,
+                1,
+                setup.peerStreams,
+                setup.peerIdleMillis > 0 ? 2 : 99,
+                setup.peerIdleMillis,
+                3,
+                setup.peerWindow,
+                4,
+                setup.peerFrameSize,
+                TestWire.EXTENSION_KEY,
+                setup.peerExtensions);
+    }
+
+    void receive(byte[]... frames) {
+        engine.receive(ByteBuffer.wrap(TestWire.join(frames)), now);
+    }
+
+    /** Everything that the engine has to send. */
+    List<Raw> sent() {
+        ByteBuffer buffer = ByteBuffer.allocate((int) engine.pendingBytes() * 2 + 4096);
+        while (engine.hasOutput()) {
+            engine.transmit(buffer, now);
+            engine.onTransmitted(now);
+        }
+        return TestWire.split(buffer.flip());
+    }
+
+    List<Raw> expect(String... frames) {
+        List<Raw> sent = sent();
+        assertThat(sent).map(Raw::toString).containsExactly(frames);
+        return sent;
+    }
+
+    void answer(Raw ping) {
+        receive(frame(TestWire.PONG, ping.body()));
+    }
+
+    /** Lets time pass, with a punctual timer. */
+    void pass(long nanos) {
+        long end = now + nanos;
+        for (long due; (due = engine.deadline(now)) <= end; ) {
+            now = Math.max(now, due);
+            engine.tick(now, 0);
+            assertThat(engine.deadline(now)).as("the deadline after a tick").isGreaterThan(now);
+        }
+        now = end;
+    }
+
+    Stream open(boolean unidirectional, int bytes) {
+        Stream stream = engine.open(unidirectional);
+        assertThat(write(stream, bytes)).isEqualTo(bytes);
+        return stream;
+    }
+
+    int write(Stream stream, int bytes) {
+        return stream.output().write(ByteBuffer.allocate(bytes));
+    }
+
+    int read(Stream stream, int bytes) {
+        return stream.input().read(ByteBuffer.allocate(bytes), now);
+    }
+
+    Failure cause() {
+        return engine.closing.cause();
+    }
+
+    @Override
+    public void readable(Stream stream) {
+        wakeups.add("readable");
+    }
+
+    @Override
+    public void writable(Stream stream) {
+        wakeups.add("writable");
+    }
+
+    @Override
+    public void streamChanged(Stream stream) {
+        wakeups.add("streamChanged");
+    }
+
+    @Override
+    public void acceptable() {
+        wakeups.add("acceptable");
+    }
+
+    @Override
+    public void slotFreed(boolean unidirectional) {
+        wakeups.add("slotFreed");
+    }
+
+    @Override
+    public void transmittable() {
+        wakeups.add("transmittable");
+    }
+
+    @Override
+    public void deadlineMoved() {
+        wakeups.add("deadlineMoved");
+    }
+
+    @Override
+    public void probeAnswered() {
+        wakeups.add("probeAnswered");
+    }
+
+    @Override
+    public void connectionChanged() {
+        wakeups.add("connectionChanged");
+    }
+}

@@ -1,0 +1,246 @@
+package io.slic.internal.protocol;
+
+import io.slic.internal.protocol.Failure.Kind;
+import io.slic.internal.wire.Parameters;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Deque;
+import java.util.List;
+import java.util.random.RandomGenerator;
+
+/**
+ * One engine of a {@link Simulation} with stand-ins for its threads and its transport. A stand-in that has parked runs
+ * again only when the engine wakes it, so a missing wake-up shows as a stuck connection.
+ */
+final class SimulatedSide implements Wakeups {
+    final Engine engine;
+    final List<SimulatedStream> streams = new ArrayList<>();
+    SimulatedSide peer;
+    WireAuditor auditor;
+    boolean mayHaveRefused;
+
+    private final RandomGenerator random;
+    private final Deque<ByteBuffer> inbound = new ArrayDeque<>();
+    private boolean endOfInputComing;
+    private boolean sawEndOfInput;
+    private boolean broken;
+    private boolean transportReleased;
+
+    private boolean writerAwake = true;
+    private boolean writing;
+    private boolean timerAwake = true;
+    private long timerDue;
+    private boolean acceptorParked;
+    private final boolean[] openerParked = new boolean[2];
+
+    SimulatedSide(Settings settings, Budget budget, RandomGenerator random) {
+        this.random = random;
+        this.engine = new Engine(settings, budget, this);
+    }
+
+    /** Takes one step of the writer, and returns whether there was one to take. */
+    boolean runWriter(long now) {
+        if (engine.isEnded()) {
+            return releaseTransport();
+        }
+        if (writing) {
+            writing = false;
+            engine.onTransmitted(now);
+        } else if (!writerAwake) {
+            return false;
+        } else if (engine.hasOutput()) {
+            ByteBuffer batch = ByteBuffer.allocate(Simulation.size(random, 16) + 14);
+            engine.transmit(batch, now);
+            byte[] bytes = Arrays.copyOf(batch.array(), batch.position());
+            auditor.audit(bytes, peer.auditor);
+            peer.inbound.add(ByteBuffer.wrap(bytes));
+            writing = true;
+        } else if (engine.closing.wantsOutputShutDown()) {
+            peer.endOfInputComing |= engine.settings.halfClose();
+            engine.closing.onOutputShutDown();
+        } else {
+            writerAwake = false;
+        }
+        return true;
+    }
+
+    /** Takes one step of the reader, and returns whether there was one to take. */
+    boolean runReader(long now, boolean split) {
+        if (engine.isEnded() || sawEndOfInput) {
+            return false;
+        }
+        ByteBuffer next = inbound.peek();
+        if (next != null) {
+            int count = split ? Math.min(next.remaining(), Simulation.size(random, 12)) : next.remaining();
+            engine.receive(next.slice(next.position(), count), now);
+            if (!next.position(next.position() + count).hasRemaining()) {
+                inbound.remove();
+            }
+        } else if (broken) {
+            engine.closing.onTransportFailed(new IOException("reset"));
+        } else if (endOfInputComing) {
+            sawEndOfInput = true;
+            engine.closing.onInputEnded();
+        } else {
+            return false;
+        }
+        return true;
+    }
+
+    /** Ticks if it is time, and returns when it will be next. */
+    long runTimer(long now) {
+        if (timerAwake || now >= timerDue) {
+            timerAwake = false;
+            engine.tick(now, 0);
+            timerDue = engine.deadline(now);
+        }
+        return timerDue;
+    }
+
+    /** Loses the last part of what is on its way here. */
+    void cutInput(boolean withError) {
+        for (int left = random.nextInt(inbound.size() + 1); left > 0; left--) {
+            inbound.removeLast();
+        }
+        if (!inbound.isEmpty() && random.nextBoolean()) {
+            ByteBuffer tail = inbound.getLast();
+            tail.limit(tail.position() + random.nextInt(tail.remaining() + 1));
+        }
+        endOfInputComing = true;
+        broken = withError;
+    }
+
+    void open(boolean unidirectional) {
+        if (engine.isEstablished() && engine.openRefusal(unidirectional) == null) {
+            if (engine.freeSlots(unidirectional) > 0) {
+                streams.add(new SimulatedStream(engine.open(unidirectional), random.nextInt(1 << 17)));
+            } else {
+                openerParked[unidirectional ? 1 : 0] = true;
+            }
+        }
+    }
+
+    void accept() {
+        if (!engine.hasUnaccepted()) {
+            acceptorParked = engine.closing.isTakingFrames();
+            return;
+        }
+        var accepted = new SimulatedStream(engine.accept(), random.nextInt(1 << 17));
+        accepted.toldClosed = accepted.stream.isClosed();
+        accepted.peer = peer.streams.stream()
+                .filter(theirs -> theirs.stream.hasId() && theirs.stream.id() == accepted.stream.id())
+                .findFirst()
+                .orElseThrow();
+        accepted.peer.peer = accepted;
+        streams.add(accepted);
+    }
+
+    void checkInvariants(long now) {
+        Failure cause = engine.closing.cause();
+        if (cause != null) {
+            Simulation.require(cause.kind() != Kind.PROTOCOL_ERROR, cause.message());
+            Simulation.require(cause.kind() != Kind.IDLE || peer.engine.closing.cause() != null, cause.message());
+        }
+        boolean hasWork = engine.hasOutput() || engine.closing.wantsOutputShutDown();
+        Simulation.require(writerAwake || !hasWork, "the writer was not woken");
+        Simulation.require(timerAwake || engine.deadline(now) >= timerDue, "the timer was not woken");
+        boolean nothingToAccept = !engine.hasUnaccepted() && engine.closing.isTakingFrames();
+        Simulation.require(!acceptorParked || nothingToAccept, "an acceptor was not woken");
+        Simulation.require(engine.budget.used() <= engine.budget.capacity(), "the budget is overdrawn");
+        if (engine.isEstablished()) {
+            checkSlots(false);
+            checkSlots(true);
+        }
+        for (SimulatedStream each : streams) {
+            each.checkNoWakeUpWasMissed();
+            ReceiveSide input = each.stream.input();
+            Simulation.require(
+                    input.available() + input.window().credit()
+                            <= input.window().size(),
+                    "a window burst");
+            Simulation.require(input.window().size() <= engine.settings.maxWindow(), "a window above the maximum");
+        }
+    }
+
+    private void checkSlots(boolean unidirectional) {
+        int held = 0;
+        for (SimulatedStream each : streams) {
+            Stream stream = each.stream;
+            held += stream.isLocal() && stream.isUnidirectional() == unidirectional && !stream.isClosed() ? 1 : 0;
+        }
+        Parameters stated = peer.engine.settings.parameters();
+        int free = (unidirectional ? stated.maxUnidirectionalStreams() : stated.maxBidirectionalStreams()) - held;
+        Simulation.require(free >= 0 && free == engine.freeSlots(unidirectional), "slots are miscounted");
+        boolean mustWait = free == 0 && engine.openRefusal(unidirectional) == null;
+        Simulation.require(!openerParked[unidirectional ? 1 : 0] || mustWait, "an opener was not woken");
+    }
+
+    /** Closing a transport may discard bytes, unless both outputs were shut down first. */
+    private boolean releaseTransport() {
+        if (transportReleased) {
+            return false;
+        }
+        transportReleased = true;
+        engine.onTransportReleased();
+        if (!(peer.endOfInputComing && sawEndOfInput)) {
+            peer.cutInput(random.nextBoolean());
+        }
+        return true;
+    }
+
+    @Override
+    public void readable(Stream stream) {
+        if (stream.attachment() instanceof SimulatedStream owner) {
+            owner.readerParked = false;
+        }
+    }
+
+    @Override
+    public void writable(Stream stream) {
+        if (stream.attachment() instanceof SimulatedStream owner) {
+            owner.writerParked = false;
+            owner.flusherParked = false;
+        }
+    }
+
+    @Override
+    public void streamChanged(Stream stream) {
+        if (stream.attachment() instanceof SimulatedStream owner) {
+            owner.toldClosed = stream.isClosed();
+        }
+    }
+
+    @Override
+    public void acceptable() {
+        acceptorParked = false;
+    }
+
+    @Override
+    public void slotFreed(boolean unidirectional) {
+        openerParked[unidirectional ? 1 : 0] = false;
+    }
+
+    @Override
+    public void transmittable() {
+        writerAwake = true;
+    }
+
+    @Override
+    public void deadlineMoved() {
+        timerAwake = true;
+    }
+
+    @Override
+    public void probeAnswered() {}
+
+    @Override
+    public void connectionChanged() {
+        writerAwake = true;
+        timerAwake = true;
+        acceptorParked = false;
+        Arrays.fill(openerParked, false);
+    }
+}

@@ -1,0 +1,22 @@
+package io.slic.internal.protocol;
+
+import java.util.Random;
+import java.util.SplittableRandom;
+import org.junit.jupiter.api.Test;
+
+/** Replay one run with {@code -Dslic.seed=N -Dslic.seeds=1}. */
+class SimulationTest {
+    @Test
+    void honestEnginesKeepEveryPromise() {
+        long first = Long.getLong("slic.seed", new Random().nextLong(1L << 40));
+        long count = Long.getLong("slic.seeds", Boolean.getBoolean("slic.long") ? 1_000_000 : 5000);
+        System.out.println("simulating " + count + " seeds from " + first);
+        for (long seed = first; seed < first + count; seed++) {
+            try {
+                new Simulation(new SplittableRandom(seed)).run();
+            } catch (AssertionError | RuntimeException failure) {
+                throw new AssertionError("seed " + seed + ": " + failure, failure);
+            }
+        }
+    }
+}

@@ -1,0 +1,248 @@
+package io.slic.internal.protocol;
+
+import static io.slic.internal.wire.TestWire.PING;
+import static io.slic.internal.wire.TestWire.READS_CLOSED;
+import static io.slic.internal.wire.TestWire.WINDOW;
+import static io.slic.internal.wire.TestWire.WRITES_CLOSED;
+import static io.slic.internal.wire.TestWire.data;
+import static io.slic.internal.wire.TestWire.frame;
+import static io.slic.internal.wire.TestWire.last;
+import static io.slic.internal.wire.TestWire.numbers;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.slic.internal.protocol.Failure.Kind;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class StreamsTest {
+    @Test
+    void idsFollowTheOrderOfFirstFrames() {
+        Rig rig = Rig.server();
+        Stream first = rig.engine.open(false);
+        rig.open(false, 2);
+        rig.open(true, 3);
+        rig.write(first, 1);
+        rig.expect("Stream 1 2", "Stream 3 3", "Stream 5 1");
+    }
+
+    @ParameterizedTest
+    @ValueSource(longs = {64, 16_384, 1L << 30, 1L << 32, (1L << 62) - 4})
+    void idsCrossEveryWidth(long boundary) {
+        Rig client = Rig.client();
+        client.engine.streams.skipIds(boundary / 4 - 1);
+        client.open(false, 1);
+        Stream above = client.open(false, 2);
+        client.expect("Stream " + (boundary - 4) + " 1", "Stream " + boundary + " 2");
+        client.receive(last(boundary, 5), data(boundary - 3, 1), data(boundary + 1, 1));
+        assertThat(above.input().available()).isEqualTo(5);
+        assertThat(client.engine.accept().id()).isEqualTo(boundary - 3);
+        assertThat(client.engine.accept().id()).isEqualTo(boundary + 1);
+    }
+
+    @Test
+    void dataAndItsEndShareAFrameWithinThePeersFrameSize() {
+        Rig rig = Rig.client();
+        rig.open(false, 4000).output().finish();
+        rig.expect("Stream 0 2048", "Last 0 1952");
+    }
+
+    @Test
+    void anEarlyStopFollowsTheFirstFrame() {
+        Rig rig = Rig.client(Rig::extended);
+        Stream stream = rig.engine.open(false);
+        stream.input().close(9);
+        rig.expect();
+        rig.write(stream, 1);
+        rig.expect("Stream 0 1", "ReadsClosed 0 9");
+    }
+
+    @Test
+    void aFreeingFrameLeavesBeforeTheSlotIsUsedAgain() {
+        Rig rig = Rig.client(setup -> setup.peerStreams = 1);
+        Stream stream = rig.open(false, 1);
+        rig.sent();
+        assertThat(rig.engine.freeSlots(false)).isZero();
+        stream.abort(7);
+        rig.open(false, 1);
+        rig.expect("WritesClosed 0", "ReadsClosed 0", "Stream 4 1");
+    }
+
+    @Test
+    void aStreamThatCarriedNothingIsNeverHeardOf() {
+        Rig rig = Rig.client(Rig::extended);
+        Stream stream = rig.engine.open(false);
+        stream.close();
+        rig.expect();
+        assertThat(rig.engine.freeSlots(false)).isEqualTo(4);
+        assertThat(stream.firstFailure()).isNull();
+    }
+
+    @Test
+    void anEmptyStreamIsAnnouncedOnlyWhereAgreed() {
+        Rig extended = Rig.client(Rig::extended);
+        Stream flushed = extended.engine.open(false);
+        flushed.output().announce();
+        extended.engine.open(true).output().finish();
+        extended.expect("Stream 0 0", "Last 2 0");
+        flushed.output().announce();
+        extended.expect();
+
+        Rig plain = Rig.client();
+        Stream stream = plain.engine.open(false);
+        stream.output().announce();
+        stream.output().finish();
+        plain.expect();
+        assertThat(stream.input().failure().kind()).isEqualTo(Kind.STREAM_UNANNOUNCED);
+        assertThat(stream.input().failure().neverProcessed()).isTrue();
+    }
+
+    @Test
+    void anEmptyOneWayStreamHoldsItsSlotUntilAccepted() {
+        Rig rig = Rig.server(Rig::extended);
+        rig.receive(last(2, 0));
+        rig.expect();
+        rig.engine.accept();
+        rig.expect("ReadsClosed 2");
+    }
+
+    @Test
+    void codesTravelBothWaysWhereAgreed() {
+        Rig rig = Rig.client(Rig::extended);
+        Stream ours = rig.open(false, 1);
+        Stream theirs = rig.open(false, 1);
+        theirs.output().finish();
+        rig.sent();
+        ours.abort(0);
+        rig.expect("WritesClosed 0 0", "ReadsClosed 0 0");
+        rig.receive(numbers(READS_CLOSED, 4, 5), numbers(WRITES_CLOSED, 4, 6));
+        assertThat(theirs.output().failure().message()).isEqualTo("the peer stopped reading the stream (code 5)");
+        assertThat(theirs.input().failure().code()).isEqualTo(6);
+        assertThat(theirs.firstFailure()).isEqualTo(theirs.output().failure());
+        assertThat(theirs.input().failure().isOwnDoing()).isFalse();
+        assertThat(ours.input().failure().isOwnDoing()).isTrue();
+        assertThat(ours.firstFailure().kind()).isEqualTo(Kind.STREAM_ABORTED);
+    }
+
+    @Test
+    void aStreamAbortedBothWaysLeavesTheAcceptQueueButACancelledRequestStays() {
+        Rig rig = Rig.server();
+        rig.receive(data(0, 1), numbers(WRITES_CLOSED, 0), numbers(READS_CLOSED, 0), data(2, 1));
+        rig.receive(numbers(WRITES_CLOSED, 2), last(4, 3), numbers(READS_CLOSED, 4));
+        assertThat(rig.engine.accept().input().available()).isEqualTo(3);
+        assertThat(rig.engine.hasUnaccepted()).isFalse();
+    }
+
+    @Test
+    void anInputIsCutShortOnlyIfBytesWereLost() {
+        Rig rig = Rig.server();
+        rig.receive(last(0, 1), last(4, 1), data(8, 1));
+        List<Stream> streams = List.of(rig.engine.accept(), rig.engine.accept(), rig.engine.accept());
+        rig.read(streams.get(0), 1);
+        rig.read(streams.get(2), 1);
+        streams.forEach(Stream::close);
+        assertThat(streams).map(stream -> stream.input().isCutShort()).containsExactly(false, true, true);
+        assertThat(streams).allMatch(stream -> stream.firstFailure() == null);
+    }
+
+    @Test
+    void aLimitOfZeroRefusesAtOnce() {
+        Rig rig = Rig.client(setup -> setup.peerStreams = 0);
+        assertThat(rig.engine.openRefusal(false).message()).isEqualTo("the peer allows no bidirectional streams");
+        assertThat(rig.engine.openRefusal(true).message()).isEqualTo("the peer allows no unidirectional streams");
+        assertThat(rig.engine.openRefusal(true).neverProcessed()).isTrue();
+    }
+
+    @Test
+    void urgentStreamsGoFirstAndEqualOnesTakeTurns() {
+        Rig rig = Rig.client();
+        Stream demoted = rig.open(false, 1);
+        rig.open(false, 4000);
+        Stream same = rig.open(false, 3000);
+        Stream promoted = rig.open(false, 2);
+        demoted.setUrgency(7);
+        promoted.setUrgency(0);
+        same.setUrgency(3);
+        rig.receive(frame(PING, new byte[8]));
+        rig.expect(
+                "Pong", "Stream 0 2", "Stream 4 2048", "Stream 8 2048", "Stream 4 1952", "Stream 8 952", "Stream 12 1");
+    }
+
+    @Test
+    void theQueueIsBoundedWhateverTheCredit() {
+        Rig rig = Rig.client(setup -> {
+            setup.peerStreams = 10;
+            setup.peerWindow = Integer.MAX_VALUE;
+        });
+        List<Integer> taken = new ArrayList<>();
+        for (int i = 0; i < 6; i++) {
+            Stream stream = rig.engine.open(false);
+            taken.add(rig.write(stream, 4 << 20) / 1024);
+            assertThat(stream.output().isOutOfCredit()).isFalse();
+        }
+        assertThat(taken).containsExactly(256, 256, 256, 256, 64, 64);
+    }
+
+    @Test
+    void aWriteTakesNoMoreThanTheCredit() {
+        Rig rig = Rig.client();
+        Stream stream = rig.engine.open(false);
+        assertThat(rig.write(stream, 9999)).isEqualTo(4096);
+        rig.sent();
+        assertThat(stream.output().isOutOfCredit()).isTrue();
+        rig.receive(numbers(WINDOW, 0, 10));
+        assertThat(rig.write(stream, 9999)).isEqualTo(10);
+    }
+
+    @Test
+    void flushingLastsUntilTheTransportWriteReturns() {
+        Rig rig = Rig.client();
+        Stream stream = rig.open(false, 1);
+        assertThat(stream.output().isFlushing()).isTrue();
+        rig.engine.transmit(ByteBuffer.allocate(100), 0);
+        assertThat(stream.output().isFlushing()).isTrue();
+        rig.engine.onTransmitted(0);
+        assertThat(stream.output().isFlushing()).isFalse();
+        assertThat(stream.output().lastSent()).isFalse();
+    }
+
+    @Test
+    void aWindowOfOneByteFramesHoldsAtMostTwiceItsSize() {
+        var queue = new ByteQueue();
+        var pool = new ChunkPool(Rig.server());
+        for (int size = 1; size <= 200_000; size++) {
+            queue.append(ByteBuffer.allocate(1), 1, pool);
+            if (queue.capacity() > 2L * size) {
+                throw new AssertionError(size + " bytes take " + queue.capacity());
+            }
+        }
+        assertThat(queue.capacity()).isBetween(200_000L, 200_000L + ChunkPool.MAX_CHUNK);
+        assertThat(queue.removeFirst().length()).isOne();
+    }
+
+    @Test
+    void chunksAreReusedWhileBusyAndLetGoWhenIdle() {
+        Rig rig = Rig.server();
+        ChunkPool pool = rig.engine.pool;
+        Chunk chunk = pool.take(1024);
+        pool.give(chunk);
+        pool.give(pool.take(1023));
+        assertThat(pool.keptBytes()).isEqualTo(1024);
+        assertThat(pool.take(1025).array()).hasSize(2048);
+        rig.pass(ChunkPool.TRIM_INTERVAL / 2);
+        assertThat(pool.take(1024)).isSameAs(chunk);
+        assertThat(pool.keptBytes()).isZero();
+        for (int i = 0; i < 200; i++) {
+            pool.give(new Chunk(ChunkPool.MAX_CHUNK));
+        }
+        rig.pass(ChunkPool.TRIM_INTERVAL);
+        assertThat(pool.keptBytes()).isEqualTo(ChunkPool.MAX_KEPT);
+        rig.pass(ChunkPool.TRIM_INTERVAL / 2);
+        assertThat(pool.keptBytes()).isZero();
+        assertThat(pool.take(1 << 20).array()).hasSize(ChunkPool.MAX_CHUNK);
+        assertThat(pool.keptBytes()).isZero();
+    }
+}

@@ -1,0 +1,202 @@
+package io.slic.internal.protocol;
+
+import static io.slic.internal.protocol.Rig.MS;
+import static io.slic.internal.protocol.Rig.SECOND;
+import static io.slic.internal.wire.Frame.NO_CODE;
+import static io.slic.internal.wire.TestWire.PING;
+import static io.slic.internal.wire.TestWire.PONG;
+import static io.slic.internal.wire.TestWire.STREAM;
+import static io.slic.internal.wire.TestWire.WINDOW;
+import static io.slic.internal.wire.TestWire.data;
+import static io.slic.internal.wire.TestWire.frame;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.slic.internal.wire.TestWire.Raw;
+import java.nio.ByteBuffer;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Deque;
+import java.util.List;
+import java.util.function.Consumer;
+import org.junit.jupiter.api.Test;
+
+/** A plain peer sends as fast as its credit allows, over a link with a bottleneck and an endless queue. */
+class WindowTuningTest {
+    private static final int INITIAL = 64 * 1024;
+    private static final long MEGABIT = 125_000;
+
+    private static final class Download {
+        private record Arrival(long time, Runnable event) {}
+
+        final Rig rig;
+        final List<Stream> streams = new ArrayList<>();
+        final long[] consumed = new long[8];
+        final long roundTrip;
+        final long bytesPerSecond;
+        final Deque<Arrival> toUs = new ArrayDeque<>();
+        final Deque<Arrival> toPeer = new ArrayDeque<>();
+        long linkFreeAt;
+        long longestQueue;
+        int pings;
+        int readPerMillisecond = Integer.MAX_VALUE;
+
+        Download(long roundTrip, long bytesPerSecond, Consumer<Rig.Setup> changes) {
+            this.roundTrip = roundTrip;
+            this.bytesPerSecond = bytesPerSecond;
+            rig = Rig.client(changes.andThen(setup -> {
+                setup.window = INITIAL;
+                setup.handshakeTime = roundTrip;
+            }));
+        }
+
+        Stream start() {
+            Stream stream = rig.open(false, 1);
+            streams.add(stream);
+            return stream;
+        }
+
+        /** Returns the share of the link that was used. */
+        double run(long nanos) {
+            Arrays.fill(consumed, 0);
+            longestQueue = 0;
+            pings = 0;
+            ByteBuffer sink = ByteBuffer.allocate(1 << 20);
+            for (long end = rig.now + nanos; rig.now < end; rig.wakeups.clear()) {
+                rig.pass(MS);
+                deliver(toPeer);
+                deliver(toUs);
+                for (int i = 0; i < streams.size(); i++) {
+                    ReceiveSide input = streams.get(i).input();
+                    int count = input.read(sink.clear().limit(Math.min(readPerMillisecond, 1 << 20)), rig.now);
+                    consumed[i] += count;
+                    if (count < readPerMillisecond) {
+                        input.onApplicationWaits();
+                    }
+                }
+                rig.sent().forEach(frame -> toPeer.add(new Arrival(rig.now + roundTrip / 2, () -> react(frame))));
+            }
+            assertThat(rig.cause()).isNull();
+            return Arrays.stream(consumed).sum() / (bytesPerSecond * (nanos / 1e9));
+        }
+
+        private void deliver(Deque<Arrival> link) {
+            while (!link.isEmpty() && link.peek().time() <= rig.now) {
+                link.remove().event().run();
+            }
+        }
+
+        private void react(Raw frame) {
+            if (frame.type() == PING) {
+                pings++;
+                send(frame(PONG, frame.body()));
+            } else if (frame.type() == STREAM || frame.type() == WINDOW) {
+                for (long left = frame.type() == STREAM ? INITIAL : frame.secondNumber(); left > 0; left -= 2048) {
+                    send(data(frame.firstNumber(), (int) Math.min(left, 2048)));
+                }
+            }
+        }
+
+        private void send(byte[] bytes) {
+            linkFreeAt = Math.max(linkFreeAt, rig.now) + bytes.length * SECOND / bytesPerSecond;
+            longestQueue = Math.max(longestQueue, linkFreeAt - rig.now);
+            toUs.add(new Arrival(linkFreeAt + roundTrip / 2, () -> rig.receive(bytes)));
+        }
+    }
+
+    @Test
+    void oneStreamFillsALongLinkWithinASecondAndThenStopsProbing() {
+        var download = new Download(100 * MS, 100 * MEGABIT, setup -> {});
+        Stream stream = download.start();
+        download.run(SECOND);
+        assertThat(download.pings).isBetween(2, 8);
+        assertThat(download.run(SECOND)).isGreaterThan(0.9);
+        assertThat(download.run(2 * SECOND)).isGreaterThan(0.97);
+        assertThat(download.pings).isZero();
+        assertThat(stream.input().window().size()).isBetween(2_300_000, 2_800_000);
+        stream.close();
+        assertThat(download.rig.engine.budget().used()).isZero();
+    }
+
+    @Test
+    void aSaturatedSlowLinkDoesNotGrowTheWindow() {
+        var download = new Download(20 * MS, MEGABIT, setup -> {});
+        Stream stream = download.start();
+        assertThat(download.run(20 * SECOND)).isGreaterThan(0.97);
+        assertThat(stream.input().window().size()).isEqualTo(INITIAL);
+        assertThat(download.pings).isOne();
+    }
+
+    @Test
+    void lateStreamsGetAnEqualShareAndTheQueueStaysShort() {
+        var download = new Download(20 * MS, 100 * MEGABIT, setup -> {});
+        download.start();
+        download.run(SECOND);
+        for (int i = 0; i < 3; i++) {
+            download.start();
+        }
+        download.run(2 * SECOND);
+        assertThat(download.run(2 * SECOND)).isGreaterThan(0.97);
+        var shares = Arrays.stream(download.consumed, 0, 4).summaryStatistics();
+        assertThat((double) shares.getMin() / shares.getMax()).isGreaterThan(0.8);
+        assertThat(download.longestQueue).isLessThan(50 * MS);
+    }
+
+    @Test
+    void anApplicationThatFallsBehindGetsNoGrowthAndGivesItBack() {
+        var download = new Download(20 * MS, 100 * MEGABIT, setup -> {});
+        Stream stream = download.start();
+        download.readPerMillisecond = 500;
+        download.run(SECOND);
+        assertThat(stream.input().window().size()).isEqualTo(INITIAL);
+        download.readPerMillisecond = Integer.MAX_VALUE;
+        download.run(SECOND);
+        assertThat(stream.input().window().size()).isGreaterThan(400_000);
+        download.readPerMillisecond = 500;
+        download.run(10 * SECOND);
+        assertThat(stream.input().window().size()).isEqualTo(INITIAL);
+    }
+
+    @Test
+    void aWindowStopsAtItsMaximum() {
+        var download = new Download(100 * MS, 100 * MEGABIT, setup -> setup.maxWindow = 4 * INITIAL);
+        Stream stream = download.start();
+        download.run(2 * SECOND);
+        assertThat(stream.input().window().size()).isEqualTo(4 * INITIAL);
+    }
+
+    @Test
+    void aShortBudgetIsSharedOutAcrossConnectionsAndComesBack() {
+        var shared = new Budget(1_000_000, null);
+        var first = new Download(100 * MS, 100 * MEGABIT, setup -> setup.budget = new Budget(64 << 20, shared));
+        var second = new Download(100 * MS, 100 * MEGABIT, setup -> setup.budget = new Budget(64 << 20, shared));
+        Stream early = first.start();
+        first.run(2 * SECOND);
+        assertThat(early.input().window().size()).isEqualTo(INITIAL + 1_000_000);
+
+        Stream late = second.start();
+        for (int i = 0; i < 30; i++) {
+            second.run(100 * MS);
+            first.run(100 * MS);
+        }
+        assertThat(early.input().window().size() - INITIAL).isBetween(400_000, 600_000);
+        assertThat(late.input().window().size() - INITIAL).isBetween(400_000, 600_000);
+
+        first.rig.engine.closing.abort();
+        second.run(2 * SECOND);
+        assertThat(late.input().window().size()).isEqualTo(INITIAL + 1_000_000);
+        late.abort(NO_CODE);
+        assertThat(shared.used()).isZero();
+    }
+
+    @Test
+    void creditIsGrantedAQuarterOfTheWindowAtATime() {
+        Rig rig = Rig.server();
+        rig.receive(data(0, 2048));
+        Stream stream = rig.engine.accept();
+        rig.read(stream, 1023);
+        rig.expect();
+        rig.read(stream, 1);
+        rig.expect("Window 0 1024");
+    }
+}

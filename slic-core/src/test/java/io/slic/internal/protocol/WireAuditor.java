@@ -1,0 +1,60 @@
+package io.slic.internal.protocol;
+
+import static io.slic.internal.wire.TestWire.CLOSE;
+import static io.slic.internal.wire.TestWire.STREAM;
+import static io.slic.internal.wire.TestWire.WINDOW;
+import static io.slic.internal.wire.TestWire.WRITES_CLOSED;
+import static io.slic.internal.wire.TestWire.frame;
+import static io.slic.internal.wire.TestWire.join;
+import static io.slic.internal.wire.TestWire.number;
+
+import io.slic.internal.wire.Parameters;
+import io.slic.internal.wire.TestWire;
+import io.slic.internal.wire.TestWire.Raw;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.Set;
+
+/** Checks one side's output against the limits that its peer stated, by the second codec and its own arithmetic. */
+final class WireAuditor {
+    private final Parameters limits;
+    private final Map<Long, Long> granted = new HashMap<>();
+    private final Map<Long, Long> sent = new HashMap<>();
+    private final Set<Long> ended = new HashSet<>();
+    private byte[] partial = new byte[0];
+    private boolean closed;
+
+    WireAuditor(Parameters peerLimits) {
+        limits = peerLimits;
+    }
+
+    void audit(byte[] bytes, WireAuditor reverse) {
+        ByteBuffer input = ByteBuffer.wrap(partial.length == 0 ? bytes : join(partial, bytes));
+        for (Raw frame : TestWire.split(input)) {
+            Simulation.require(!closed, "a frame after Close");
+            closed = frame.type() == CLOSE;
+            if (frame.type() == WINDOW) {
+                reverse.granted.merge(frame.firstNumber(), frame.secondNumber(), Long::sum);
+            } else if (frame.isData() || frame.type() == WRITES_CLOSED) {
+                auditWrite(frame, frame.firstNumber());
+            }
+        }
+        partial = Arrays.copyOfRange(input.array(), input.position(), input.limit());
+    }
+
+    private void auditWrite(Raw frame, long id) {
+        Simulation.require(!ended.contains(id), "a stream goes on after its end");
+        if (frame.type() != STREAM) {
+            ended.add(id);
+        }
+        if (frame.isData()) {
+            int length = frame.body().length - number(id).length;
+            long total = sent.merge(id, (long) length, Long::sum);
+            Simulation.require(length <= limits.maxFrameSize(), "a frame above the peer's maximum");
+            Simulation.require(total <= limits.initialWindow() + granted.getOrDefault(id, 0L), "data above the credit");
+        }
+    }
+}
