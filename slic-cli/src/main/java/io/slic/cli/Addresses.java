@@ -1,6 +1,6 @@
 package io.slic.cli;
 
-import java.net.Inet6Address;
+import io.slic.SlicConnection;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;
@@ -68,15 +68,25 @@ final class Addresses {
         return switch (address) {
             case UnixDomainSocketAddress unix -> UNIX + unix.getPath();
             case InetSocketAddress inet -> {
-                String host = inet.isUnresolved() ? inet.getHostString() : literal(inet.getAddress());
-                yield (host.contains(":") ? "[" + host + "]" : host) + ":" + inet.getPort();
+                String host = inet.isUnresolved()
+                        ? inet.getHostString()
+                        : inet.getAddress().getHostAddress();
+                yield (host.contains(":") ? "[" + shorten(host) + "]" : host) + ":" + inet.getPort();
             }
             default -> address.toString();
         };
     }
 
-    private static String literal(InetAddress address) {
-        String text = address.getHostAddress();
-        return address instanceof Inet6Address ? ZERO_GROUPS.matcher(text).replaceFirst("::") : text;
+    static String peer(SlicConnection connection) {
+        return connection.remoteAddress().map(Addresses::format).orElse("the peer");
+    }
+
+    /** Prints the line that scripts wait for. */
+    static void announce(SocketAddress listener) {
+        System.out.println("listening on " + format(listener));
+    }
+
+    private static String shorten(String ipv6) {
+        return ipv6.contains("::") ? ipv6 : ZERO_GROUPS.matcher(ipv6).replaceFirst("::");
     }
 }

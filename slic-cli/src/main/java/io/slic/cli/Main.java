@@ -27,7 +27,14 @@ import picocli.CommandLine.UnmatchedArgumentException;
         sortOptions = false,
         abbreviateSynopsis = true,
         usageHelpWidth = 100,
-        subcommands = {EchoCommand.class, CatCommand.class, PerfCommand.class, KeygenCommand.class})
+        subcommands = {
+            EchoCommand.class,
+            CatCommand.class,
+            PerfCommand.class,
+            TunnelCommand.class,
+            TunnelServerCommand.class,
+            KeygenCommand.class
+        })
 public final class Main {
     private Main() {}
 
@@ -44,6 +51,7 @@ public final class Main {
         return new CommandLine(new Main())
                 .setExpandAtFiles(false)
                 .registerConverter(SocketAddress.class, Addresses::parse)
+                .registerConverter(Forward.class, Forward::parse)
                 .registerConverter(Duration.class, Units::duration)
                 .setParameterExceptionHandler(Main::reportMistake)
                 .setExecutionExceptionHandler(Main::reportFailure);

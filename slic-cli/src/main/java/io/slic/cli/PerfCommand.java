@@ -115,7 +115,7 @@ final class PerfCommand implements Callable<Integer> {
         var results = new ArrayList<String>();
         try (connection) {
             progress("connected to "
-                    + connection.remoteAddress().map(Addresses::format).orElse("the server")
+                    + Addresses.peer(connection)
                     + connection
                             .sslSession()
                             .map(tls -> " with " + tls.getProtocol())

@@ -46,13 +46,13 @@ final class ServerFlags {
         }
     }
 
-    /** Prints the line that scripts wait for. The JDK reports the IPv4 wildcard as IPv6's, so that is put back. */
+    /** The JDK reports the IPv4 wildcard as IPv6's, so that is put back. */
     static void announce(SocketAddress asked, SocketAddress bound) {
         SocketAddress shown = asked instanceof InetSocketAddress inet
                         && inet.getHostString().equals("0.0.0.0")
                         && bound instanceof InetSocketAddress actual
                 ? InetSocketAddress.createUnresolved("0.0.0.0", actual.getPort())
                 : bound;
-        System.out.println("listening on " + Addresses.format(shown));
+        Addresses.announce(shown);
     }
 }

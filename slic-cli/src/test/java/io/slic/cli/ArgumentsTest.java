@@ -25,10 +25,27 @@ class ArgumentsTest {
 
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
-                    kegen                                   | did you mean keygen?
-                    keygen                                  | Missing required
-                    keygen d --host a:80                    | not a host name
-                    keygen d --host a --days 0              | --days must be
+                    kegen                                     | did you mean keygen?
+                    keygen                                    | Missing required
+                    echo --listen 80                          | is not HOST:PORT
+                    echo --window 10                          | --window
+                    echo --window lots                        | is not a size
+                    echo --ca f                               | needs --cert
+                    cat unix:s --tls                          | TLS needs a TCP address
+                    cat a:1 --key f                           | --key needs --cert
+                    cat a:1 --trcae                           | --trace
+                    perf --callers 0 --streams 0              | not both 0
+                    tunnel a:1 -L 1:b:2                       | mutual TLS is required
+                    tunnel a:1 -L 1:b:2 --cert f              | mutual TLS is required
+                    tunnel a:1 -L 1:b:2 --plaintext --ca f    | cannot be combined
+                    tunnel a:1 --plaintext                    | nothing to forward
+                    tunnel a:1 -L 1:2                         | is not [BIND:]PORT:HOST:PORT
+                    tunnel a:1 -R 1:b:0                       | a port above 0
+                    tunnel-server --listen unix:s --allow b:2 | mutual TLS is required
+                    tunnel-server --listen unix:s --plaintext | nothing is allowed
+                    tunnel-server --listen unix:s --allow *:2 | is not a host name
+                    keygen d --host a:80                      | not a host name
+                    keygen d --host a --days 0                | --days must be
                     """)
     void aMistakeGetsOneLineAndStatusTwo(String args, String message) {
         Outcome outcome = Outcome.of(args.split(" "));
@@ -68,6 +85,26 @@ class ArgumentsTest {
     void aBadQuantityIsRefused(String text) {
         assertThatThrownBy(() -> Units.size(text)).hasMessageContaining("is not");
         assertThatThrownBy(() -> Units.duration(text)).hasMessageContaining("is not");
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "80:db:5432, 127.0.0.1:80, db:5432",
+        "localhost:80:db:1, 127.0.0.1:80, db:1",
+        "*:80:db:1, 0.0.0.0:80, db:1",
+        ":80:db:1, 0.0.0.0:80, db:1",
+        "[::1]:0:[::2]:1, [::1]:0, [::2]:1"
+    })
+    void forwardsReadAsInSsh(String text, String bind, String target) {
+        assertThat(Forward.parse(text).bind()).hasToString(bind);
+        assertThat(Forward.parse(text).target()).hasToString(target);
+    }
+
+    @Test
+    void spellingsOfOneHostCompareEqual() {
+        assertThat(Endpoints.canonical(Endpoints.target("::1", "1")))
+                .isEqualTo(Endpoints.canonical(Endpoints.target("0:0:0:0:0:0:0:1", "1")));
+        assertThat(Endpoints.canonical(Endpoints.target("DB", "1"))).hasToString("db:1");
     }
 
     @Test
