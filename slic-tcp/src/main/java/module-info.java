@@ -6,5 +6,6 @@ module io.slic.tcp {
     requires transitive io.slic;
     requires static org.jspecify;
 
+    exports io.slic.socket;
     exports io.slic.tcp;
 }
