@@ -32,7 +32,7 @@ final class OneConnection implements AutoCloseable {
     public void close() throws IOException {
         try (server;
                 client) {
-            assertThat(accepted).hasSizeLessThanOrEqualTo(1);
+            assertThat(accepted).hasSize(1);
         }
     }
 }

@@ -27,12 +27,12 @@ import java.net.Socket;
 import java.net.SocketException;
 import java.net.SocketTimeoutException;
 import java.time.Duration;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.Semaphore;
-import java.util.concurrent.atomic.AtomicReference;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -206,7 +206,8 @@ class SlicSocketsTest {
                         SlicOptions.builder().maxBidirectionalStreams(1).build());
                 var listener = SlicServerSocketFactory.of(pair.server()).createServerSocket(80)) {
             var sockets = SlicSocketFactory.of(pair.client());
-            var held = new AtomicReference<>(sockets.createSocket("web", 80));
+            var held = new ArrayDeque<Socket>();
+            held.add(sockets.createSocket("web", 80));
             Socket second = sockets.createSocket();
             var connect = Call.run(() -> second.connect(listener.getLocalSocketAddress()))
                     .blocked();
@@ -217,7 +218,7 @@ class SlicSocketsTest {
 
             try (var accepted = listener.accept()) {
                 var read = Call.of(accepted.getInputStream()::read).blocked();
-                held.set(null);
+                assertThat(held.remove().isClosed()).isFalse();
                 Call.soon().until(() -> {
                     System.gc();
                     return read.task().isDone();
