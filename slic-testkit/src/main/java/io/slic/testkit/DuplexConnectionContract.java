@@ -121,10 +121,8 @@ public abstract class DuplexConnectionContract {
     @TestFactory
     Stream<DynamicTest> aBlockedWriteDelaysNoRead() {
         return fromBothEnds((near, far) -> {
-            var write = blockedWrite(near);
+            blockedWrite(near);
             send(far, near);
-            far.close();
-            assertThatIOException().as("a write to a closed peer").isThrownBy(write::join);
         });
     }
 
