@@ -24,7 +24,7 @@ final class SocketIo {
     static final System.Logger LOG = System.getLogger("io.slic.socket");
 
     /** The JDK closes a socket that the program has lost, and some programs live on that. */
-    private static final Cleaner CLEANER = Cleaner.create(task -> new Thread(task, "slic-socket-cleaner"));
+    private static final Cleaner CLEANER = Cleaner.create();
 
     private static final int END = -1;
 
