@@ -20,4 +20,42 @@
       <scope>test</scope>
     </dependency>
   </dependencies>
+
+  <profiles>
+    <profile>
+      <id>mutation</id>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>org.pitest</groupId>
+            <artifactId>pitest-maven</artifactId>
+            <version>1.30.2</version>
+            <dependencies>
+              <dependency>
+                <groupId>org.pitest</groupId>
+                <artifactId>pitest-junit5-plugin</artifactId>
+                <version>1.2.3</version>
+              </dependency>
+            </dependencies>
+            <configuration>
+              <targetClasses>io.slic.internal.*</targetClasses>
+              <targetTests>io.slic.internal.*Test</targetTests>
+              <mutationThreshold>90</mutationThreshold>
+              <outputFormats>CSV,HTML</outputFormats>
+              <parseSurefireConfig>false</parseSurefireConfig>
+              <jvmArgs>-Dslic.seed=1,-Dslic.seeds=600,-Xmx1g,-XX:+UseSerialGC</jvmArgs>
+            </configuration>
+            <executions>
+              <execution>
+                <phase>test</phase>
+                <goals>
+                  <goal>mutationCoverage</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>
