@@ -12,13 +12,15 @@ final class Messages {
     private static final Pattern CERTIFICATE_ALERT =
             Pattern.compile("Received fatal alert: (\\w*certificate\\w*|unknown_ca)");
 
+    private static final Pattern ALERT_PREFIX = Pattern.compile("^\\([a-z_]+\\) ");
+
     private Messages() {}
 
     /** Returns what went wrong, with the messages of the causes that add something. */
     static String describe(Throwable failure) {
         var line = new StringBuilder();
         for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
-            String part = own(cause);
+            String part = ALERT_PREFIX.matcher(own(cause)).replaceFirst("");
             if (!part.isEmpty() && line.indexOf(part) < 0) {
                 line.append(line.isEmpty() ? "" : ": ").append(part);
             }
@@ -32,6 +34,9 @@ final class Messages {
                     alert.group(1).equals("certificate_required")
                             ? " (the peer wants a certificate: give --cert)"
                             : " (the peer does not accept our certificate: check --cert here and --ca there)");
+        } else if (line.indexOf("outbound has closed") >= 0) {
+            // TLS 1.3 refuses a client after its handshake, and our next write may fail before the alert is read.
+            line.append(" (the peer ended TLS; it may want a certificate, or not accept our --cert)");
         }
         return printable(line.isEmpty() ? failure.getClass().getSimpleName() : line.toString());
     }

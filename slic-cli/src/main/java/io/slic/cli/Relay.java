@@ -80,7 +80,7 @@ final class Relay {
         try {
             stream.input().transferTo(new SocketOutput());
             socket.shutdownOutput();
-        } catch (SlicException e) {
+        } catch (SlicException | ClosedChannelException e) {
             throw e;
         } catch (IOException e) {
             // The socket's peer has gone, but what it said first, such as why, may still be waiting to be read.

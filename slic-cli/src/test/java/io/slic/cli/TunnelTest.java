@@ -5,16 +5,20 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.slic.cli.Backend.Link;
+import io.slic.socket.SlicSocketFactory;
+import io.slic.tcp.SlicClient;
 import java.io.DataInputStream;
 import java.io.DataOutputStream;
 import java.io.IOException;
 import java.net.Socket;
+import java.net.SocketAddress;
 import java.net.SocketException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.FutureTask;
+import javax.net.SocketFactory;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -214,6 +218,33 @@ class TunnelTest {
             assertThat(outcome.status()).isEqualTo(1);
         }
         server.awaitLog("(CN=ed25519) is not signed by an authority in ca.pem");
+    }
+
+    @Test
+    void aJavaSocketReachesTheBackendWithNoTunnelClient() throws Exception {
+        try (SlicClient slic = javaClient()) {
+            SocketFactory sockets = SlicSocketFactory.of(slic);
+            try (var link = new Link(sockets.createSocket("127.0.0.1", backend.port()), backend.accept())) {
+                link.assertWorks();
+                link.client().getOutputStream().write('!');
+                link.client().close();
+                assertThat(link.backend().getInputStream()).hasContent("!");
+            }
+            assertThatThrownBy(() -> sockets.createSocket("localhost", backend.port()))
+                    .hasMessageContaining("not allowed");
+        }
+    }
+
+    private static SlicClient javaClient() throws Exception {
+        var flags = new TlsFlags();
+        flags.cert = keys.resolve("client.pem");
+        flags.key = keys.resolve("client.key");
+        flags.ca = keys.resolve("ca.pem");
+        SocketAddress address = Addresses.parse("127.0.0.1:" + serverPort);
+        return SlicClient.builder()
+                .address(address)
+                .tls(flags.settings(address))
+                .build();
     }
 
     static void assertReset(Socket socket) {
