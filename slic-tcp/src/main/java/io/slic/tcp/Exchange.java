@@ -70,6 +70,10 @@ final class Exchange {
                 throw new IOException("the reply is longer than the limit of " + limit + " bytes");
             }
             if (size == reply.length) {
+                // A reply that keeps coming never makes a read wait, so no read would time out.
+                if (deadline.hasPassed()) {
+                    throw new SocketTimeoutException("timed out while the reply was arriving");
+                }
                 long wanted = Math.max(2L * size, size + 1L + input.available());
                 reply = Arrays.copyOf(reply, (int) Math.min(wanted, limit + 1L));
             }
