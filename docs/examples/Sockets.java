@@ -13,7 +13,7 @@ public class Sockets {
         String greeting;
         var serverSockets = SlicServerSocketFactory.create();
         try (var server = SlicServer.builder().start(serverSockets);
-                var client = SlicClient.builder().address(server.address()).build();
+                var client = SlicClient.builder().addAddress(server.address()).build();
                 ServerSocket listener = serverSockets.createServerSocket(25);
                 Socket socket = SlicSocketFactory.of(client).createSocket("mail", 25);
                 Socket accepted = listener.accept()) {

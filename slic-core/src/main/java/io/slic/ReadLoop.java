@@ -1,15 +1,20 @@
 package io.slic;
 
+import io.slic.internal.protocol.Counters;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
 /** Moves bytes from the transport into the engine. It never writes, waits for a stream or runs application code. */
 final class ReadLoop implements Runnable {
+    /** Flow control makes a reader of stream data wait now and then. Nothing does that for other bytes. */
+    private static final int OTHER_BYTES_PER_PAUSE = 256 * 1024;
+
     private final Monitor monitor;
     private final DuplexConnection transport;
     private final IoBuffer buffers;
     private final @Nullable FrameTrace trace;
+    private long otherBytes;
 
     ReadLoop(Monitor monitor, DuplexConnection transport) {
         this.monitor = monitor;
@@ -41,7 +46,10 @@ final class ReadLoop implements Runnable {
             if (!deliver(buffer.flip())) {
                 return;
             }
-            if (filled) {
+            if (otherBytes > OTHER_BYTES_PER_PAUSE) {
+                otherBytes = 0;
+                Carrier.pause();
+            } else if (filled) {
                 // The next read will not block, so let the threads that were just woken have this carrier first.
                 Carrier.yieldIfVirtual();
             }
@@ -54,7 +62,10 @@ final class ReadLoop implements Runnable {
         }
         monitor.lock();
         try {
+            Counters counters = monitor.engine.counters();
+            long expected = counters.bytesReceived + bytes.remaining();
             monitor.engine.receive(bytes, monitor.now());
+            otherBytes += expected - counters.bytesReceived;
             return !monitor.engine.isEnded();
         } finally {
             monitor.unlock();

@@ -1,5 +1,6 @@
 package io.slic;
 
+import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.lang.System.Logger.Level;
 import java.util.Set;
@@ -64,7 +65,8 @@ final class ServeLoop {
             stream.close();
         } catch (Exception | Error failure) {
             // A peer that cancels or goes away is ordinary, and must not be able to fill the log.
-            boolean ordinary = failure instanceof SlicException && stream.wasCancelled();
+            boolean ordinary = (failure instanceof IOException || failure instanceof InterruptedException)
+                    && stream.wasCancelled();
             stream.abort();
             Driver.LOG.log(
                     ordinary ? Level.DEBUG : Level.WARNING, () -> "the handler of " + stream + " failed", failure);

@@ -29,10 +29,10 @@ import org.jspecify.annotations.Nullable;
  */
 public final class SlicConnection implements Closeable {
     /** The close code of a server that will not serve this client. It promises that no stream was processed. */
-    public static final long REFUSED = Failure.REFUSED_CODE;
+    public static final long CODE_REFUSED = Failure.REFUSED_CODE;
 
     /** The close code of a server that has no room now. It promises that no stream was processed. */
-    public static final long SERVER_BUSY = Failure.BUSY_CODE;
+    public static final long CODE_SERVER_BUSY = Failure.BUSY_CODE;
 
     private static final AtomicLong COUNT = new AtomicLong();
 
@@ -82,7 +82,7 @@ public final class SlicConnection implements Closeable {
      * @param transport what to run on; the connection owns it, and closes it on failure too
      * @param options this side's limits and timeouts
      * @param hasRoom asked on this thread once the client has spoken and before it is answered; false turns the
-     *     client away with {@link #SERVER_BUSY}
+     *     client away with {@link #CODE_SERVER_BUSY}
      * @return the connection
      * @throws IOException if the handshake fails, times out or is interrupted, or the client was turned away
      */
@@ -241,7 +241,8 @@ public final class SlicConnection implements Closeable {
     /**
      * Delivers every stream whose output was closed, then ends the connection. Other streams are cut short. It blocks
      * for at most the close timeout; after an interrupt the close goes on in the background. Delivered means that the
-     * peer's library has the bytes; a peer without the extensions is waited for until it has read them.
+     * peer's library has the bytes; a peer without the extensions is waited for until it has read them. A reply has
+     * no receipt, and counts as delivered unless it was still unsent or this close fails; its reader sees any loss.
      *
      * @throws IOException a {@link SlicException}, once, if a finished stream may not have been delivered or a
      *     unidirectional one was refused, now or earlier; the connection is closed all the same
@@ -252,8 +253,8 @@ public final class SlicConnection implements Closeable {
     }
 
     /**
-     * Closes as {@link #close()} does, with a code for the peer's {@link SlicException#code}. {@link #REFUSED} and
-     * {@link #SERVER_BUSY} close at once and drop the streams that wait to be accepted.
+     * Closes as {@link #close()} does, with a code for the peer's {@link SlicException#code}. {@link #CODE_REFUSED} and
+     * {@link #CODE_SERVER_BUSY} close at once and drop the streams that wait to be accepted.
      *
      * @param code from 0 to 2^62-1; 0 means no error and 1 aborted
      * @throws IOException if a finished stream may not have been delivered
@@ -327,7 +328,7 @@ public final class SlicConnection implements Closeable {
             awaitHandshake();
             if (!hasRoom.getAsBoolean()) {
                 endBy(() -> {
-                    engine.closing().close(SERVER_BUSY, monitor.now());
+                    engine.closing().close(CODE_SERVER_BUSY, monitor.now());
                     driver.allowAnswer();
                 });
                 throw monitor.get(this::endCause);

@@ -10,8 +10,6 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
-import java.nio.channels.ClosedChannelException;
-import java.nio.channels.ReadableByteChannel;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.concurrent.locks.Condition;
@@ -23,17 +21,18 @@ import org.jspecify.annotations.Nullable;
  * whole can be read even after the connection has ended.
  *
  * <p>Reads block until a byte or the end is there. A timeout throws {@link java.net.SocketTimeoutException} and an
- * interrupt {@link java.io.InterruptedIOException}; either leaves the stream usable. No other method blocks. Read on
+ * interrupt {@link java.io.InterruptedIOException}; after either, a single read can be repeated, but a method that
+ * reads repeatedly has consumed what came before. No other method blocks. Read on
  * one thread at a time; any thread may call the rest, and closing wakes a blocked read.
  */
-public final class SlicInputStream extends InputStream implements ReadableByteChannel {
+public final class SlicInputStream extends InputStream {
     private static final int END = -1;
     private static final int MAX_ARRAY = Integer.MAX_VALUE - 8;
 
     private final Monitor monitor;
     private final ReceiveSide side;
     private @Nullable Condition readable;
-    private long timeoutNanos = Monitor.NO_TIMEOUT;
+    private volatile long timeoutNanos = Monitor.NO_TIMEOUT;
 
     SlicInputStream(Monitor monitor, ReceiveSide side) {
         this.monitor = monitor;
@@ -44,12 +43,16 @@ public final class SlicInputStream extends InputStream implements ReadableByteCh
      * Limits how long each later read waits for its first byte, like {@code SO_TIMEOUT}. A method that reads
      * repeatedly, such as {@link #readAllBytes}, applies it to each wait.
      *
-     * @param timeout the limit, or zero for none, which is the default
+     * @param timeout the limit; unlike a socket's, zero does not wait at all
      * @throws IllegalArgumentException if it is negative
      */
     public void setTimeout(Duration timeout) {
-        long nanos = timeout.isZero() ? Monitor.NO_TIMEOUT : Arguments.nanos("timeout", timeout);
-        monitor.run(() -> timeoutNanos = nanos);
+        timeoutNanos = Arguments.nanos("timeout", timeout);
+    }
+
+    /** Lets later reads wait without limit, as they do at first. */
+    public void clearTimeout() {
+        timeoutNanos = Monitor.NO_TIMEOUT;
     }
 
     @Override
@@ -64,15 +67,14 @@ public final class SlicInputStream extends InputStream implements ReadableByteCh
     }
 
     /**
-     * Reads as {@link #read(byte[])} does. Unlike most channels, this one survives an interrupt.
+     * Reads as {@link #read(byte[])} does, into a heap or direct buffer.
      *
-     * @throws ClosedChannelException if this side has closed the input
+     * @param target where to put the bytes; its position advances
+     * @return how many were read, or -1 at the end of the stream
+     * @throws IOException if the stream was cut short, or the wait timed out or was interrupted
+     * @throws IllegalArgumentException if the buffer is read-only
      */
-    @Override
     public int read(ByteBuffer target) throws IOException {
-        if (!isOpen()) {
-            throw new ClosedChannelException();
-        }
         if (target.isReadOnly()) {
             throw new IllegalArgumentException("the buffer is read-only");
         }
@@ -142,12 +144,6 @@ public final class SlicInputStream extends InputStream implements ReadableByteCh
             }
             return side.available() > 0 ? SlicStream.State.FINISHING : SlicStream.State.FINISHED;
         });
-    }
-
-    /** {@return false once this side has closed the input} */
-    @Override
-    public boolean isOpen() {
-        return !monitor.get(() -> side.failure() != null && side.failure().isOwnDoing());
     }
 
     /**

@@ -7,8 +7,6 @@ import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
-import java.nio.channels.ClosedChannelException;
-import java.nio.channels.WritableByteChannel;
 import java.time.Duration;
 import java.util.concurrent.locks.Condition;
 import org.jspecify.annotations.Nullable;
@@ -22,11 +20,11 @@ import org.jspecify.annotations.Nullable;
  * and its {@code bytesTransferred} is exactly how many bytes of that write were taken. Apart from {@code flush}, no
  * other method blocks. Write on one thread at a time; any thread may call the rest, and closing wakes a blocked write.
  */
-public final class SlicOutputStream extends OutputStream implements WritableByteChannel {
+public final class SlicOutputStream extends OutputStream {
     private final Monitor monitor;
     private final SendSide side;
     private @Nullable Condition writable;
-    private long timeoutNanos = Monitor.NO_TIMEOUT;
+    private volatile long timeoutNanos = Monitor.NO_TIMEOUT;
 
     SlicOutputStream(Monitor monitor, SendSide side) {
         this.monitor = monitor;
@@ -36,12 +34,16 @@ public final class SlicOutputStream extends OutputStream implements WritableByte
     /**
      * Limits how long each later write or flush may take in all.
      *
-     * @param timeout the limit, or zero for none, which is the default
+     * @param timeout the limit; zero does not wait at all
      * @throws IllegalArgumentException if it is negative
      */
     public void setTimeout(Duration timeout) {
-        long nanos = timeout.isZero() ? Monitor.NO_TIMEOUT : Arguments.nanos("timeout", timeout);
-        monitor.run(() -> timeoutNanos = nanos);
+        timeoutNanos = Arguments.nanos("timeout", timeout);
+    }
+
+    /** Lets later writes and flushes wait without limit, as they do at first. */
+    public void clearTimeout() {
+        timeoutNanos = Monitor.NO_TIMEOUT;
     }
 
     @Override
@@ -55,16 +57,13 @@ public final class SlicOutputStream extends OutputStream implements WritableByte
     }
 
     /**
-     * Writes all the remaining bytes as {@link #write(byte[])} does. Unlike most channels, this one survives an
-     * interrupt.
+     * Writes all the remaining bytes of a heap or direct buffer, as {@link #write(byte[])} does.
      *
-     * @throws ClosedChannelException if this side has closed or aborted the output
+     * @param source the bytes; its position advances by what was taken, even if the write fails
+     * @return how many were written
+     * @throws IOException if the stream has ended, or the wait timed out or was interrupted
      */
-    @Override
     public int write(ByteBuffer source) throws IOException {
-        if (!isOpen()) {
-            throw new ClosedChannelException();
-        }
         int count = source.remaining();
         writeAll(source);
         return count;
@@ -111,13 +110,6 @@ public final class SlicOutputStream extends OutputStream implements WritableByte
             }
             return side.state() == SendSide.State.CLOSED ? SlicStream.State.FINISHED : SlicStream.State.FINISHING;
         });
-    }
-
-    /** {@return false once this side has closed or aborted the output} */
-    @Override
-    public boolean isOpen() {
-        return !monitor.get(() -> side.finishRequested()
-                || (side.failure() != null && side.failure().isOwnDoing()));
     }
 
     /**

@@ -3,6 +3,7 @@ package io.slic;
 import io.slic.internal.protocol.Stream;
 import io.slic.internal.wire.Frame;
 import java.io.Closeable;
+import java.nio.channels.ByteChannel;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
@@ -33,6 +34,8 @@ public final class SlicStream implements Closeable {
     private final SlicInputStream input;
     private final SlicOutputStream output;
     private @Nullable StreamWatchers watchers;
+    private @Nullable StreamChannel channel;
+    private boolean closedHere;
 
     /** Called under the lock. */
     SlicStream(SlicConnection connection, Monitor monitor, Stream stream) {
@@ -68,6 +71,21 @@ public final class SlicStream implements Closeable {
             throw new IllegalStateException("a unidirectional stream has no output on the side that accepted it");
         }
         return output;
+    }
+
+    /**
+     * Gives the stream as a blocking channel, for code that wants the JDK's channel interfaces. It shares the timeouts
+     * of the input and the output, and closing it closes the stream. Unlike most channels, it survives an interrupt.
+     *
+     * @return the same object each time
+     */
+    public ByteChannel channel() {
+        return monitor.get(() -> {
+            if (channel == null) {
+                channel = new StreamChannel(this);
+            }
+            return channel;
+        });
     }
 
     /** {@return the connection that carries this stream} */
@@ -114,7 +132,8 @@ public final class SlicStream implements Closeable {
 
     /**
      * Tells when both directions are over on the wire and the stream's slot is free. For a stream that this side
-     * opened and finished, that includes the peer having consumed it.
+     * opened and finished, that includes the peer having read or discarded it. Only a code tells those apart, so
+     * this is no acknowledgement.
      *
      * @return a future of what {@link #whenCancelled} gives, or of nothing if the stream ended cleanly; it is completed
      *     on a thread of its own
@@ -125,12 +144,18 @@ public final class SlicStream implements Closeable {
 
     /**
      * Closes the output and the input, as a socket does: written bytes are still delivered, followed by a clean end.
-     * To cancel instead, use {@link #abort()}. A stream that was never written or flushed only gives up its slot, and
+     * So after a failure in the middle of a message, such as a write that timed out, call {@link #abort()} first, or
+     * the peer takes the part for the whole.
+     *
+     * <p>A stream that was never written or flushed only gives up its slot, and
      * the peer never hears of it. A second call does nothing.
      */
     @Override
     public void close() {
-        monitor.run(stream::close);
+        monitor.run(() -> {
+            closedHere = true;
+            stream.close();
+        });
     }
 
     /**
@@ -138,7 +163,7 @@ public final class SlicStream implements Closeable {
      * has been sent already cannot be called back.
      */
     public void abort() {
-        monitor.run(() -> stream.abort(Frame.NO_CODE));
+        abortWith(Frame.NO_CODE);
     }
 
     /**
@@ -148,14 +173,25 @@ public final class SlicStream implements Closeable {
      * @throws IllegalArgumentException if it is out of range
      */
     public void abort(long code) {
-        Arguments.code(code);
-        monitor.run(() -> stream.abort(code));
+        abortWith(Arguments.code(code));
     }
 
     @Override
     public String toString() {
         OptionalLong id = id();
         return (id.isPresent() ? "stream " + id.getAsLong() : "a new stream") + " of " + connection;
+    }
+
+    boolean hasInput() {
+        return stream.hasInput();
+    }
+
+    boolean hasOutput() {
+        return stream.hasOutput();
+    }
+
+    boolean wasClosedHere() {
+        return monitor.get(() -> closedHere);
     }
 
     boolean wasCancelled() {
@@ -174,6 +210,13 @@ public final class SlicStream implements Closeable {
         if (watchers != null) {
             watchers.update(stream);
         }
+    }
+
+    private void abortWith(long code) {
+        monitor.run(() -> {
+            closedHere = true;
+            stream.abort(code);
+        });
     }
 
     private StreamWatchers watchers() {

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
+import java.io.PrintStream;
 import java.nio.ByteBuffer;
 
 /** A transport made of an input stream and an output stream. */
@@ -46,6 +47,10 @@ final class StreamPair implements DuplexConnection {
             output.write(copy);
         }
         output.flush();
+        // System.out and its kind keep their errors to themselves.
+        if (output instanceof PrintStream printer && printer.checkError()) {
+            throw new IOException("the output stream has failed");
+        }
     }
 
     @Override

@@ -2,6 +2,7 @@ package io.slic;
 
 import io.slic.internal.protocol.Engine;
 import java.io.IOException;
+import java.io.InterruptedIOException;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
@@ -9,6 +10,8 @@ import org.jspecify.annotations.Nullable;
 final class WriteLoop implements Runnable {
     /** Nothing can pass a batch once it is made, so batches shrink on a link where one takes longer than this. */
     private static final long SLOW_WRITE_NANOS = 5_000_000;
+
+    private static final long READER_HEAD_START_NANOS = 200_000_000;
 
     private enum Work {
         FRAMES,
@@ -55,9 +58,24 @@ final class WriteLoop implements Runnable {
                 shutDownOutput();
             }
         } catch (IOException | RuntimeException | Error failure) {
-            monitor.run(() -> engine.closing().onTransportFailed(failure));
+            reportAfterReader(failure);
         } finally {
             buffers.release();
+        }
+    }
+
+    /** What the peer sent before it went away may still be unread: whole replies, a Close frame or a TLS alert. */
+    private void reportAfterReader(Throwable failure) {
+        monitor.lock();
+        try {
+            long deadline = monitor.deadlineAfter(READER_HEAD_START_NANOS);
+            while (!engine.isEnded()) {
+                monitor.await(monitor.connectionChanged, deadline, "the reader");
+            }
+        } catch (InterruptedIOException waitedEnough) {
+            engine.closing().onTransportFailed(failure);
+        } finally {
+            monitor.unlock();
         }
     }
 

@@ -18,7 +18,7 @@ final class SlicRpcContender implements Contender {
 
     @Override
     public Client connect(InetSocketAddress server) throws IOException {
-        SlicClient client = SlicClient.builder().address(server).build();
+        SlicClient client = SlicClient.builder().addAddress(server).build();
         client.connection(DEADLINE);
         return new Client() {
             @Override

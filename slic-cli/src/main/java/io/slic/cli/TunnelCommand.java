@@ -50,7 +50,7 @@ final class TunnelCommand implements Callable<Integer> {
             throw new UsageException("nothing to forward: give -L or -R " + Forward.FORM);
         }
         SlicOptions options = flags.options();
-        var builder = SlicClient.builder().address(address).options(options);
+        var builder = SlicClient.builder().addAddress(address).options(options);
         if (!flags.plaintext) {
             builder.tls(client.settings(address));
         }

@@ -113,7 +113,7 @@ class TunnelGuardTest {
                 SlicListener server = SlicTcp.listen(anyPort, SlicOptions.defaults());
                 var client = new TunnelClient(
                         "the test",
-                        SlicClient.builder().address(server.address()),
+                        SlicClient.builder().addAddress(server.address()),
                         List.of(Forward.parse(remote + ":" + backend.address())))) {
             client.start(LIMIT, true);
             try (SlicConnection connection = server.accept()) {

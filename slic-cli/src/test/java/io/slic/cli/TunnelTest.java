@@ -242,7 +242,7 @@ class TunnelTest {
         flags.ca = keys.resolve("ca.pem");
         SocketAddress address = Addresses.parse("127.0.0.1:" + serverPort);
         return SlicClient.builder()
-                .address(address)
+                .addAddress(address)
                 .tls(flags.settings(address))
                 .build();
     }

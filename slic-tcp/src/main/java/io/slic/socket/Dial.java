@@ -107,7 +107,7 @@ final class Dial {
             try {
                 return request(connection, target, timeout);
             } catch (SlicException ended) {
-                boolean turnedAway = ended.code().orElse(0) == SlicConnection.REFUSED;
+                boolean turnedAway = ended.code().orElse(0) == SlicConnection.CODE_REFUSED;
                 if (connection.isOpen() || turnedAway || tried == MAX_CONNECTIONS_TRIED) {
                     throw ended;
                 }

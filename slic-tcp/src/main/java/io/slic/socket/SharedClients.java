@@ -51,7 +51,7 @@ final class SharedClients {
             } else if (item.equals("plaintext")) {
                 plaintext = true;
             } else {
-                builder.address(address(item));
+                builder.addAddress(address(item));
                 hasAddress = true;
             }
         }

@@ -15,7 +15,6 @@ import java.lang.ref.Reference;
 import java.net.SocketException;
 import java.net.SocketTimeoutException;
 import java.nio.ByteBuffer;
-import java.time.Duration;
 import java.util.Objects;
 import java.util.concurrent.locks.ReentrantLock;
 
@@ -36,7 +35,6 @@ final class SocketIo {
     private volatile boolean inputShutDown;
 
     private final ReentrantLock readLock = new ReentrantLock();
-    private Duration readTimeout = Duration.ZERO;
     private boolean sawEnd;
 
     private final ReentrantLock writeLock = new ReentrantLock();
@@ -117,7 +115,7 @@ final class SocketIo {
             return;
         }
         try {
-            input.setTimeout(Duration.ZERO);
+            input.clearTimeout();
             SlicStream stream = link.stream;
             Thread.ofVirtual().name("slic-socket-discard").start(() -> discardInput(stream));
         } finally {
@@ -149,7 +147,7 @@ final class SocketIo {
         TimeLimit limit = TimeLimit.ofMillis(Math.max(0, lingerSeconds) * 1000L);
         try {
             Blocking.uninterruptibly(() -> {
-                output.setTimeout(limit.asStreamTimeout());
+                output.setTimeout(limit.left());
                 output.flush();
                 return true;
             });
@@ -170,11 +168,7 @@ final class SocketIo {
             if (sawEnd || inputShutDown) {
                 return END;
             }
-            Duration timeout = limit.asStreamTimeout();
-            if (!timeout.equals(readTimeout)) {
-                readTimeout = timeout;
-                input.setTimeout(timeout);
-            }
+            limit.applyTo(input);
             int count = input.read(target, offset, length);
             sawEnd = count == END;
             return count;

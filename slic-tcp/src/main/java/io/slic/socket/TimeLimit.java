@@ -1,5 +1,6 @@
 package io.slic.socket;
 
+import io.slic.SlicInputStream;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 
@@ -22,8 +23,16 @@ final class TimeLimit {
         return equals(NONE) ? Long.MAX_VALUE : endNanos - System.nanoTime();
     }
 
-    /** What is left in the form that a stream takes, where only no limit is zero. */
-    Duration asStreamTimeout() {
-        return equals(NONE) ? Duration.ZERO : Duration.ofNanos(Math.max(1, nanosLeft()));
+    void applyTo(SlicInputStream input) {
+        if (equals(NONE)) {
+            input.clearTimeout();
+        } else {
+            input.setTimeout(left());
+        }
+    }
+
+    /** With no limit, longer than any program runs. */
+    Duration left() {
+        return Duration.ofNanos(Math.max(0, nanosLeft()));
     }
 }

@@ -28,8 +28,7 @@ final class Deadline {
         return nanoTime - System.nanoTime() <= 0;
     }
 
-    /** Never zero, which a stream's timeout would take for no limit. */
     Duration left() {
-        return Duration.ofNanos(Math.max(1, nanoTime - System.nanoTime()));
+        return Duration.ofNanos(Math.max(0, nanoTime - System.nanoTime()));
     }
 }

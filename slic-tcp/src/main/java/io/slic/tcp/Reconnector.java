@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Reconnector {
     /** How a round ended with no connection. It is hopeless if no address failed in a way that waiting could cure. */
-    private record FailedRound(SocketAddress address, Exception cause, boolean hopeless) {
+    private record FailedRound(SocketAddress address, Throwable cause, boolean hopeless) {
         String describe() {
             return "cannot connect to " + address + ": " + PeerText.escape(String.valueOf(cause.getMessage()));
         }
@@ -133,7 +133,9 @@ final class Reconnector {
                 SocketAddress address = addresses.get(backoff.nextAddress());
                 try {
                     made = connect(address);
-                } catch (Exception cause) {
+                } catch (InterruptedException stopped) {
+                    throw stopped;
+                } catch (Exception | Error cause) {
                     failed =
                             new FailedRound(address, cause, isHopeless(cause) && (failed == null || failed.hopeless()));
                     LOG.log(Level.DEBUG, failed::describe);

@@ -115,7 +115,8 @@ public final class SlicClient implements Closeable {
     }
 
     /**
-     * Closes the client's connections as {@link SlicConnection#close()} does, and makes no more. Calls in flight fail.
+     * Closes the connections that have not ended, as {@link SlicConnection#close()} does, and makes no more. Calls in
+     * flight fail. What an earlier connection lost is told by its streams and by its own {@code close}, not here.
      *
      * @throws IOException if a finished stream may not have been delivered
      */
@@ -167,7 +168,7 @@ public final class SlicClient implements Closeable {
     private static boolean isWorthRetrying(SlicException failure, SlicConnection connection) {
         return failure.neverProcessed()
                 && !connection.isOpen()
-                && failure.code().orElse(0) != SlicConnection.REFUSED;
+                && failure.code().orElse(0) != SlicConnection.CODE_REFUSED;
     }
 
     /** Collects a client's settings on one thread at a time. Nothing blocks. */
@@ -189,7 +190,7 @@ public final class SlicClient implements Closeable {
          * @param address a TCP or Unix address
          * @return this builder
          */
-        public Builder address(SocketAddress address) {
+        public Builder addAddress(SocketAddress address) {
             addresses.add(requireNonNull(address, "address"));
             return this;
         }

@@ -120,6 +120,6 @@ public final class SlicListener implements Closeable {
     private static void turnAway(SlicConnection connection) {
         Thread.ofVirtual()
                 .name("slic-refusal")
-                .start(() -> Transports.closeQuietly(() -> connection.close(SlicConnection.SERVER_BUSY)));
+                .start(() -> Transports.closeQuietly(() -> connection.close(SlicConnection.CODE_SERVER_BUSY)));
     }
 }

@@ -36,6 +36,8 @@ public final class SlicServer implements Closeable {
     /** What handlers get, after their connections have closed, to notice that or to serve streams that were kept. */
     private static final Duration LAST_CHANCE = Duration.ofSeconds(1);
 
+    private static final long CODE_ABORTED = 1;
+
     private final StreamHandler handler;
     private final ConnectionHook hook;
     private final Semaphore room;
@@ -102,7 +104,12 @@ public final class SlicServer implements Closeable {
     /** Shuts down with no time for open streams. Finished replies are still delivered. A second call does nothing. */
     @Override
     public void close() {
+        // A thread that is closing because it was interrupted should still deliver the replies.
+        boolean interrupted = Thread.interrupted();
         closeQuietly(() -> shutdown(Duration.ZERO));
+        if (interrupted) {
+            Thread.currentThread().interrupt();
+        }
     }
 
     /**
@@ -147,19 +154,27 @@ public final class SlicServer implements Closeable {
         serving.put(connection, Thread.currentThread());
         try {
             if (stopping) {
-                connection.close(SlicConnection.SERVER_BUSY);
+                connection.close(SlicConnection.CODE_SERVER_BUSY);
             } else if (isAuthorized(connection)) {
                 connection.serve(handler, handlerPermits);
                 connection.whenEnded().join();
             } else {
-                connection.close(SlicConnection.REFUSED);
+                refuse(connection);
             }
-        } catch (IOException | IllegalStateException failure) {
+        } catch (IOException failure) {
             LOG.log(Level.DEBUG, () -> "stopped serving " + connection, failure);
         } finally {
             connection.abort();
             room.release();
             serving.remove(connection);
+        }
+    }
+
+    private static void refuse(SlicConnection connection) throws IOException {
+        try {
+            connection.close(SlicConnection.CODE_REFUSED);
+        } catch (IllegalStateException hookAcceptedAStream) {
+            connection.close(CODE_ABORTED);
         }
     }
 
@@ -220,7 +235,8 @@ public final class SlicServer implements Closeable {
 
         /**
          * Sets what runs before a connection's first handler. If it throws, the client is told {@link
-         * SlicConnection#REFUSED} and no handler runs.
+         * SlicConnection#CODE_REFUSED} and no handler runs; or code 1, if the hook itself accepted a stream. A client
+         * that sends a one-way stream and closes before the hook has ended does not learn of the refusal.
          *
          * @param hook the hook
          * @return this builder
@@ -231,7 +247,7 @@ public final class SlicServer implements Closeable {
         }
 
         /**
-         * Bounds the connections. A further client is told {@link SlicConnection#SERVER_BUSY}. A connection that has
+         * Bounds the connections. A further client is told {@link SlicConnection#CODE_SERVER_BUSY}. A connection that has
          * ended counts until its streams are served. The default is 10,000.
          *
          * @param count 1 or more

@@ -101,7 +101,8 @@ public final class SlicTcp {
      * Makes a transport of a connected socket, for {@link SlicConnection#client} or {@link SlicConnection#server}. It
      * turns Nagle's algorithm and the read timeout off. An {@link SSLSocket} is used as the caller set it up, so
      * verifying the host name is the caller's part; this blocks for its handshake if that is not done. The JDK
-     * reads on while it closes an {@code SSLSocket}, so a peer that keeps sending can delay the release of that socket.
+     * reads and writes while it closes an {@code SSLSocket}, so a peer can delay the release of such a socket, though not
+     * the end of its connection. {@code connect} and {@code listen} have no such weakness.
      *
      * @param socket a connected socket, which the transport then owns
      * @return the transport

@@ -80,7 +80,12 @@ final class SocketTransport implements DuplexConnection {
         if (!supportsHalfClose()) {
             throw new UnsupportedOperationException("TLS before version 1.3 has no half-close");
         }
-        socket.shutdownOutput();
+        writing = true;
+        try {
+            socket.shutdownOutput();
+        } finally {
+            writing = false;
+        }
     }
 
     @Override

@@ -68,7 +68,7 @@ class SoakTest extends FaultTest {
                 }));
         var relay = closeLater(new CuttingRelay(server.address(), new Random(random.nextLong())));
         SlicClient client = SlicClient.builder()
-                .address(relay.address())
+                .addAddress(relay.address())
                 .tls(tls(TestTls.anonymousClient()))
                 .backoff(ofMillis(1), ofMillis(20))
                 .build();

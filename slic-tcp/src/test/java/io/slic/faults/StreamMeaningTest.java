@@ -11,6 +11,7 @@ import io.slic.SlicInputStream;
 import io.slic.SlicOptions;
 import io.slic.SlicOutputStream;
 import io.slic.SlicStream;
+import io.slic.StreamEndedException;
 import io.slic.testkit.Frame;
 import io.slic.testkit.Parameters;
 import io.slic.testkit.SlicPair;
@@ -18,7 +19,11 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.net.SocketTimeoutException;
 import java.nio.ByteBuffer;
+import java.nio.channels.AsynchronousCloseException;
+import java.nio.channels.ByteChannel;
 import java.nio.channels.ClosedChannelException;
+import java.nio.channels.NonReadableChannelException;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -214,7 +219,7 @@ class StreamMeaningTest extends FaultTest {
                         .asReadOnlyBuffer()))
                 .isEqualTo(100);
         output.close();
-        assertThatThrownBy(() -> output.write(direct.clear())).isInstanceOf(ClosedChannelException.class);
+        assertThatThrownBy(() -> output.write(direct.clear())).isInstanceOf(StreamEndedException.class);
 
         SlicInputStream input = ends.acceptor().input();
         ByteBuffer target = ByteBuffer.allocateDirect(300).position(7);
@@ -223,7 +228,36 @@ class StreamMeaningTest extends FaultTest {
         }
         assertThat(target.flip().position(7)).isEqualTo(ByteBuffer.wrap(Payload.first(200)));
         ends.acceptor().close();
-        assertThatThrownBy(() -> input.read(target.clear())).isInstanceOf(ClosedChannelException.class);
+        assertThatThrownBy(() -> input.read(target.clear())).isInstanceOf(StreamEndedException.class);
+    }
+
+    @Test
+    void theChannelKeepsTheRulesOfChannels(SlicPair pair) throws Exception {
+        SlicStream stream = pair.client().openStream();
+        ByteChannel channel = stream.channel();
+        assertThat(channel.write(ByteBuffer.wrap(Payload.first(3)))).isEqualTo(3);
+        try (SlicStream accepted = pair.server().acceptStream();
+                SlicStream oneWay = pair.client().openUnidirectionalStream()) {
+            assertThat(accepted.channel().read(ByteBuffer.allocate(9))).isEqualTo(3);
+            assertThatThrownBy(() -> oneWay.channel().read(ByteBuffer.allocate(1)))
+                    .isInstanceOf(NonReadableChannelException.class);
+
+            var reading =
+                    Call.supply(() -> channel.read(ByteBuffer.allocate(1))).parked();
+            stream.close();
+            assertThat(reading.thrown()).isInstanceOf(AsynchronousCloseException.class);
+            assertThat(channel.isOpen()).isFalse();
+            assertThatThrownBy(() -> channel.write(ByteBuffer.allocate(1)))
+                    .isExactlyInstanceOf(ClosedChannelException.class);
+        }
+    }
+
+    @Test
+    void aTimeoutOfZeroDoesNotWait(SlicPair pair) throws Exception {
+        try (SlicStream stream = pair.client().openStream()) {
+            stream.input().setTimeout(Duration.ZERO);
+            assertThatThrownBy(stream.input()::read).isInstanceOf(SocketTimeoutException.class);
+        }
     }
 
     @Test

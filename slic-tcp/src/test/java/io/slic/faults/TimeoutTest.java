@@ -33,7 +33,7 @@ class TimeoutTest extends FaultTest {
         input.setTimeout(MOMENT);
         assertTimesOut(input::read);
 
-        input.setTimeout(Duration.ZERO);
+        input.clearTimeout();
         finish(ends.opener(), Payload.first(10));
         assertThat(Payload.verify(input)).isEqualTo(10);
         ends.acceptor().close();
@@ -74,7 +74,7 @@ class TimeoutTest extends FaultTest {
         output.setTimeout(MOMENT);
         assertTimesOut(output::flush);
 
-        output.setTimeout(Duration.ZERO);
+        output.clearTimeout();
         long before = script.transport().bytesWritten();
         script.transport().resume();
         output.flush();

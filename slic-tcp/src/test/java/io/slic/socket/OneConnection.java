@@ -20,7 +20,7 @@ final class OneConnection implements AutoCloseable {
 
     OneConnection() throws IOException {
         server = SlicServer.builder().onConnection(accepted::add).start(serverSockets);
-        client = SlicClient.builder().address(server.address()).build();
+        client = SlicClient.builder().addAddress(server.address()).build();
         sockets = SlicSocketFactory.of(client);
     }
 

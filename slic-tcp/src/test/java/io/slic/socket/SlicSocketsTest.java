@@ -71,7 +71,7 @@ class SlicSocketsTest {
     void aLostConnectionResetsItsSocketsAndTheNextSocketReconnects() throws IOException {
         var ports = SlicServerSocketFactory.create();
         try (var server = SlicServer.builder().start(ports);
-                var client = SlicClient.builder().address(server.address()).build();
+                var client = SlicClient.builder().addAddress(server.address()).build();
                 var listener = ports.createServerSocket(80)) {
             var sockets = SlicSocketFactory.of(client);
             for (int round = 0; round < 3; round++) {
@@ -99,7 +99,7 @@ class SlicSocketsTest {
                         .start(SlicServerSocketFactory.create())) {
             placeholder.bind(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0));
             for (var address : List.of(placeholder.getLocalSocketAddress(), refusing.address())) {
-                try (var client = SlicClient.builder().address(address).build()) {
+                try (var client = SlicClient.builder().addAddress(address).build()) {
                     assertThatThrownBy(() -> SlicSocketFactory.of(client).createSocket("web", 80))
                             .isInstanceOf(ConnectException.class)
                             .hasMessageContaining("refused");
@@ -112,7 +112,7 @@ class SlicSocketsTest {
     void aClientListensAcrossReconnectsUntilItIsClosed() throws Exception {
         var connections = new LinkedBlockingQueue<SlicConnection>();
         try (var server = SlicServer.builder().onConnection(connections::add).start(SlicStream::abort)) {
-            var client = SlicClient.builder().address(server.address()).build();
+            var client = SlicClient.builder().addAddress(server.address()).build();
             var ports = SlicServerSocketFactory.of(client);
             ServerSocket listener = ports.createServerSocket(22);
             for (int round = 0; round < 2; round++) {

@@ -26,10 +26,12 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.condition.DisabledOnOs;
 import org.junit.jupiter.api.condition.OS;
 
 /** Servers that restart, die or run out of descriptors. */
+@Timeout(value = 40, threadMode = Timeout.ThreadMode.SEPARATE_THREAD) // A read from a child ignores interrupts.
 class OutageTest {
     private final List<Process> children = new ArrayList<>();
 
@@ -47,7 +49,8 @@ class OutageTest {
                 }
                 stream.output().write(request);
             })) {
-                System.out.println("listening on " + server.address());
+                // The first line that the JDK logs opens files, so it must not be the one about descriptors.
+                System.getLogger("child").log(System.Logger.Level.INFO, "listening on " + server.address());
                 System.in.readAllBytes();
             }
         }
@@ -71,7 +74,7 @@ class OutageTest {
         var builder = SlicClient.builder();
         for (int i = 0; i < 2; i++) {
             servers[i] = SlicServer.builder().bind(unusedAddress()).start(handler);
-            builder.address(servers[i].address());
+            builder.addAddress(servers[i].address());
         }
         var issued = new AtomicLong();
         var done = new AtomicBoolean();
@@ -115,7 +118,7 @@ class OutageTest {
     void aKilledServerFailsCallsInFlightAndServesAgainOnceItIsBack() throws Exception {
         InetSocketAddress address = unusedAddress();
         BufferedReader output = startChild(List.of(), address);
-        try (var client = SlicClient.builder().address(address).build();
+        try (var client = SlicClient.builder().addAddress(address).build();
                 var threads = Executors.newVirtualThreadPerTaskExecutor()) {
             Future<String> inFlight = threads.submit(() -> call(client, "hold"));
             assertThat(output.readLine()).isEqualTo("holding");
@@ -168,7 +171,11 @@ class OutageTest {
         command.addAll(List.of(Child.class.getName(), String.valueOf(address.getPort())));
         Process child = new ProcessBuilder(command).redirectErrorStream(true).start();
         children.add(child);
-        assertThat(child.inputReader().readLine()).startsWith("listening on");
+        assertThat(child.inputReader()
+                        .lines()
+                        .filter(line -> line.contains("listening on"))
+                        .findFirst())
+                .isPresent();
         return child.inputReader();
     }
 }

@@ -39,8 +39,8 @@ class SlicClientTest {
         var connections = new AtomicInteger();
         try (var server = SlicServer.builder().start(ECHO);
                 var client = SlicClient.builder()
-                        .address(unusedAddress())
-                        .address(server.address())
+                        .addAddress(unusedAddress())
+                        .addAddress(server.address())
                         .onConnection(connection -> connections.incrementAndGet())
                         .build();
                 var threads = Executors.newVirtualThreadPerTaskExecutor()) {
@@ -124,7 +124,7 @@ class SlicClientTest {
 
     @Test
     void withNoServerTheCallWasNeverProcessedAndSaysWhy() throws IOException {
-        try (var client = SlicClient.builder().address(unusedAddress()).build()) {
+        try (var client = SlicClient.builder().addAddress(unusedAddress()).build()) {
             assertThatThrownBy(client::connection).isInstanceOf(ConnectException.class);
             assertThatExceptionOfType(NeverProcessedException.class)
                     .isThrownBy(() -> client.call(bytes("x"), BRIEF, 100))
@@ -159,7 +159,7 @@ class SlicClientTest {
                         .start(ECHO);
                 var closed = SlicServer.builder().options(noStreams).start(ECHO);
                 var distrustful = SlicClient.builder()
-                        .address(stranger.address())
+                        .addAddress(stranger.address())
                         .tls(SlicTls.of(TestTls.client()))
                         .build();
                 var refused = clientOf(refusing);
@@ -172,8 +172,24 @@ class SlicClientTest {
     }
 
     @Test
+    void aHookThatThrowsAnErrorFailsTheAttemptLikeAnyOtherCause() throws IOException {
+        var bug = new LinkageError("a bug");
+        try (var server = SlicServer.builder().start(ECHO);
+                var client = SlicClient.builder()
+                        .addAddress(server.address())
+                        .onConnection(connection -> {
+                            throw bug;
+                        })
+                        .build()) {
+            assertThatThrownBy(client::connection)
+                    .isInstanceOf(ConnectException.class)
+                    .hasCause(bug);
+        }
+    }
+
+    @Test
     void aClosedClientWakesItsCallersAndConnectsNoMore() throws Exception {
-        var client = SlicClient.builder().address(unusedAddress()).build();
+        var client = SlicClient.builder().addAddress(unusedAddress()).build();
         try (var threads = Executors.newVirtualThreadPerTaskExecutor()) {
             Future<SlicStream> waiting = threads.submit(() -> client.openStream(Duration.ofDays(1)));
             client.close();
@@ -198,6 +214,6 @@ class SlicClientTest {
     }
 
     private static SlicClient clientOf(SlicServer server) {
-        return SlicClient.builder().address(server.address()).build();
+        return SlicClient.builder().addAddress(server.address()).build();
     }
 }

@@ -89,10 +89,24 @@ class SlicServerTest {
                 var allowed = SlicTcp.connect(server.address(), SlicTls.of(TestTls.client("allowed")))) {
             var other = SlicTcp.connect(server.address(), SlicTls.of(TestTls.client("other")));
             var refusal = catchThrowableOfType(ConnectionEndedException.class, () -> call(other, "x"));
-            assertThat(refusal.code()).hasValue(SlicConnection.REFUSED);
+            assertThat(refusal.code()).hasValue(SlicConnection.CODE_REFUSED);
             assertThat(refusal.neverProcessed()).isTrue();
             assertThat(call(allowed, "y")).isEqualTo("y");
             assertThat(started).hasValue(1);
+        }
+    }
+
+    @Test
+    void aHookThatReadAStreamRefusesWithoutPromisingThatNothingWasProcessed() throws IOException {
+        try (var server = SlicServer.builder()
+                        .onConnection(connection -> {
+                            throw new SecurityException(
+                                    "token " + connection.acceptStream().input().read());
+                        })
+                        .start(ECHO);
+                var client = SlicTcp.connect(server.address())) {
+            client.openStream().output().write(7);
+            assertThat(client.whenEnded().join().code()).hasValue(1);
         }
     }
 
@@ -108,7 +122,7 @@ class SlicServerTest {
                 stream.output().write(bytes("note"));
             }
             try (var second = SlicTcp.connect(server.address())) {
-                assertThat(second.whenEnded().join().code()).hasValue(SlicConnection.SERVER_BUSY);
+                assertThat(second.whenEnded().join().code()).hasValue(SlicConnection.CODE_SERVER_BUSY);
             }
             mayFinish.release();
             assertThat(note.join()).isEqualTo(bytes("note"));

@@ -129,7 +129,7 @@ class SlicTcpTest {
         var listener = SlicTcp.listen(unusedAddress(), DEFAULTS);
         try (var client = SlicTcp.connect(listener.address())) {
             listener.close();
-            assertThat(client.whenEnded().join().code()).hasValue(SlicConnection.SERVER_BUSY);
+            assertThat(client.whenEnded().join().code()).hasValue(SlicConnection.CODE_SERVER_BUSY);
         }
         assertThatThrownBy(listener::accept).isInstanceOf(SocketException.class);
         assertThatThrownBy(() -> SlicTcp.connect(listener.address())).isInstanceOf(ConnectException.class);

@@ -120,12 +120,12 @@ public final class Preamble {
 
         @Override
         public void close() {
-            input.setTimeout(Duration.ZERO);
+            input.clearTimeout();
         }
 
         private SlicInputStream limited() {
             Duration left = timeout.minusNanos(System.nanoTime() - start);
-            input.setTimeout(left.isPositive() ? left : Duration.ofNanos(1));
+            input.setTimeout(left.isPositive() ? left : Duration.ZERO);
             return input;
         }
     }

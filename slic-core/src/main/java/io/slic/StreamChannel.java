@@ -1,0 +1,73 @@
+package io.slic;
+
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.AsynchronousCloseException;
+import java.nio.channels.ByteChannel;
+import java.nio.channels.ClosedChannelException;
+import java.nio.channels.NonReadableChannelException;
+import java.nio.channels.NonWritableChannelException;
+import java.util.concurrent.locks.ReentrantLock;
+
+/** A stream under the rules of {@code java.nio.channels}: one reader and one writer at a time, and its exceptions. */
+final class StreamChannel implements ByteChannel {
+    private interface Transfer {
+        int run() throws IOException;
+    }
+
+    private final SlicStream stream;
+    private final ReentrantLock readTurn = new ReentrantLock();
+    private final ReentrantLock writeTurn = new ReentrantLock();
+
+    StreamChannel(SlicStream stream) {
+        this.stream = stream;
+    }
+
+    @Override
+    public int read(ByteBuffer target) throws IOException {
+        if (!stream.hasInput()) {
+            throw new NonReadableChannelException();
+        }
+        return inTurn(readTurn, () -> stream.input().read(target));
+    }
+
+    @Override
+    public int write(ByteBuffer source) throws IOException {
+        if (!stream.hasOutput()) {
+            throw new NonWritableChannelException();
+        }
+        return inTurn(writeTurn, () -> stream.output().write(source));
+    }
+
+    @Override
+    public boolean isOpen() {
+        return !stream.wasClosedHere();
+    }
+
+    @Override
+    public void close() {
+        stream.close();
+    }
+
+    private int inTurn(ReentrantLock turn, Transfer transfer) throws IOException {
+        if (!isOpen()) {
+            throw new ClosedChannelException();
+        }
+        try {
+            if (!turn.tryLock()) {
+                turn.lockInterruptibly();
+            }
+        } catch (InterruptedException interrupt) {
+            Thread.currentThread().interrupt();
+            throw new InterruptedIOException("interrupted while waiting for another thread's transfer");
+        }
+        try {
+            return transfer.run();
+        } catch (SlicException ended) {
+            throw isOpen() ? ended : (IOException) new AsynchronousCloseException().initCause(ended);
+        } finally {
+            turn.unlock();
+        }
+    }
+}
