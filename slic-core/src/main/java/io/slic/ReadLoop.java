@@ -35,22 +35,23 @@ final class ReadLoop implements Runnable {
     }
 
     private void readToEnd() throws IOException {
-        for (int count = 0; ; ) {
-            ByteBuffer buffer = buffers.get(count >= IoBuffer.SMALL);
-            count = transport.read(buffer);
+        for (int expected = 0; ; ) {
+            ByteBuffer buffer = buffers.get(2L * expected);
+            int count = transport.read(buffer);
+            // One short read in a busy spell, such as a window update, should not shrink the next.
+            expected = Math.max(count, expected / 16);
             if (count < 0) {
                 monitor.run(monitor.engine.closing()::onInputEnded);
                 return;
             }
-            boolean filled = !buffer.hasRemaining();
             if (!deliver(buffer.flip())) {
                 return;
             }
             if (otherBytes > OTHER_BYTES_PER_PAUSE) {
                 otherBytes = 0;
                 Carrier.pause();
-            } else if (filled) {
-                // The next read will not block, so let the threads that were just woken have this carrier first.
+            } else {
+                // The threads that were just woken go first, while their data is in this core's cache.
                 Carrier.yieldIfVirtual();
             }
         }

@@ -24,7 +24,7 @@ final class WriteLoop implements Runnable {
     private final DuplexConnection transport;
     private final IoBuffer buffers;
     private final @Nullable FrameTrace trace;
-    private int batchLimit = IoBuffer.LARGE / 4;
+    private int batchLimit = IoBuffer.MEDIUM;
     private long writeStarted;
 
     /** A server's InitializeAck waits for this, so that a refusal can leave with it. */
@@ -115,7 +115,7 @@ final class WriteLoop implements Runnable {
     private ByteBuffer nextBatch() {
         monitor.lock();
         try {
-            ByteBuffer batch = buffers.get(engine.pendingBytes() > IoBuffer.SMALL / 2);
+            ByteBuffer batch = buffers.get(2 * engine.pendingBytes());
             batch.limit(Math.min(batch.capacity(), batchLimit));
             writeStarted = monitor.now();
             if (hasFrames()) {

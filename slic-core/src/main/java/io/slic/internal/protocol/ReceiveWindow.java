@@ -10,7 +10,7 @@ package io.slic.internal.protocol;
  */
 final class ReceiveWindow {
     /** On a faster link, scheduling delays outweigh the round trip. */
-    static final long MIN_ROUND_TRIP = 500_000;
+    static final long MIN_ROUND_TRIP = 1_000_000;
 
     private static final int GAIN = 2;
     private static final long NOT_STARTED = -1;

@@ -8,13 +8,11 @@ import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
 /** The direction of a stream that this side writes. Every queued byte has credit reserved for it. */
-public final class SendSide {
+public final class SendSide extends Chain.Link<SendSide> {
     /** What a stream may always queue. */
     static final int OWN_QUEUE = 64 * 1024;
 
-    /** What a stream may queue while the whole connection holds less than {@link #SHARED_QUEUE}. */
-    static final int MAX_QUEUE = 256 * 1024;
-
+    /** What the streams that are sending may queue between them, while the connection holds less. */
     static final int SHARED_QUEUE = 1024 * 1024;
 
     /** The most data that a stream sends in one turn. */
@@ -81,7 +79,7 @@ public final class SendSide {
 
     /** Whether anything is still to be taken by the transport. */
     public boolean isFlushing() {
-        return hasFrame() || transit == Transit.IN_TRANSPORT_WRITE;
+        return hasFrame() || isInTransportWrite();
     }
 
     public boolean isOutOfCredit() {
@@ -93,8 +91,11 @@ public final class SendSide {
         if (!isWriting() || finishRequested()) {
             return 0;
         }
-        int limit = stream.engine.counters.queuedBytes < SHARED_QUEUE ? MAX_QUEUE : OWN_QUEUE;
-        return Math.max(0, Math.min(credit, limit) - queue.size());
+        Engine engine = stream.engine;
+        long share = SHARED_QUEUE / engine.scheduler.recentSenders();
+        long left = queue.size() + SHARED_QUEUE - engine.counters.queuedBytes;
+        long limit = Math.max(OWN_QUEUE, Math.min(share, left));
+        return (int) Math.max(0, Math.min(credit, limit) - queue.size());
     }
 
     public int write(ByteBuffer source) {
@@ -102,7 +103,7 @@ public final class SendSide {
         if (count > 0) {
             queue.append(source, count, stream.engine.pool);
             stream.engine.counters.queuedBytes += count;
-            stream.engine.scheduler.add(stream);
+            stream.engine.scheduler.add(this);
         }
         return count;
     }
@@ -111,7 +112,7 @@ public final class SendSide {
     public void announce() {
         if (isSilent() && stream.engine.handshake.agreed(Extension.EMPTY_OPEN)) {
             request = Request.ANNOUNCE;
-            stream.engine.scheduler.add(stream);
+            stream.engine.scheduler.add(this);
         }
     }
 
@@ -129,7 +130,7 @@ public final class SendSide {
         request = Request.FINISH;
         if (isWriting()) {
             engine.delivery.onFinishRequested();
-            engine.scheduler.add(stream);
+            engine.scheduler.add(this);
             engine.wakeups.writable(stream);
         } else if (failure != null && (droppedBytes() || (stream.isUnidirectional() && stream.hasId()))) {
             engine.delivery.onUndelivered(stream, failure);
@@ -156,6 +157,14 @@ public final class SendSide {
     /** Whether the peer has not heard of the stream and nothing is on its way to tell it. */
     boolean isSilent() {
         return state == State.READY && !stream.hasId() && !hasFrame();
+    }
+
+    boolean isInTransportWrite() {
+        return transit == Transit.IN_TRANSPORT_WRITE;
+    }
+
+    int urgency() {
+        return stream.urgency();
     }
 
     boolean hasFrame() {
@@ -192,7 +201,7 @@ public final class SendSide {
 
     /** The transport write that held a frame of this stream has returned, or failed with the given cause. */
     void onTransportWriteDone(@Nullable Failure cause) {
-        if (transit != Transit.IN_TRANSPORT_WRITE) {
+        if (!isInTransportWrite()) {
             return;
         }
         transit = cause == null ? Transit.TAKEN : Transit.DROPPED;
@@ -251,7 +260,7 @@ public final class SendSide {
         }
         engine.counters.queuedBytes -= queue.size();
         queue.clear();
-        engine.scheduler.remove(stream);
+        engine.scheduler.remove(this);
         if (finishRequested()) {
             engine.delivery.onUndelivered(stream, why);
         }

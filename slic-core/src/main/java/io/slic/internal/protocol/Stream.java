@@ -4,7 +4,7 @@ import io.slic.internal.wire.Frame;
 import org.jspecify.annotations.Nullable;
 
 /** Two directions under one ID. A unidirectional stream starts with one of them closed. */
-public final class Stream {
+public final class Stream extends Chain.Link<Stream> {
     public static final int URGENCIES = 8;
     public static final int DEFAULT_URGENCY = 3;
 
@@ -14,7 +14,6 @@ public final class Stream {
     private static final Failure CLOSED_UNUSED = Failure.local(Failure.Kind.STREAM_CLOSED, "the stream is closed");
 
     final Engine engine;
-    private final int serial;
     private final boolean local;
     private final boolean unidirectional;
     private final SendSide output;
@@ -27,7 +26,6 @@ public final class Stream {
 
     Stream(Engine engine, boolean local, boolean unidirectional) {
         this.engine = engine;
-        this.serial = (int) engine.counters.totalStreams;
         this.local = local;
         this.unidirectional = unidirectional;
         this.output = new SendSide(this, hasOutput());
@@ -76,10 +74,10 @@ public final class Stream {
         if (next == urgency) {
             return;
         }
-        engine.scheduler.remove(this);
+        engine.scheduler.remove(output);
         urgency = (byte) next;
         if (output.hasFrame()) {
-            engine.scheduler.add(this);
+            engine.scheduler.add(output);
         }
     }
 
@@ -158,16 +156,5 @@ public final class Stream {
         }
         engine.wakeups.streamChanged(this);
         engine.closing.onProgress();
-    }
-
-    /** Identity, as by default, but a counter is much cheaper than a first identity hash. */
-    @Override
-    public int hashCode() {
-        return serial;
-    }
-
-    @Override
-    public boolean equals(@Nullable Object other) {
-        return this == other;
     }
 }

@@ -39,8 +39,8 @@ final class StreamTable {
 
     private final Engine engine;
     private final Series[] series = {new Series(0), new Series(1), new Series(2), new Series(3)};
-    private final SequencedSet<Stream> withoutId = new LinkedHashSet<>();
-    private final SequencedSet<Stream> acceptQueue = new LinkedHashSet<>();
+    private final Chain<Stream> withoutId = new Chain<>();
+    private final Chain<Stream> acceptQueue = new Chain<>();
     private boolean anyAccepted;
     private @Nullable Failure peerGoingAway;
 
@@ -93,15 +93,19 @@ final class StreamTable {
     }
 
     Stream accept() {
-        Stream stream = acceptQueue.removeFirst();
+        Stream stream = acceptQueue.first();
+        acceptQueue.remove(stream);
         anyAccepted = true;
         stream.onAccepted();
         return stream;
     }
 
     void discardUnaccepted() {
-        List.copyOf(acceptQueue).forEach(stream -> stream.input().stop(Stream.ABORTED));
-        acceptQueue.clear();
+        while (hasUnaccepted()) {
+            Stream stream = acceptQueue.first();
+            acceptQueue.remove(stream);
+            stream.input().stop(Stream.ABORTED);
+        }
     }
 
     /** Both directions are closed, so the slot is free. Any frame that says so is queued already, ahead of all data. */
@@ -123,7 +127,8 @@ final class StreamTable {
 
     /** A copy, so that the streams can be closed while it is walked. */
     List<Stream> all() {
-        List<Stream> all = new ArrayList<>(withoutId);
+        List<Stream> all = new ArrayList<>();
+        withoutId.copyTo(all);
         for (Series each : series) {
             all.addAll(each.byIndex.values());
         }

@@ -183,7 +183,18 @@ class StreamsTest {
             taken.add(rig.write(stream, 4 << 20) / 1024);
             assertThat(stream.output().isOutOfCredit()).isFalse();
         }
-        assertThat(taken).containsExactly(256, 256, 256, 256, 64, 64);
+        assertThat(taken).containsExactly(1024, 64, 64, 64, 64, 64);
+    }
+
+    @Test
+    void streamsThatSendTogetherShareTheQueue() {
+        Rig rig = Rig.client(setup -> setup.peerWindow = Integer.MAX_VALUE);
+        Stream first = rig.open(false, 5000);
+        Stream second = rig.open(false, 5000);
+        rig.sent();
+        assertThat(rig.write(first, 1000)).isEqualTo(1000);
+        assertThat(rig.write(first, 4 << 20)).isEqualTo(SendSide.SHARED_QUEUE / 2 - 1000);
+        assertThat(rig.write(second, 4 << 20)).isEqualTo(SendSide.SHARED_QUEUE / 2);
     }
 
     @Test
