@@ -19,7 +19,8 @@ final class IoBuffer {
     private static final int SPARE = 16 * 1024;
 
     /** What each pool may grow to. */
-    private static final long POOL_BYTES = Math.min(16 << 20, Runtime.getRuntime().maxMemory() / 64);
+    private static final long POOL_BYTES =
+            Math.min(16 << 20, Runtime.getRuntime().maxMemory() / 64);
 
     private static final Pool DIRECT = new Pool(true, LARGE, new Pool(true, MEDIUM, null));
     private static final Pool HEAP = new Pool(false, LARGE / 4, new Pool(false, MEDIUM, null));

@@ -110,7 +110,11 @@ public final class SlicTcp {
      */
     public static DuplexConnection wrap(Socket socket) throws IOException {
         SocketChannel channel = socket instanceof SSLSocket ? null : socket.getChannel();
-        return channel != null ? wrap(channel) : new SocketTransport(socket, socket);
+        if (channel != null) {
+            return wrap(channel);
+        }
+        socket.setTcpNoDelay(true);
+        return new SocketTransport(socket, socket);
     }
 
     /**

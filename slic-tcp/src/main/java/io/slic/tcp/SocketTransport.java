@@ -19,6 +19,7 @@ final class SocketTransport implements DuplexConnection {
     /** What to close: the socket under the TLS layer where that is known, since it never waits behind a write. */
     private final Socket lowest;
 
+    private final @Nullable RecordBatcher records;
     private final DuplexConnection streams;
     private final Optional<SocketAddress> local;
     private final Optional<SocketAddress> remote;
@@ -31,7 +32,7 @@ final class SocketTransport implements DuplexConnection {
     SocketTransport(Socket socket, Socket lowest) throws IOException {
         this.socket = socket;
         this.lowest = lowest;
-        lowest.setTcpNoDelay(true);
+        this.records = lowest instanceof BatchingSocket batching ? batching.records : null;
         if (socket instanceof SSLSocket tls) {
             session = tls.getSession();
             if (session.getCipherSuite().equals("SSL_NULL_WITH_NULL_NULL")) {
@@ -56,6 +57,17 @@ final class SocketTransport implements DuplexConnection {
         if (count < 0 && closed) {
             throw new SocketException("Socket closed");
         }
+        // Each read gives one record. Those that have arrived whole can follow with no risk of waiting.
+        while (count > 0
+                && target.hasRemaining()
+                && records != null
+                && records.input.buffered() >= RecordBatcher.MAX_RECORD) {
+            int more = streams.read(target);
+            if (more < 0) {
+                break;
+            }
+            count += more;
+        }
         return count;
     }
 
@@ -63,9 +75,22 @@ final class SocketTransport implements DuplexConnection {
     public void write(ByteBuffer source) throws IOException {
         writing = true;
         try {
-            streams.write(source);
+            if (records != null && source.remaining() > RecordBatcher.MAX_RECORD) {
+                writeBatch(records.output, source);
+            } else {
+                streams.write(source);
+            }
         } finally {
             writing = false;
+        }
+    }
+
+    private void writeBatch(RecordBatcher.Output output, ByteBuffer source) throws IOException {
+        output.beginBatch();
+        try {
+            streams.write(source);
+        } finally {
+            output.endBatch();
         }
     }
 

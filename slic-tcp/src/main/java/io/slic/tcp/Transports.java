@@ -10,6 +10,7 @@ import java.lang.System.Logger;
 import java.lang.System.Logger.Level;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.net.Socket;
 import java.net.SocketAddress;
 import java.net.SocketTimeoutException;
 import java.net.StandardProtocolFamily;
@@ -28,6 +29,10 @@ final class Transports {
         void run() throws IOException;
     }
 
+    private interface Layering {
+        SSLSocket over(Socket plain) throws IOException;
+    }
+
     private Transports() {}
 
     static DuplexConnection dial(SocketAddress address, @Nullable SlicTls tls, Duration timeout) throws IOException {
@@ -35,7 +40,7 @@ final class Transports {
         SocketChannel channel = connect(address, timeout);
         try {
             return tls != null && address instanceof InetSocketAddress inet
-                    ? secure(tls.layerClient(channel.socket(), inet.getHostString()), channel, timeout)
+                    ? secure(channel, plain -> tls.layerClient(plain, inet.getHostString()), timeout)
                     : new ChannelTransport(channel);
         } catch (IOException | RuntimeException failure) {
             closeQuietly(channel);
@@ -44,9 +49,7 @@ final class Transports {
     }
 
     static DuplexConnection answer(SocketChannel accepted, @Nullable SlicTls tls, Duration timeout) throws IOException {
-        return tls == null
-                ? new ChannelTransport(accepted)
-                : secure(tls.layerServer(accepted.socket()), accepted, timeout);
+        return tls == null ? new ChannelTransport(accepted) : secure(accepted, tls::layerServer, timeout);
     }
 
     static void checkTlsPossible(SocketAddress address, @Nullable SlicTls tls) {
@@ -93,11 +96,17 @@ final class Transports {
         }
     }
 
-    private static DuplexConnection secure(SSLSocket socket, SocketChannel channel, Duration timeout)
+    private static DuplexConnection secure(SocketChannel channel, Layering layering, Duration timeout)
             throws IOException {
-        channel.socket().setTcpNoDelay(true);
-        within(timeout, channel, "the TLS handshake", socket::startHandshake);
-        return new SocketTransport(socket, channel.socket());
+        var plain = new BatchingSocket(channel);
+        try {
+            SSLSocket socket = layering.over(plain);
+            within(timeout, channel, "the TLS handshake", socket::startHandshake);
+            return new SocketTransport(socket, plain);
+        } catch (IOException | RuntimeException failure) {
+            closeQuietly(plain);
+            throw failure;
+        }
     }
 
     /** Bounds the whole step by closing the channel. A read timeout would start again with each byte of a trickle. */

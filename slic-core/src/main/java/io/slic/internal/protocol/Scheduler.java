@@ -10,8 +10,9 @@ import org.jspecify.annotations.Nullable;
 /** Decides what is sent next: control frames, then the most urgent streams, which take turns. */
 final class Scheduler {
     private final Engine engine;
-    private final List<Chain<SendSide>> byUrgency =
-            IntStream.range(0, Stream.URGENCIES).mapToObj(urgency -> new Chain<SendSide>()).toList();
+    private final List<Chain<SendSide>> byUrgency = IntStream.range(0, Stream.URGENCIES)
+            .mapToObj(urgency -> new Chain<SendSide>())
+            .toList();
     private final List<SendSide> inTransportWrite = new ArrayList<>();
 
     /** Bit n is set while a stream of urgency n has a frame. */
@@ -56,7 +57,9 @@ final class Scheduler {
     void fill(ByteBuffer target) {
         engine.control.drainTo(target);
         while (!isEmpty() && target.remaining() > FrameEncoder.MAX_DATA_HEADER) {
-            SendSide sender = byUrgency.get(Integer.numberOfTrailingZeros(waitingUrgencies)).first();
+            SendSide sender = byUrgency
+                    .get(Integer.numberOfTrailingZeros(waitingUrgencies))
+                    .first();
             remove(sender);
             if (!sender.isInTransportWrite()) {
                 inTransportWrite.add(sender);

@@ -7,10 +7,8 @@ import io.slic.internal.wire.Parameters;
 import io.slic.internal.wire.ProtocolViolation;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.SequencedSet;
 import org.jspecify.annotations.Nullable;
 
 /** Which streams exist, their IDs and their slots. A slot is freed in {@link #release} and nowhere else. */
