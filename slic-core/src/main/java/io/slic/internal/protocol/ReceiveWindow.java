@@ -13,6 +13,10 @@ final class ReceiveWindow {
     static final long MIN_ROUND_TRIP = 1_000_000;
 
     private static final int GAIN = 2;
+
+    /** A window that turns over this quickly has met no queue, so it may grow faster. */
+    private static final double NO_QUEUE_ROUND_TRIPS = 1.25;
+
     private static final long NOT_STARTED = -1;
 
     private int size;
@@ -91,8 +95,9 @@ final class ReceiveWindow {
 
     private long followRate(Engine engine, long now) {
         long roundTrip = Math.max(MIN_ROUND_TRIP, engine.pings.shortestRoundTrip());
-        double perRoundTrip = (double) sampleBytes * roundTrip / Math.max(now - sampleStart, roundTrip);
-        long target = (long) (GAIN * perRoundTrip) + engine.initialWindow() / 2;
+        double roundTrips = Math.max(1, (double) (now - sampleStart) / roundTrip);
+        int gain = roundTrips < NO_QUEUE_ROUND_TRIPS ? GAIN + 1 : GAIN;
+        long target = (long) (gain * sampleBytes / roundTrips) + engine.initialWindow() / 2;
         long wanted = Math.clamp(target, size / 2, applicationWaited ? Long.MAX_VALUE : size);
         startSample(now);
         return wanted;

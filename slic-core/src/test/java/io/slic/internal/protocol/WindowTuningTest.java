@@ -110,7 +110,7 @@ class WindowTuningTest {
         Stream stream = download.start();
         download.run(SECOND);
         assertThat(download.pings).isBetween(2, 8);
-        assertThat(download.run(SECOND)).isGreaterThan(0.9);
+        assertThat(download.run(SECOND)).isGreaterThan(0.97);
         assertThat(download.run(2 * SECOND)).isGreaterThan(0.97);
         assertThat(download.pings).isZero();
         assertThat(stream.input().window().size()).isBetween(2_300_000, 2_800_000);
