@@ -110,11 +110,12 @@ final class Driver {
         try {
             while (!engine.isEnded()) {
                 long before = monitor.now();
-                long deadline = Math.max(before, engine.deadline(before));
+                long deadline = Math.max(before, Math.min(engine.deadline(before), monitor.briefWaits.deadline()));
                 if (deadline > before) {
                     monitor.deadlineMoved.awaitNanos(deadline - before);
                 }
                 long now = monitor.now();
+                monitor.briefWaits.tick(now);
                 engine.tick(now, Math.max(0, now - deadline));
             }
         } finally {

@@ -27,8 +27,12 @@ final class Monitor implements Wakeups {
     final Condition deadlineMoved = lock.newCondition();
     final WaitMeter creditWaits = new WaitMeter();
     final WaitMeter slotWaits = new WaitMeter();
+    final BriefWaits briefWaits = new BriefWaits(this);
     private final SlotQueue bidirectionalSlots = new SlotQueue(this, false);
     private final SlotQueue unidirectionalSlots = new SlotQueue(this, true);
+
+    /** A copy of the engine's answer, for those who ask before every call. */
+    volatile boolean isOpen = true;
 
     Monitor(String name, SlicOptions options, boolean client, boolean halfClose) {
         this.name = name;
@@ -148,6 +152,7 @@ final class Monitor implements Wakeups {
 
     @Override
     public void connectionChanged() {
+        isOpen = engine.isOpen();
         connectionChanged.signalAll();
         acceptable.signalAll();
         transmittable.signal();

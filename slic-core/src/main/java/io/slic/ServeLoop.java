@@ -3,18 +3,24 @@ package io.slic;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.lang.System.Logger.Level;
-import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.ThreadFactory;
 import org.jspecify.annotations.Nullable;
 
 /** Runs a handler for each stream of one connection. A stream is accepted only when a handler may start for it. */
 final class ServeLoop {
+    private static final int MIN_PRUNE = 16;
+
     private final SlicConnection connection;
     private final StreamHandler handler;
     private final ThreadFactory threads;
-    private final Set<Thread> running = ConcurrentHashMap.newKeySet();
+
+    /** Only the serving thread uses this, and drops ended handlers now and then, so that they share no set. */
+    private final List<Thread> started = new ArrayList<>();
+
+    private int pruneAt = MIN_PRUNE;
 
     /** A cancelled stream frees its slot while its handler runs on, so the slots alone bound nothing. */
     private final int limit;
@@ -38,7 +44,7 @@ final class ServeLoop {
             }
             ownPermits.acquire(limit);
         } catch (InterruptedException | InterruptedIOException interrupt) {
-            running.forEach(Thread::interrupt);
+            started.forEach(Thread::interrupt);
             Thread.currentThread().interrupt();
             throw new InterruptedIOException("interrupted while serving " + connection);
         }
@@ -55,7 +61,11 @@ final class ServeLoop {
             return;
         }
         Thread thread = threads.newThread(() -> handle(stream));
-        running.add(thread);
+        if (started.size() >= pruneAt) {
+            started.removeIf(earlier -> !earlier.isAlive());
+            pruneAt = Math.max(MIN_PRUNE, 2 * started.size());
+        }
+        started.add(thread);
         thread.start();
     }
 
@@ -71,7 +81,6 @@ final class ServeLoop {
             Driver.LOG.log(
                     ordinary ? Level.DEBUG : Level.WARNING, () -> "the handler of " + stream + " failed", failure);
         } finally {
-            running.remove(Thread.currentThread());
             releasePermits();
         }
     }

@@ -205,7 +205,7 @@ public final class SlicConnection implements Closeable {
 
     /** {@return whether new streams may be opened: neither side has begun to shut down or close} */
     public boolean isOpen() {
-        return monitor.get(engine::isOpen);
+        return monitor.isOpen;
     }
 
     /** {@return a future of why the connection ended, completed when its transport has been closed} */

@@ -3,6 +3,7 @@ package io.slic;
 import static java.util.Objects.requireNonNull;
 
 import io.slic.internal.protocol.Chunk;
+import io.slic.internal.protocol.Engine;
 import io.slic.internal.protocol.Failure;
 import io.slic.internal.protocol.ReceiveSide;
 import io.slic.internal.wire.Frame;
@@ -210,8 +211,9 @@ public final class SlicInputStream extends InputStream {
 
     /** Returns true when there is a byte to read, and false at the clean end. */
     private boolean awaitData() throws IOException {
-        long deadline = monitor.deadlineAfter(timeoutNanos);
-        while (side.available() == 0) {
+        long timeout = timeoutNanos;
+        long deadline = monitor.deadlineAfter(timeout);
+        for (boolean first = true; side.available() == 0; first = false) {
             checkNotFailed();
             if (side.lastReceived()) {
                 return false;
@@ -220,7 +222,11 @@ public final class SlicInputStream extends InputStream {
                 readable = monitor.newCondition();
             }
             side.onApplicationWaits();
-            monitor.await(readable, deadline, "data");
+            boolean brief = first && timeout > 2 * BriefWaits.LONGEST_NANOS;
+            if (brief) {
+                monitor.briefWaits.add(readable);
+            }
+            monitor.await(readable, brief ? Engine.NEVER : deadline, "data");
         }
         return true;
     }

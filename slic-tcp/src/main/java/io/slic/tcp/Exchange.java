@@ -13,13 +13,15 @@ import java.util.concurrent.TimeoutException;
 
 /** One request and its reply on one stream, within a deadline. */
 final class Exchange {
+    private static final int SMALLEST_WINDOW = 1024;
     private static final int FIRST_BUFFER = 128;
     private static final int MAX_ARRAY = Integer.MAX_VALUE - 8;
 
     private Exchange() {}
 
     static byte[] run(SlicStream stream, byte[] request, Deadline deadline, int maxReplySize) throws IOException {
-        if (request.length <= stream.output().writableBytes()) {
+        if (request.length <= SMALLEST_WINDOW
+                || request.length <= stream.output().writableBytes()) {
             send(stream, request, deadline);
             return receive(stream.input(), deadline, maxReplySize);
         }

@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
 /** Keeps one connection's emptied chunks while it is busy, so that a bulk transfer allocates almost nothing. */
 final class ChunkPool {
     static final int MAX_CHUNK = 32 * 1024;
-    static final int MAX_KEPT = 4 * 1024 * 1024;
+    static final int MAX_KEPT = 16 * 1024 * 1024;
     static final long TRIM_INTERVAL = 1_000_000_000;
 
     /** Smaller chunks are cheaper to allocate than to keep. */
@@ -14,11 +14,14 @@ final class ChunkPool {
 
     private final Wakeups wakeups;
     private final @Nullable Chunk[] freeBySize = new Chunk[sizeClass(MAX_CHUNK) + 1];
+    private final int limit;
     private int keptBytes;
     private boolean takenSinceTrim;
     private long nextTrim = Engine.NEVER;
 
-    ChunkPool(Wakeups wakeups) {
+    /** A connection whose windows may grow little has little use for spare chunks. */
+    ChunkPool(Wakeups wakeups, Budget budget) {
+        this.limit = (int) Math.min(MAX_KEPT, SendSide.SHARED_QUEUE + budget.capacity());
         this.wakeups = wakeups;
     }
 
@@ -41,7 +44,7 @@ final class ChunkPool {
 
     void give(Chunk chunk) {
         int capacity = chunk.bytes.length;
-        if (capacity < MIN_POOLED || keptBytes + capacity > MAX_KEPT) {
+        if (capacity < MIN_POOLED || keptBytes + capacity > limit) {
             return;
         }
         int sizeClass = sizeClass(capacity);

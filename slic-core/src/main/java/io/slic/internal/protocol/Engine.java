@@ -33,7 +33,7 @@ public final class Engine {
         this.settings = settings;
         this.budget = budget;
         this.wakeups = wakeups;
-        this.pool = new ChunkPool(wakeups);
+        this.pool = new ChunkPool(wakeups, budget);
         this.handshake = new Handshake(this);
     }
 

@@ -223,7 +223,7 @@ class StreamsTest {
     @Test
     void aWindowOfOneByteFramesHoldsAtMostTwiceItsSize() {
         var queue = new ByteQueue();
-        var pool = new ChunkPool(Rig.server());
+        var pool = Rig.server().engine.pool;
         for (int size = 1; size <= 200_000; size++) {
             queue.append(ByteBuffer.allocate(1), 1, pool);
             if (queue.capacity() > 2L * size) {
@@ -236,7 +236,7 @@ class StreamsTest {
 
     @Test
     void chunksAreReusedWhileBusyAndLetGoWhenIdle() {
-        Rig rig = Rig.server();
+        Rig rig = Rig.server(setup -> setup.budget = new Budget(1 << 20, null));
         ChunkPool pool = rig.engine.pool;
         Chunk chunk = pool.take(1024);
         pool.give(chunk);
@@ -250,7 +250,7 @@ class StreamsTest {
             pool.give(new Chunk(ChunkPool.MAX_CHUNK));
         }
         rig.pass(ChunkPool.TRIM_INTERVAL);
-        assertThat(pool.keptBytes()).isEqualTo(ChunkPool.MAX_KEPT);
+        assertThat(pool.keptBytes()).isEqualTo(2 << 20);
         rig.pass(ChunkPool.TRIM_INTERVAL / 2);
         assertThat(pool.keptBytes()).isZero();
         assertThat(pool.take(1 << 20).array()).hasSize(ChunkPool.MAX_CHUNK);
