@@ -3,15 +3,19 @@ package io.slic.faults;
 import static java.time.Duration.ofMillis;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.slic.DuplexConnection;
+import io.slic.SlicConnection;
 import io.slic.SlicOptions;
 import io.slic.testkit.Frame;
 import io.slic.testkit.Parameters;
 import io.slic.testkit.ScriptedPeer;
 import io.slic.testkit.SlicPair;
+import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
@@ -33,6 +37,11 @@ class CarrierTest {
     @Test
     void connectionsSurviveEveryCarrierBeingBusyForLongerThanTheIdleTimeout() throws Exception {
         assertPasses(WithCarriersBusy.class, 2);
+    }
+
+    @Test
+    void aFloodOfDroppedFramesLeavesTheCarrierToOthers() throws Exception {
+        assertPasses(UnderFlood.class, 1);
     }
 
     private void assertPasses(Class<?> main, int carriers) throws Exception {
@@ -68,6 +77,47 @@ class CarrierTest {
             for (WakeUpTest.Ending ending : WakeUpTest.Ending.values()) {
                 new WakeUpTest().everyBlockedCallWakes(Transport.TLS, ending);
             }
+        }
+    }
+
+    static final class UnderFlood {
+        /** Initialize, one byte on stream 0, and that stream's abort. */
+        private static final byte[] HELLO_AND_ABORTED_STREAM =
+                HexFormat.of().parseHex("0134040c0004040c08011010080110" + "07080000" + "0b0400");
+
+        private static final byte[] LATE_FRAME = HexFormat.of().parseHex("0b0400");
+
+        private UnderFlood() {}
+
+        /** The input never runs dry, so the reader never has to wait. */
+        public static void main(String[] args) throws Exception {
+            var greeted = new AtomicBoolean();
+            var flood = new DuplexConnection() {
+                @Override
+                public int read(ByteBuffer target) {
+                    int start = target.position();
+                    if (!greeted.getAndSet(true)) {
+                        target.put(HELLO_AND_ABORTED_STREAM);
+                    }
+                    while (target.remaining() >= LATE_FRAME.length) {
+                        target.put(LATE_FRAME);
+                    }
+                    return target.position() - start;
+                }
+
+                @Override
+                public void write(ByteBuffer source) {
+                    source.position(source.limit());
+                }
+
+                @Override
+                public void close() {}
+            };
+            SlicConnection connection = SlicConnection.server(flood, SlicOptions.defaults());
+            for (int i = 0; i < 20; i++) {
+                Call.run(() -> {}).get();
+            }
+            assertThat(connection.isOpen()).isTrue();
         }
     }
 

@@ -73,7 +73,7 @@ final class SmallServer {
                         .handshakeTimeout(timeout)
                         .writeStallTimeout(timeout)
                         .build())
-                .maxConnections(8)
+                .maxConnections(4)
                 .maxPendingHandshakes(32)
                 .onConnection(connection -> byPort.put(portOf(connection), new Client(connection, new AtomicInteger())))
                 .start(this::handle);

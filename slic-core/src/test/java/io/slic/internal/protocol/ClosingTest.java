@@ -138,6 +138,47 @@ class ClosingTest {
     }
 
     @Test
+    void nothingIsSentAfterThePeersCloseEvenForAKeptStream() {
+        Rig rig = Rig.server(Rig::extended);
+        rig.receive(last(2, 1), numbers(CLOSE, 0));
+        assertThat(rig.read(rig.engine.accept(), 1)).isOne();
+        rig.expect();
+    }
+
+    @Test
+    void aStreamSentBeforeThePeersCloseIsDeliveredOnlyIfThePeerKeepsIt() {
+        for (boolean keeps : new boolean[] {true, false}) {
+            Rig rig = Rig.client(setup -> setup.peerExtensions = keeps ? 1 : 0);
+            Stream stream = rig.open(true, 1);
+            stream.close();
+            rig.sent();
+            assertThat(stream.output().lastSent()).isTrue();
+            rig.receive(numbers(CLOSE, 0));
+            finishAsClient(rig);
+            assertThat(rig.engine.takeLoss() == null).isEqualTo(keeps);
+        }
+    }
+
+    @Test
+    void anEndOfInputWhileOurCloseIsStillQueuedIsALostConnection() {
+        Rig rig = Rig.server();
+        rig.engine.closing.close(Failure.BUSY_CODE, 0);
+        rig.engine.closing.onInputEnded();
+        assertThat(rig.engine.isEnded()).isTrue();
+    }
+
+    @Test
+    void aReplyIsUnconfirmedWhenTheConnectionBreaksDuringClose() {
+        Rig rig = Rig.server();
+        rig.receive(last(0, 1));
+        rig.engine.accept().close();
+        rig.sent();
+        close(rig);
+        rig.engine.closing.onInputEnded();
+        assertThat(rig.engine.takeLoss().message()).contains("a reply is unconfirmed");
+    }
+
+    @Test
     void crossingClosesLoseNothing() {
         Rig rig = Rig.server(Rig::extended);
         rig.receive(data(2, 1));

@@ -45,7 +45,8 @@ final class Simulation {
         return 1 + random.nextInt(1 << random.nextInt(bits + 1));
     }
 
-    void run() {
+    /** Returns how many directions were read to a clean end. */
+    long run() {
         for (int step = 0; step < STEPS; step++) {
             now += random.nextInt(1 << random.nextInt(21));
             act(sides.get(random.nextInt(2)));
@@ -61,9 +62,14 @@ final class Simulation {
         sides.forEach(this::readWhatIsKept);
         sides.forEach(this::checkPromises);
         sides.forEach(this::checkEverythingIsBack);
-        require(
-                sharedBudget.used() == 0 && sharedBudget.share() == sharedBudget.capacity(),
-                "the shared budget leaked");
+        long capacity = sharedBudget.capacity();
+        require(sharedBudget.take(capacity) == capacity, "the shared budget leaked");
+        sharedBudget.addClaimants(2);
+        require(sharedBudget.share() == capacity / 2, "an ended stream still claims a share");
+        return sides.stream()
+                .flatMap(side -> side.streams.stream())
+                .filter(each -> each.sawEnd)
+                .count();
     }
 
     private SimulatedSide newSide(boolean client) {

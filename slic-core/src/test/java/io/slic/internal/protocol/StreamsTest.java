@@ -149,6 +149,24 @@ class StreamsTest {
     }
 
     @Test
+    void anAbortedInputCancelsTheStream() {
+        Rig rig = Rig.server();
+        rig.receive(data(0, 1));
+        Stream stream = rig.engine.accept();
+        rig.receive(numbers(WRITES_CLOSED, 0));
+        assertThat(stream.firstFailure().message()).isEqualTo("the peer aborted the stream");
+    }
+
+    @Test
+    void finishingWakesABlockedWriter() {
+        Rig rig = Rig.client();
+        Stream stream = rig.open(false, 4096);
+        rig.wakeups.clear();
+        stream.output().finish();
+        assertThat(rig.wakeups).contains("writable");
+    }
+
+    @Test
     void aLimitOfZeroRefusesAtOnce() {
         Rig rig = Rig.client(setup -> setup.peerStreams = 0);
         assertThat(rig.engine.openRefusal(false).message()).isEqualTo("the peer allows no bidirectional streams");
