@@ -10,7 +10,7 @@ final class Chart {
     private static final int TOP = 72;
     private static final int PANEL_WIDTH = 300;
     private static final int LABEL_WIDTH = 56;
-    private static final int BAR_WIDTH = 158;
+    private static final int BAR_WIDTH = 148;
     private static final int LINE = 19;
     private static final String INK = "#1f2328";
     private static final String FAINT = "#59636e";

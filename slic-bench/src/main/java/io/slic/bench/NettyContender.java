@@ -15,11 +15,14 @@ import io.netty.channel.epoll.Epoll;
 import io.netty.channel.epoll.EpollIoHandler;
 import io.netty.channel.epoll.EpollServerSocketChannel;
 import io.netty.channel.epoll.EpollSocketChannel;
+import io.netty.handler.codec.http2.DefaultHttp2Connection;
+import io.netty.handler.codec.http2.DefaultHttp2RemoteFlowController;
 import io.netty.handler.codec.http2.DefaultHttp2WindowUpdateFrame;
 import io.netty.handler.codec.http2.Http2FrameCodecBuilder;
 import io.netty.handler.codec.http2.Http2MultiplexHandler;
 import io.netty.handler.codec.http2.Http2Settings;
 import io.netty.handler.codec.http2.Http2SettingsFrame;
+import io.netty.handler.codec.http2.WeightedFairQueueByteDistributor;
 import io.netty.handler.flush.FlushConsolidationHandler;
 import io.netty.handler.ssl.SslHandler;
 import io.netty.util.ReferenceCountUtil;
@@ -39,6 +42,7 @@ final class NettyContender implements Contender {
     private static final int STREAM_WINDOW = 16 << 20;
     private static final int CONNECTION_WINDOW = 64 << 20;
     private static final int MAX_FRAME = 1 << 20;
+    private static final int TURN = 128 << 10;
 
     private final Setup setup;
     private final @Nullable SSLContext tls;
@@ -117,7 +121,7 @@ final class NettyContender implements Contender {
                 .initialWindowSize(STREAM_WINDOW)
                 .maxFrameSize(MAX_FRAME)
                 .maxConcurrentStreams(Math.max(1024, setup.streamLimit()));
-        var codec = client ? Http2FrameCodecBuilder.forClient() : Http2FrameCodecBuilder.forServer();
+        var codec = new CodecBuilder(client);
         channel.pipeline()
                 .addLast(new FlushConsolidationHandler(256, true))
                 .addLast(codec.initialSettings(settings).validateHeaders(false).build())
@@ -132,6 +136,17 @@ final class NettyContender implements Contender {
                 action.accept(channel);
             }
         };
+    }
+
+    /** By default, streams that compete take turns of 1 KiB, which makes that the size of their frames. */
+    private static final class CodecBuilder extends Http2FrameCodecBuilder {
+        CodecBuilder(boolean client) {
+            var connection = new DefaultHttp2Connection(!client);
+            var distributor = new WeightedFairQueueByteDistributor(connection);
+            distributor.allocationQuantum(TURN);
+            connection.remote().flowController(new DefaultHttp2RemoteFlowController(connection, distributor));
+            connection(connection);
+        }
     }
 
     /** Waits for the peer's settings, then widens the connection's window. */
