@@ -6,7 +6,7 @@ import java.util.List;
 import java.util.concurrent.locks.Condition;
 
 /**
- * Spares most timed reads a timer of their own, which costs a quick call a fifth of its time. A read first waits with
+ * Spares most timed reads a timer of their own, which is dear beside a quick call. A read first waits with
  * none, and the connection's timer soon wakes all such waits at once; only one that is still waiting then sets its own.
  * Used under the lock.
  */

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The streams under an {@code SSLSocket}. Left alone, that makes one system call to write each 16 KiB record and two to
- * read it, which costs more than the encryption. Here many records share a call, through buffers that are borrowed
+ * read it. Here many records share a call, through buffers that are borrowed
  * only while traffic is heavy.
  */
 final class RecordBatcher {

@@ -64,6 +64,9 @@ public final class SlicClient implements Closeable {
                 throw new NeverProcessedException(failure);
             }
             try {
+                if (end.hasPassed()) {
+                    throw new SocketTimeoutException("timed out before the request was sent");
+                }
                 byte[] reply = Exchange.run(stream, request, end, maxReplySize);
                 stream.close();
                 return reply;

@@ -70,7 +70,8 @@ class StreamMeaningTest extends FaultTest {
         output.setTimeout(MOMENT);
         assertThat(catchThrowableOfType(SocketTimeoutException.class, () -> output.write(new byte[4 * MIB]))
                         .bytesTransferred)
-                .isBetween(1, MIB);
+                .as("the queue, and the one batch that is stuck in the transport")
+                .isBetween(1, 2 * MIB);
     }
 
     @Test

@@ -133,6 +133,17 @@ class SlicClientTest {
     }
 
     @Test
+    void aCallWhoseTimeIsUpIsNotSent() throws IOException {
+        try (var server = SlicServer.builder().start(ECHO);
+                var client = clientOf(server)) {
+            client.connection();
+            assertThatThrownBy(() -> client.call(bytes("x"), Duration.ZERO, 1))
+                    .isInstanceOf(NeverProcessedException.class);
+            assertThat(client.connection().statistics().bytesSent()).isZero();
+        }
+    }
+
+    @Test
     void aBusyServerIsRetriedUntilItHasRoom() throws Exception {
         try (var server = SlicServer.builder().maxConnections(1).start(ECHO);
                 var client = clientOf(server)) {
