@@ -2,7 +2,10 @@ package io.slic;
 
 import io.slic.internal.protocol.Failure;
 
-/** The whole connection has ended, with every stream on it. Any thread may use one; nothing here blocks or throws. */
+/**
+ * The whole connection has ended. Streams that had arrived whole can still be accepted and read. Any thread may use
+ * one; nothing here blocks or throws.
+ */
 public final class ConnectionEndedException extends SlicException {
     private static final long serialVersionUID = 1;
 

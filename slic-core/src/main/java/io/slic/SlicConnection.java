@@ -24,10 +24,13 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Any number of threads may call any method at once. Methods that block say so; they throw {@link
  * java.net.SocketTimeoutException} on a timeout and {@link InterruptedIOException} on an interrupt, and neither harms
- * the connection. Once it has ended they throw {@link ConnectionEndedException} with the cause. A negative timeout is
- * an {@link IllegalArgumentException}.
+ * the connection. Once it has ended, opening and pinging throw {@link ConnectionEndedException} with the cause, as does
+ * accepting when no whole stream is left. A negative timeout is an {@link IllegalArgumentException}.
  */
 public final class SlicConnection implements Closeable {
+    /** The close code of a side that gives up on the connection. Streams may have been processed. */
+    public static final long CODE_ABORTED = 1;
+
     /** The close code of a server that will not serve this client. It promises that no stream was processed. */
     public static final long CODE_REFUSED = Failure.REFUSED_CODE;
 
@@ -77,7 +80,8 @@ public final class SlicConnection implements Closeable {
     }
 
     /**
-     * Starts a connection as a server that may be full, and blocks for the handshake.
+     * Starts a connection as a server that may be full, and blocks for the handshake. It is for building a server of your
+     * own; most programs use {@code SlicServer}.
      *
      * @param transport what to run on; the connection owns it, and closes it on failure too
      * @param options this side's limits and timeouts
@@ -172,7 +176,7 @@ public final class SlicConnection implements Closeable {
 
     /**
      * Serves as {@link #serve(StreamHandler)} does, under a further bound that several connections may share. Streams
-     * over the bound wait to be accepted.
+     * over the bound wait to be accepted. It is for building a server of your own.
      *
      * @param handler serves one stream
      * @param handlerPermits each running handler holds one permit
@@ -256,7 +260,7 @@ public final class SlicConnection implements Closeable {
      * Closes as {@link #close()} does, with a code for the peer's {@link SlicException#code}. {@link #CODE_REFUSED} and
      * {@link #CODE_SERVER_BUSY} close at once and drop the streams that wait to be accepted.
      *
-     * @param code from 0 to 2^62-1; 0 means no error and 1 aborted
+     * @param code from 0 to 2^62-1; 0 means no error, and 1 to 3 are this class's constants
      * @throws IOException if a finished stream may not have been delivered
      * @throws IllegalArgumentException if the code is out of range
      * @throws IllegalStateException if the code promises that no stream was processed, and one has been accepted

@@ -16,9 +16,9 @@ public abstract class SlicException extends IOException {
     public enum Reason {
         /** A Close frame ended the connection, or this side had closed the stream. */
         CLOSED,
-        /** This side aborted the connection, or either side aborted the stream. */
+        /** This side aborted the connection or the stream, or the peer aborted what this side reads. */
         ABORTED,
-        /** The peer closed its input, so it wants no more of the stream. */
+        /** The peer closed its input or aborted, so writes fail. It may have replied all the same. */
         STOPPED,
         /** The stream was not taken: a side is shutting down, or the peer allows none of its kind. */
         REFUSED,

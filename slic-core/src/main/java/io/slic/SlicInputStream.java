@@ -162,7 +162,7 @@ public final class SlicInputStream extends InputStream {
      * @param code from 0 to 2^62-1
      * @throws IllegalArgumentException if it is out of range
      */
-    public void abort(long code) {
+    public void close(long code) {
         stop(Arguments.code(code));
     }
 

@@ -33,6 +33,7 @@ import picocli.CommandLine.Spec;
 
 @Command(
         name = "keygen",
+        customSynopsis = "slic keygen DIR --host NAME... [OPTIONS]",
         header = "Make the certificates and keys for mutual TLS.",
         description = "Writes ca.pem, server.pem, server.key, client.pem and client.key, and overwrites nothing."
                 + " The authority's own key is not kept, so nothing else can ever be signed with it.")

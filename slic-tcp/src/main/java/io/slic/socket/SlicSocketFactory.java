@@ -31,7 +31,7 @@ public final class SlicSocketFactory extends SocketFactory {
      *   <li>{@code HOST:PORT}, {@code [IPv6]:PORT} or {@code unix:PATH}: a Slic server; there may be several
      *   <li>{@code ca=FILE}: the certificates to trust, in PEM, in place of the JVM's
      *   <li>{@code cert=FILE} and {@code key=FILE}: this side's certificate chain and its unencrypted PKCS#8 key, in PEM
-     *   <li>{@code plaintext}: no TLS
+     *   <li>{@code plaintext}: no TLS, as a Unix socket requires
      * </ul>
      *
      * <p>With only addresses, TLS comes from the default {@link javax.net.ssl.SSLContext}.

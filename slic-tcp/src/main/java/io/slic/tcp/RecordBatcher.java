@@ -13,8 +13,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The streams under an {@code SSLSocket}. Left alone, that makes one system call to write each 16 KiB record and two to
- * read it. Here many records share a call, through buffers that are borrowed
- * only while traffic is heavy.
+ * read it. Here many records share a call, through buffers that are borrowed only while traffic is heavy.
  */
 final class RecordBatcher {
     /** The most that one TLS record takes on the wire. */

@@ -36,8 +36,6 @@ public final class SlicServer implements Closeable {
     /** What handlers get, after their connections have closed, to notice that or to serve streams that were kept. */
     private static final Duration LAST_CHANCE = Duration.ofSeconds(1);
 
-    private static final long CODE_ABORTED = 1;
-
     private final StreamHandler handler;
     private final ConnectionHook hook;
     private final Semaphore room;
@@ -174,7 +172,7 @@ public final class SlicServer implements Closeable {
         try {
             connection.close(SlicConnection.CODE_REFUSED);
         } catch (IllegalStateException hookAcceptedAStream) {
-            connection.close(CODE_ABORTED);
+            connection.close(SlicConnection.CODE_ABORTED);
         }
     }
 
@@ -235,8 +233,9 @@ public final class SlicServer implements Closeable {
 
         /**
          * Sets what runs before a connection's first handler. If it throws, the client is told {@link
-         * SlicConnection#CODE_REFUSED} and no handler runs; or code 1, if the hook itself accepted a stream. A client
-         * that sends a one-way stream and closes before the hook has ended does not learn of the refusal.
+         * SlicConnection#CODE_REFUSED} and no handler runs; it is told {@link
+         * SlicConnection#CODE_ABORTED} if the hook itself accepted a stream. A client that
+         * sends a one-way stream and closes before the hook has ended does not learn of the refusal.
          *
          * @param hook the hook
          * @return this builder

@@ -69,7 +69,7 @@ class ExtensionTest extends FaultTest {
 
     private static void abortWithCodes(SlicStream stream) {
         stream.output().abort(0);
-        stream.input().abort(1L << 61);
+        stream.input().close(1L << 61);
     }
 
     @Test
