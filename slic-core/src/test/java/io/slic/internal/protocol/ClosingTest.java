@@ -142,6 +142,7 @@ class ClosingTest {
         Rig rig = Rig.server(Rig::extended);
         rig.receive(last(2, 1), numbers(CLOSE, 0));
         assertThat(rig.read(rig.engine.accept(), 1)).isOne();
+        rig.engine.pings.probe(rig.now);
         rig.expect();
     }
 

@@ -253,6 +253,46 @@ class StreamsTest {
     }
 
     @Test
+    void chunksThatWereReadOrLentComeBackUntilTheConnectionEnds() {
+        Rig rig = Rig.server();
+        rig.receive(data(0, 1024), data(4, 2048));
+        rig.read(rig.engine.accept(), 1024);
+        assertThat(rig.engine.pool.keptBytes()).isEqualTo(1024);
+        ReceiveSide lending = rig.engine.accept().input();
+        lending.recycle(lending.takeChunk(rig.now));
+        assertThat(rig.engine.pool.keptBytes()).isEqualTo(3072);
+        rig.engine.closing.abort();
+        assertThat(rig.engine.pool.keptBytes()).isZero();
+    }
+
+    @Test
+    void anAbortLetsGoOfTheQueuedBytes() {
+        Rig rig = Rig.client();
+        Stream stream = rig.open(false, 4096);
+        assertThat(stream.output().isOutOfCredit()).isTrue();
+        stream.abort(0);
+        assertThat(stream.output().isOutOfCredit()).isFalse();
+    }
+
+    @Test
+    void aStreamThatHasGoneQuietGivesUpItsShareOfTheQueue() {
+        Rig rig = Rig.client(setup -> setup.peerWindow = Integer.MAX_VALUE);
+        rig.open(false, 1);
+        Stream busy = rig.open(false, 1);
+        rig.sent();
+        rig.write(busy, 1);
+        rig.sent();
+        assertThat(busy.output().room()).isEqualTo(SendSide.SHARED_QUEUE);
+    }
+
+    @Test
+    void closingAnInputIsThisSidesDoingAndEndsNoConnection() {
+        assertThat(Failure.INPUT_CLOSED.isOwnDoing()).isTrue();
+        assertThat(Failure.INPUT_CLOSED.kind().endsConnection()).isFalse();
+        assertThat(Failure.local(Kind.IDLE, "").isOwnDoing()).isFalse();
+    }
+
+    @Test
     void chunksAreReusedWhileBusyAndLetGoWhenIdle() {
         Rig rig = Rig.server(setup -> setup.budget = new Budget(1 << 20, null));
         ChunkPool pool = rig.engine.pool;

@@ -174,6 +174,8 @@ class WindowTuningTest {
         first.run(2 * SECOND);
         assertThat(early.input().window().size()).isEqualTo(INITIAL + 1_000_000);
 
+        assertThat(shared.used()).isEqualTo(1_000_000);
+
         Stream late = second.start();
         for (int i = 0; i < 30; i++) {
             second.run(100 * MS);
