@@ -65,6 +65,8 @@ class WakeUpTest extends FaultTest {
         SlicStream flushing = connection.openUnidirectionalStream();
         script.transport().stallWrites();
         flushing.output().write(1);
+        // The writer must be stuck on this byte, or a Close could join its batch and become the cause of the end.
+        eventually(() -> connection.statistics().bytesSent() > 0 || !connection.isOpen());
 
         List<Call<?>> calls = List.of(
                 Call.supply(reading.input()::read),
