@@ -1,6 +1,6 @@
 package io.slic.faults;
 
-import static java.time.Duration.ofMillis;
+import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slic.DuplexConnection;
@@ -122,7 +122,7 @@ class CarrierTest {
     }
 
     static final class WithCarriersBusy extends FaultTest {
-        private static final Duration IDLE = ofMillis(500);
+        private static final Duration IDLE = ofSeconds(1);
 
         public static void main(String[] args) throws Exception {
             new WithCarriersBusy().run();

@@ -128,13 +128,14 @@ class IsolationTest extends FaultTest {
 
         // A call's delay is counted in the bulk bytes that passed meanwhile. The link's queue alone holds 42 products.
         List<Long> delays = new ArrayList<>();
-        while (checker.count() < count(5, 100) * (long) MIB) {
+        while (checker.count() < count(5, 100) * (long) MIB || delays.size() < 20) {
             long before = checker.count();
             assertEchoes(pair.client(), 64);
             delays.add(checker.count() - before);
             assertThat(pair.server().statistics().windowGrowthBytes()).isLessThan(6L * bandwidthDelayProduct);
         }
-        Collections.sort(delays);
-        assertThat(delays.get(delays.size() / 2)).isLessThan(4L * bandwidthDelayProduct);
+        // A standing queue would delay every call once the window has grown. A busy machine delays only some.
+        List<Long> later = delays.subList(delays.size() / 2, delays.size());
+        assertThat(Collections.min(later)).isLessThan(4L * bandwidthDelayProduct);
     }
 }

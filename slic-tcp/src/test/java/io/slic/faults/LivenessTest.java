@@ -1,6 +1,7 @@
 package io.slic.faults;
 
 import static java.time.Duration.ofMillis;
+import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -24,7 +25,7 @@ import org.junit.jupiter.api.Test;
 
 /** A dead peer is noticed, a slow one is not mistaken for it, and Pings stay few. */
 class LivenessTest extends FaultTest {
-    private static final Duration IDLE = ofMillis(400);
+    private static final Duration IDLE = ofSeconds(1);
     private static final SlicOptions IMPATIENT =
             SlicOptions.builder().idleTimeout(IDLE).build();
 
@@ -72,10 +73,10 @@ class LivenessTest extends FaultTest {
                 Call.run(() -> trickle(down.server(), down.client()))));
     }
 
-    /** The one frame takes a second. */
+    /** The one frame takes two seconds. */
     private static void trickle(SlicConnection from, SlicConnection to) throws IOException {
-        finish(from.openUnidirectionalStream(), Payload.first(10_000));
-        assertThat(Payload.verify(to.acceptStream().input())).isEqualTo(10_000);
+        finish(from.openUnidirectionalStream(), Payload.first(20_000));
+        assertThat(Payload.verify(to.acceptStream().input())).isEqualTo(20_000);
         assertThat(from.ping()).isPositive();
     }
 

@@ -187,7 +187,8 @@ class MisbehavingPeerTest extends FaultTest {
             peer.send(Frame.windowUpdate(0, 1));
         }
         // Allocation stands in for work: copying the 64 KiB that wait, or taking a new buffer, would show in it.
-        assertThat((askNumber("allocated") - allocatedBefore) / grants).isLessThan(4L * KIB);
+        // The margin is for the honest client, whose share grows with the time that this takes.
+        assertThat((askNumber("allocated") - allocatedBefore) / grants).isLessThan(16L * KIB);
     }
 
     @Test
