@@ -3,7 +3,6 @@ package io.slic;
 import io.slic.internal.protocol.Engine;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.locks.Condition;
 
 /**
  * Spares most timed reads a timer of their own, which is dear beside a quick call. A read first waits with
@@ -14,20 +13,20 @@ final class BriefWaits {
     static final long LONGEST_NANOS = 20_000_000;
 
     private final Monitor monitor;
-    private List<Condition> waiting = new ArrayList<>();
+    private List<Handoff> waiting = new ArrayList<>();
     private long deadline = Engine.NEVER;
 
     BriefWaits(Monitor monitor) {
         this.monitor = monitor;
     }
 
-    /** Makes sure that the condition is signalled within {@link #LONGEST_NANOS}. */
-    void add(Condition condition) {
+    /** Makes sure that the wait ends within {@link #LONGEST_NANOS}. */
+    void add(Handoff handoff) {
         if (waiting.isEmpty()) {
             deadline = monitor.now() + LONGEST_NANOS;
             monitor.deadlineMoved();
         }
-        waiting.add(condition);
+        waiting.add(handoff);
     }
 
     long deadline() {
@@ -36,9 +35,14 @@ final class BriefWaits {
 
     void tick(long now) {
         if (now >= deadline) {
-            waiting.forEach(Condition::signalAll);
-            waiting = new ArrayList<>();
-            deadline = Engine.NEVER;
+            endAll();
         }
+    }
+
+    /** This also lets go of the buffers of the reads that have returned. */
+    void endAll() {
+        waiting.forEach(Handoff::cancel);
+        waiting = new ArrayList<>();
+        deadline = Engine.NEVER;
     }
 }

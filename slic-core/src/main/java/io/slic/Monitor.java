@@ -27,6 +27,7 @@ final class Monitor implements Wakeups {
     final Condition deadlineMoved = lock.newCondition();
     final WaitMeter creditWaits = new WaitMeter();
     final WaitMeter slotWaits = new WaitMeter();
+    final Handoffs handoffs = new Handoffs();
     final BriefWaits briefWaits = new BriefWaits(this);
     private final SlotQueue bidirectionalSlots = new SlotQueue(this, false);
     private final SlotQueue unidirectionalSlots = new SlotQueue(this, true);

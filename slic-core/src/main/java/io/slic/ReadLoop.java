@@ -65,11 +65,18 @@ final class ReadLoop implements Runnable {
         try {
             Counters counters = monitor.engine.counters();
             long expected = counters.bytesReceived + bytes.remaining();
-            monitor.engine.receive(bytes, monitor.now());
+            long now = monitor.now();
+            monitor.handoffs.beginBatch();
+            monitor.engine.receive(bytes, now);
+            monitor.handoffs.fillAll(now);
             otherBytes += expected - counters.bytesReceived;
             return !monitor.engine.isEnded();
+        } catch (RuntimeException | Error failure) {
+            monitor.handoffs.cancelAll();
+            throw failure;
         } finally {
             monitor.unlock();
+            monitor.handoffs.wakeAll();
         }
     }
 }

@@ -3,7 +3,6 @@ package io.slic;
 import static java.util.Objects.requireNonNull;
 
 import io.slic.internal.protocol.Chunk;
-import io.slic.internal.protocol.Engine;
 import io.slic.internal.protocol.Failure;
 import io.slic.internal.protocol.ReceiveSide;
 import io.slic.internal.wire.Frame;
@@ -28,12 +27,17 @@ import org.jspecify.annotations.Nullable;
  */
 public final class SlicInputStream extends InputStream {
     private static final int END = -1;
+    private static final int FIRST_ARRAY = 256;
     private static final int MAX_ARRAY = Integer.MAX_VALUE - 8;
 
     private final Monitor monitor;
     private final ReceiveSide side;
     private @Nullable Condition readable;
+    private @Nullable Handoff offer;
     private volatile long timeoutNanos = Monitor.NO_TIMEOUT;
+
+    /** Lets the read after the last byte go without the lock. Any later change to the stream clears it. */
+    private volatile boolean atEnd;
 
     SlicInputStream(Monitor monitor, ReceiveSide side) {
         this.monitor = monitor;
@@ -90,16 +94,11 @@ public final class SlicInputStream extends InputStream {
     @Override
     public byte[] readNBytes(int length) throws IOException {
         Arguments.inRange("length", length, 0, Integer.MAX_VALUE);
-        byte[] bytes = new byte[0];
+        byte[] bytes = new byte[Math.min(length, FIRST_ARRAY)];
         int size = 0;
-        // The array follows what has arrived, so a small message costs one array of its own size.
-        for (int ready; size < length && (ready = awaitAvailable()) != END; ) {
-            if (size == MAX_ARRAY) {
-                throw new OutOfMemoryError("the stream is too long for an array");
-            }
+        while (size < length && !atEnd) {
             if (size == bytes.length) {
-                long wanted = (long) size + Math.max(ready, size);
-                bytes = Arrays.copyOf(bytes, (int) Math.min(wanted, Math.min(length, MAX_ARRAY)));
+                bytes = grow(bytes, length);
             }
             size += Math.max(0, read(bytes, size, bytes.length - size));
         }
@@ -167,34 +166,94 @@ public final class SlicInputStream extends InputStream {
     }
 
     void wake() {
+        if (atEnd) {
+            atEnd = false;
+        }
+        if (offer != null) {
+            monitor.handoffs.onChange(offer);
+            offer = null;
+        }
         if (readable != null) {
             readable.signalAll();
         }
+    }
+
+    /** Moves what is there, which may be nothing. Called under the lock. */
+    int take(ByteBuffer target, long now) {
+        int count = side.available() > 0 ? side.read(target, now) : 0;
+        if (side.lastReceived() && side.available() == 0 && side.failure() == null) {
+            atEnd = true;
+        }
+        return count;
     }
 
     private void stop(long code) {
         monitor.run(() -> side.close(code));
     }
 
+    /** Makes room for all that has arrived, so that a message which is there whole needs no further array. */
+    private byte[] grow(byte[] full, int limit) throws IOException {
+        if (full.length == MAX_ARRAY) {
+            throw new OutOfMemoryError("the stream is too long for an array");
+        }
+        long wanted = (long) full.length + Math.max(available(), full.length);
+        return Arrays.copyOf(full, (int) Math.min(wanted, Math.min(limit, MAX_ARRAY)));
+    }
+
     private int readInto(ByteBuffer target) throws IOException {
         if (!target.hasRemaining()) {
             return 0;
         }
+        if (atEnd) {
+            return END;
+        }
+        long timeout = timeoutNanos;
+        long deadline = monitor.deadlineAfter(timeout);
+        Handoff handoff;
         monitor.lock();
         try {
-            return awaitData() ? side.read(target, monitor.now()) : END;
+            handoff = offerIfEmpty(target, timeout);
+            if (handoff == null) {
+                return readWhenReady(target, deadline);
+            }
+        } finally {
+            monitor.unlock();
+        }
+        handoff.await();
+        return handoff.count() > 0 ? handoff.count() : withdrawAndRead(handoff, target, deadline);
+    }
+
+    private @Nullable Handoff offerIfEmpty(ByteBuffer target, long timeout) {
+        boolean mustWait = side.available() == 0 && side.failure() == null && !side.lastReceived();
+        boolean timed = timeout != Monitor.NO_TIMEOUT;
+        // A direct buffer may be confined to its thread, and a handoff keeps time only roughly.
+        if (!mustWait || offer != null || target.isDirect() || (timed && timeout <= 2 * BriefWaits.LONGEST_NANOS)) {
+            return null;
+        }
+        side.onApplicationWaits();
+        offer = new Handoff(this, target);
+        if (timed) {
+            monitor.briefWaits.add(offer);
+        }
+        return offer;
+    }
+
+    private int withdrawAndRead(Handoff handoff, ByteBuffer target, long deadline) throws IOException {
+        monitor.lock();
+        try {
+            if (offer == handoff) {
+                offer = null;
+            }
+            return handoff.count() > 0 ? handoff.count() : readWhenReady(target, deadline);
         } finally {
             monitor.unlock();
         }
     }
 
-    private int awaitAvailable() throws IOException {
-        monitor.lock();
-        try {
-            return awaitData() ? side.available() : END;
-        } finally {
-            monitor.unlock();
-        }
+    private int readWhenReady(ByteBuffer target, long deadline) throws IOException {
+        awaitData(deadline);
+        int count = take(target, monitor.now());
+        return count > 0 ? count : END;
     }
 
     private @Nullable Chunk nextChunk(@Nullable Chunk previous) throws IOException {
@@ -203,17 +262,15 @@ public final class SlicInputStream extends InputStream {
             if (previous != null) {
                 side.recycle(previous);
             }
-            return awaitData() ? side.takeChunk(monitor.now()) : null;
+            return awaitData(monitor.deadlineAfter(timeoutNanos)) ? side.takeChunk(monitor.now()) : null;
         } finally {
             monitor.unlock();
         }
     }
 
     /** Returns true when there is a byte to read, and false at the clean end. */
-    private boolean awaitData() throws IOException {
-        long timeout = timeoutNanos;
-        long deadline = monitor.deadlineAfter(timeout);
-        for (boolean first = true; side.available() == 0; first = false) {
+    private boolean awaitData(long deadline) throws IOException {
+        while (side.available() == 0) {
             checkNotFailed();
             if (side.lastReceived()) {
                 return false;
@@ -222,11 +279,7 @@ public final class SlicInputStream extends InputStream {
                 readable = monitor.newCondition();
             }
             side.onApplicationWaits();
-            boolean brief = first && timeout > 2 * BriefWaits.LONGEST_NANOS;
-            if (brief) {
-                monitor.briefWaits.add(readable);
-            }
-            monitor.await(readable, brief ? Engine.NEVER : deadline, "data");
+            monitor.await(readable, deadline, "data");
         }
         return true;
     }

@@ -2,6 +2,7 @@ package io.slic.faults;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.slic.SlicInputStream;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutionException;
@@ -42,7 +43,8 @@ final class Call<T> {
 
     /** Whether it waits for something other than a lock. */
     boolean isParked() {
-        return LockSupport.getBlocker(thread) instanceof Condition;
+        Object blocker = LockSupport.getBlocker(thread);
+        return blocker instanceof Condition || blocker instanceof SlicInputStream;
     }
 
     boolean isDone() {
