@@ -35,14 +35,9 @@ final class BriefWaits {
 
     void tick(long now) {
         if (now >= deadline) {
-            endAll();
+            waiting.forEach(Handoff::cancel);
+            waiting = new ArrayList<>();
+            deadline = Engine.NEVER;
         }
-    }
-
-    /** This also lets go of the buffers of the reads that have returned. */
-    void endAll() {
-        waiting.forEach(Handoff::cancel);
-        waiting = new ArrayList<>();
-        deadline = Engine.NEVER;
     }
 }

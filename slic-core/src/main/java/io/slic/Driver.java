@@ -118,7 +118,7 @@ final class Driver {
                 monitor.briefWaits.tick(now);
                 engine.tick(now, Math.max(0, now - deadline));
             }
-            monitor.briefWaits.endAll();
+            monitor.briefWaits.tick(Engine.NEVER);
         } finally {
             monitor.unlock();
         }

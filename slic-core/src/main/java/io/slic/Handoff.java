@@ -1,7 +1,10 @@
 package io.slic;
 
+import static java.util.Objects.requireNonNull;
+
 import java.nio.ByteBuffer;
 import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A read that waits with its buffer on offer. The connection's reader fills the buffer, so the read returns without
@@ -12,7 +15,9 @@ final class Handoff {
 
     private final Thread thread = Thread.currentThread();
     private final SlicInputStream input;
-    private final ByteBuffer target;
+
+    /** Dropped after use, since {@link BriefWaits} keeps a handoff a little longer. */
+    private @Nullable ByteBuffer target;
 
     /** Written under the lock. */
     private volatile int count = WAITING;
@@ -36,7 +41,15 @@ final class Handoff {
 
     /** Called under the lock, and followed by {@link #wake}. */
     void fill(long now) {
-        count = input.take(target, now);
+        ByteBuffer buffer = requireNonNull(target);
+        target = null;
+        int start = buffer.position();
+        try {
+            input.take(buffer, now);
+        } finally {
+            // Bytes that left the stream must reach the read even if memory ran out afterwards.
+            count = buffer.position() - start;
+        }
     }
 
     void wake() {

@@ -96,11 +96,19 @@ public final class SlicInputStream extends InputStream {
         Arguments.inRange("length", length, 0, Integer.MAX_VALUE);
         byte[] bytes = new byte[Math.min(length, FIRST_ARRAY)];
         int size = 0;
-        while (size < length && !atEnd) {
+        while (size < length) {
             if (size == bytes.length) {
-                bytes = grow(bytes, length);
+                int ready = awaitAvailable();
+                if (ready == END) {
+                    break;
+                }
+                bytes = grow(bytes, ready, length);
             }
-            size += Math.max(0, read(bytes, size, bytes.length - size));
+            int count = read(bytes, size, bytes.length - size);
+            if (count == END) {
+                break;
+            }
+            size += count;
         }
         return size == bytes.length ? bytes : Arrays.copyOf(bytes, size);
     }
@@ -192,11 +200,11 @@ public final class SlicInputStream extends InputStream {
     }
 
     /** Makes room for all that has arrived, so that a message which is there whole needs no further array. */
-    private byte[] grow(byte[] full, int limit) throws IOException {
+    private static byte[] grow(byte[] full, int ready, int limit) {
         if (full.length == MAX_ARRAY) {
             throw new OutOfMemoryError("the stream is too long for an array");
         }
-        long wanted = (long) full.length + Math.max(available(), full.length);
+        long wanted = (long) full.length + Math.max(ready, full.length);
         return Arrays.copyOf(full, (int) Math.min(wanted, Math.min(limit, MAX_ARRAY)));
     }
 
@@ -231,11 +239,12 @@ public final class SlicInputStream extends InputStream {
             return null;
         }
         side.onApplicationWaits();
-        offer = new Handoff(this, target);
+        var handoff = new Handoff(this, target);
         if (timed) {
-            monitor.briefWaits.add(offer);
+            monitor.briefWaits.add(handoff);
         }
-        return offer;
+        offer = handoff;
+        return handoff;
     }
 
     private int withdrawAndRead(Handoff handoff, ByteBuffer target, long deadline) throws IOException {
@@ -251,9 +260,16 @@ public final class SlicInputStream extends InputStream {
     }
 
     private int readWhenReady(ByteBuffer target, long deadline) throws IOException {
-        awaitData(deadline);
-        int count = take(target, monitor.now());
-        return count > 0 ? count : END;
+        return awaitData(deadline) ? take(target, monitor.now()) : END;
+    }
+
+    private int awaitAvailable() throws IOException {
+        monitor.lock();
+        try {
+            return awaitData(monitor.deadlineAfter(timeoutNanos)) ? side.available() : END;
+        } finally {
+            monitor.unlock();
+        }
     }
 
     private @Nullable Chunk nextChunk(@Nullable Chunk previous) throws IOException {
