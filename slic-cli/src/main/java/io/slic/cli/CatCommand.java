@@ -30,11 +30,11 @@ final class CatCommand implements Callable<Integer> {
     ConnectionFlags limits = new ConnectionFlags();
 
     @Mixin
-    ClientFlags client = new ClientFlags();
+    OptionalTlsFlags client = new OptionalTlsFlags();
 
     @Override
     public Integer call() throws IOException, GeneralSecurityException {
-        try (SlicConnection connection = client.connect(address, limits.options(0))) {
+        try (SlicConnection connection = client.connect(address, limits.options(0, 0))) {
             // Not System.out, which hides write errors.
             exchange(
                     connection.openStream(),

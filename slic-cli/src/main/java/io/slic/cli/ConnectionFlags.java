@@ -8,12 +8,6 @@ import picocli.CommandLine.Option;
 /** The flags that set {@link SlicOptions}. */
 final class ConnectionFlags {
     @Option(
-            names = "--max-bidi-streams",
-            paramLabel = "N",
-            description = "Bidirectional streams that the peer may have open (default: ${DEFAULT-VALUE}).")
-    int maxBidiStreams = SlicOptions.defaults().maxBidirectionalStreams();
-
-    @Option(
             names = "--window",
             paramLabel = "SIZE",
             converter = Units.Size.class,
@@ -41,7 +35,7 @@ final class ConnectionFlags {
             description = "Give up on a peer that is silent this long; 0 leaves it to the peer (default: 30s).")
     Duration idleTimeout = SlicOptions.defaults().idleTimeout();
 
-    SlicOptions options(int maxUniStreams) {
+    SlicOptions options(int maxBidiStreams, int maxUniStreams) {
         var builder = SlicOptions.builder()
                 .maxBidirectionalStreams(maxBidiStreams)
                 .maxUnidirectionalStreams(maxUniStreams)

@@ -34,6 +34,9 @@ final class EchoCommand implements Callable<Integer> {
     int maxUniStreams = SlicOptions.defaults().maxUnidirectionalStreams();
 
     @Mixin
+    StreamLimitFlag streams = new StreamLimitFlag();
+
+    @Mixin
     ConnectionFlags limits = new ConnectionFlags();
 
     @Mixin
@@ -41,7 +44,8 @@ final class EchoCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException, GeneralSecurityException, InterruptedException {
-        try (SlicServer server = serving.start(address, limits.options(maxUniStreams), EchoCommand::echo)) {
+        SlicOptions options = limits.options(streams.maxBidiStreams, maxUniStreams);
+        try (SlicServer server = serving.start(address, options, EchoCommand::echo)) {
             var stop = Signals.stopRequest();
             ServerFlags.announce(address, server.address());
             stop.join();

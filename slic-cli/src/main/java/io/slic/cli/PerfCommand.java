@@ -62,7 +62,7 @@ final class PerfCommand implements Callable<Integer> {
     boolean json;
 
     @Mixin
-    ClientFlags client = new ClientFlags();
+    OptionalTlsFlags client = new OptionalTlsFlags();
 
     @Mixin
     ConnectionFlags limits = new ConnectionFlags();
@@ -76,7 +76,7 @@ final class PerfCommand implements Callable<Integer> {
     @Override
     public Integer call() throws IOException, GeneralSecurityException, InterruptedException {
         checkArguments();
-        SlicOptions options = limits.options(0);
+        SlicOptions options = limits.options(0, 0);
         List<String> results = address == null ? measureOwnServer(options) : measure(client.connect(address, options));
         PrintWriter out = spec.commandLine().getOut();
         out.println(json ? "{" + String.join(", ", results) + "}" : String.join(System.lineSeparator(), results));
@@ -94,20 +94,20 @@ final class PerfCommand implements Callable<Integer> {
 
     private List<String> measureOwnServer(SlicOptions options)
             throws IOException, GeneralSecurityException, InterruptedException {
-        int room = Math.max(options.maxBidirectionalStreams(), callers + streams);
+        int room = Math.max(SlicOptions.defaults().maxBidirectionalStreams(), callers + streams);
         var builder = SlicServer.builder()
                 .options(options.toBuilder().maxBidirectionalStreams(room).build());
         SlicTls tls = null;
         if (client.wantsTls()) {
-            if (client.tls.cert == null) {
+            if (client.flags.tls.cert == null) {
                 throw new UsageException("with no ADDRESS, TLS needs --cert for the server that perf starts");
             }
             // The server is ourselves, on loopback, whichever host the certificate names.
-            tls = client.settings(Addresses.ANY_LOOPBACK_PORT).withoutHostNameVerification();
+            tls = client.flags.settings(Addresses.ANY_LOOPBACK_PORT).withoutHostNameVerification();
             builder.tls(tls);
         }
         try (SlicServer server = builder.start(EchoCommand::echo)) {
-            return measure(ClientFlags.connect(server.address(), tls, options));
+            return measure(OptionalTlsFlags.connect(server.address(), tls, options));
         }
     }
 

@@ -45,7 +45,7 @@ final class TunnelCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException, GeneralSecurityException, InterruptedException {
-        flags.checkSecurity(client.tls, client.wantsTls());
+        flags.checkSecurity(client.tls, client.anyGiven());
         if (local.isEmpty() && remote.isEmpty()) {
             throw new UsageException("nothing to forward: give -L or -R " + Forward.FORM);
         }

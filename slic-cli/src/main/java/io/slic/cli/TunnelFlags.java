@@ -10,6 +10,9 @@ final class TunnelFlags {
     boolean plaintext;
 
     @Mixin
+    StreamLimitFlag streams = new StreamLimitFlag();
+
+    @Mixin
     ConnectionFlags limits = new ConnectionFlags();
 
     @Mixin
@@ -27,9 +30,9 @@ final class TunnelFlags {
     }
 
     SlicOptions options() {
-        if (limits.maxBidiStreams < 1) {
+        if (streams.maxBidiStreams < 1) {
             throw new UsageException("--max-bidi-streams must be 1 or more");
         }
-        return limits.options(0);
+        return limits.options(streams.maxBidiStreams, 0);
     }
 }

@@ -127,7 +127,7 @@ class TunnelGuardTest {
     private SlicServer server(int allowedPort) throws IOException {
         var tunnel = new TunnelServer(List.of(new Endpoint("127.0.0.1", allowedPort)), List.of(), LIMIT);
         var flags = new TunnelFlags();
-        flags.limits.maxBidiStreams = LIMIT;
+        flags.streams.maxBidiStreams = LIMIT;
         return SlicServer.builder().options(flags.options()).start(stream -> {
             handlers.incrementAndGet();
             try {
