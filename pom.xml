@@ -5,7 +5,7 @@
 
   <groupId>io.slic</groupId>
   <artifactId>slic-parent</artifactId>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <packaging>pom</packaging>
   <name>Slic for Java</name>
   <description>Many independent streams over one duplex byte stream, compatible with IceRPC's Slic.</description>
@@ -14,7 +14,13 @@
     <module>slic-core</module>
     <module>slic-testkit</module>
     <module>slic-tcp</module>
+    <module>slic-rpc</module>
+    <module>slic-grpc</module>
+    <module>slic-testkit-rpc</module>
+    <module>slic-testkit-grpc</module>
+    <module>slic-agent</module>
     <module>slic-cli</module>
+    <module>slic-project</module>
   </modules>
 
   <properties>
@@ -22,9 +28,14 @@
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <project.build.outputTimestamp>2026-12-20T00:00:00Z</project.build.outputTimestamp>
     <!-- Tests with these JUnit tags run only under the profile of the same name. -->
-    <test.excludedGroups>servers,long</test.excludedGroups>
+    <without.servers>servers</without.servers>
+    <without.long>long</without.long>
+    <without.stress>stress</without.stress>
+    <without.upgrade>upgrade</without.upgrade>
+    <test.excludedGroups>${without.servers},${without.long},${without.stress},${without.upgrade}</test.excludedGroups>
     <test.timeout>60s</test.timeout>
     <slic.long>false</slic.long>
+    <grpc.version>1.85.1</grpc.version>
     <errorprone.flags>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/target/.*</errorprone.flags>
   </properties>
 
@@ -44,6 +55,37 @@
         <groupId>io.slic</groupId>
         <artifactId>slic-testkit</artifactId>
         <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.slic</groupId>
+        <artifactId>slic-rpc</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.slic</groupId>
+        <artifactId>slic-testkit-rpc</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.slic</groupId>
+        <artifactId>slic-grpc</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.slic</groupId>
+        <artifactId>slic-testkit-grpc</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <!-- Generated stubs for all four kinds of call, so that the build needs no protoc. -->
+        <groupId>io.grpc</groupId>
+        <artifactId>grpc-testing-proto</artifactId>
+        <version>${grpc.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>com.google.protobuf</groupId>
+        <artifactId>protobuf-java</artifactId>
+        <version>4.36.2</version>
       </dependency>
       <dependency>
         <groupId>org.junit</groupId>
@@ -145,7 +187,9 @@
           <useModulePath>false</useModulePath>
           <excludedGroups>${test.excludedGroups}</excludedGroups>
           <systemPropertyVariables>
+            <java.util.logging.config.file>${project.basedir}/../.ci/test-logging.properties</java.util.logging.config.file>
             <slic.long>${slic.long}</slic.long>
+            <slic.version>${project.version}</slic.version>
             <slic.root>${project.basedir}/..</slic.root>
             <junit.jupiter.execution.timeout.default>${test.timeout}</junit.jupiter.execution.timeout.default>
           </systemPropertyVariables>
@@ -156,7 +200,8 @@
 
   <profiles>
     <profile>
-      <!-- The jar plugin parses module-info.class inside Maven's own JVM, which here is too old to read it. -->
+      <!-- The jar plugin parses module-info.class inside Maven's own JVM, which here is too old to read it. So it makes
+           a jar without that file, and the assembly plugin writes the whole one in its place. -->
       <id>modular-jar</id>
       <activation>
         <jdk>(,21)</jdk>
@@ -168,12 +213,11 @@
         <plugins>
           <plugin>
             <artifactId>maven-jar-plugin</artifactId>
-            <executions>
-              <execution>
-                <id>default-jar</id>
-                <phase>none</phase>
-              </execution>
-            </executions>
+            <configuration>
+              <excludes>
+                <exclude>module-info.class</exclude>
+              </excludes>
+            </configuration>
           </plugin>
           <plugin>
             <artifactId>maven-assembly-plugin</artifactId>
@@ -186,6 +230,7 @@
                 </goals>
                 <configuration>
                   <appendAssemblyId>false</appendAssemblyId>
+                  <attach>false</attach>
                   <inlineDescriptors>
                     <inlineDescriptor>
                       <id>classes</id>
@@ -215,19 +260,41 @@
       </modules>
     </profile>
     <profile>
-      <!-- Adds the tests that need PostgreSQL, Redis and nginx installed. -->
+      <!-- Adds the tests against real software. .ci/run lists the packages that they need. -->
       <id>servers</id>
+      <modules>
+        <module>slic-compat</module>
+      </modules>
       <properties>
-        <test.excludedGroups>long</test.excludedGroups>
+        <without.servers>nothing</without.servers>
       </properties>
     </profile>
     <profile>
       <!-- Full counts for the repeated and random tests, and the soak. -->
       <id>long</id>
       <properties>
-        <test.excludedGroups>servers</test.excludedGroups>
+        <without.long>nothing</without.long>
         <test.timeout>60m</test.timeout>
         <slic.long>true</slic.long>
+      </properties>
+    </profile>
+    <profile>
+      <!-- Adds the search for races in the driver's wake-ups. -->
+      <id>stress</id>
+      <properties>
+        <without.stress>nothing</without.stress>
+      </properties>
+    </profile>
+    <profile>
+      <!-- Adds the checks against release 0.1.0, which slic-project holds. -->
+      <id>upgrade</id>
+      <activation>
+        <property>
+          <name>slic.previous</name>
+        </property>
+      </activation>
+      <properties>
+        <without.upgrade>nothing</without.upgrade>
       </properties>
     </profile>
     <profile>

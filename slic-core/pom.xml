@@ -6,7 +6,7 @@
   <parent>
     <groupId>io.slic</groupId>
     <artifactId>slic-parent</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
 
   <artifactId>slic-core</artifactId>
@@ -19,9 +19,22 @@
       <version>1.9.3</version>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>org.jetbrains.lincheck</groupId>
+      <artifactId>lincheck</artifactId>
+      <version>3.7</version>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <profiles>
+    <profile>
+      <!-- Lincheck rewrites classes through an agent that it loads itself. -->
+      <id>stress</id>
+      <properties>
+        <argLine>-XX:+EnableDynamicAgentLoading -Xshare:off</argLine>
+      </properties>
+    </profile>
     <profile>
       <id>mutation</id>
       <build>
@@ -38,7 +51,7 @@
               </dependency>
             </dependencies>
             <configuration>
-              <targetClasses>io.slic.internal.*</targetClasses>
+              <targetClasses>io.slic.internal.protocol.*,io.slic.internal.wire.*</targetClasses>
               <targetTests>io.slic.internal.*Test</targetTests>
               <mutationThreshold>90</mutationThreshold>
               <outputFormats>CSV,HTML</outputFormats>

@@ -1,6 +1,6 @@
 package io.slic;
 
-import io.slic.internal.protocol.Failure;
+import io.slic.internal.protocol.Ending;
 
 /**
  * The whole connection has ended. Streams that had arrived whole can still be accepted and read. Any thread may use
@@ -9,7 +9,7 @@ import io.slic.internal.protocol.Failure;
 public final class ConnectionEndedException extends SlicException {
     private static final long serialVersionUID = 1;
 
-    ConnectionEndedException(Failure failure) {
+    ConnectionEndedException(Ending failure) {
         super(failure);
     }
 }

@@ -79,7 +79,11 @@ public interface DuplexConnection extends Closeable {
     @Override
     void close() throws IOException;
 
-    /** {@return whether a blocked call may hold on to a carrier thread, so that platform threads should make them} */
+    /**
+     * Advises code that calls this transport itself, such as the test kit. A connection uses platform threads either way.
+     *
+     * @return whether a blocked call may hold on to a carrier thread, so that platform threads should make them
+     */
     default boolean needsPlatformThreads() {
         return false;
     }

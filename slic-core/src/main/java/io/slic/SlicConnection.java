@@ -1,19 +1,25 @@
 package io.slic;
 
+import static io.slic.internal.driver.BlockingConnection.NO_TIMEOUT;
 import static java.util.Objects.requireNonNull;
 
+import io.slic.internal.access.Connections;
+import io.slic.internal.driver.BlockingConnection;
+import io.slic.internal.driver.BlockingConnection.Role;
+import io.slic.internal.driver.Events;
+import io.slic.internal.driver.Handlers;
+import io.slic.internal.driver.Notice;
+import io.slic.internal.protocol.Ending;
 import io.slic.internal.protocol.Engine;
-import io.slic.internal.protocol.Failure;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InterruptedIOException;
-import java.lang.System.Logger.Level;
 import java.net.SocketAddress;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Semaphore;
-import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.ThreadFactory;
 import java.util.function.BooleanSupplier;
 import javax.net.ssl.SSLSession;
 import org.jspecify.annotations.Nullable;
@@ -32,26 +38,27 @@ public final class SlicConnection implements Closeable {
     public static final long CODE_ABORTED = 1;
 
     /** The close code of a server that will not serve this client. It promises that no stream was processed. */
-    public static final long CODE_REFUSED = Failure.REFUSED_CODE;
+    public static final long CODE_REFUSED = Ending.REFUSED_CODE;
 
     /** The close code of a server that has no room now. It promises that no stream was processed. */
-    public static final long CODE_SERVER_BUSY = Failure.BUSY_CODE;
+    public static final long CODE_SERVER_BUSY = Ending.BUSY_CODE;
 
-    private static final AtomicLong COUNT = new AtomicLong();
+    static {
+        Connections.provide(new Starter());
+    }
 
-    private final DuplexConnection transport;
+    final BlockingConnection inside;
     private final SlicOptions options;
-    private final Monitor monitor;
-    private final Engine engine;
-    private final Driver driver;
+    private final Notice<ConnectionEndedException> ended = Notice.onAPlatformThread();
 
-    private SlicConnection(DuplexConnection transport, SlicOptions options, boolean client) {
-        String name = (client ? "slic-client-" : "slic-server-") + COUNT.incrementAndGet();
-        this.transport = transport;
+    SlicConnection(BlockingConnection inside, SlicOptions options) {
+        this.inside = inside;
         this.options = options;
-        this.monitor = new Monitor(name, options, client, transport.supportsHalfClose());
-        this.engine = monitor.engine;
-        this.driver = new Driver(monitor, transport, options, client);
+        inside.whenEnded(cause -> {
+            var why = new ConnectionEndedException(cause);
+            ended.tell(why);
+            Events.connectionEnded(inside, why.reason().name(), cause);
+        });
     }
 
     /**
@@ -64,7 +71,7 @@ public final class SlicConnection implements Closeable {
      * @throws IOException if the handshake fails, times out or is interrupted
      */
     public static SlicConnection client(DuplexConnection transport, SlicOptions options) throws IOException {
-        return new SlicConnection(transport, options, true).shakeHands(() -> true);
+        return Starter.await(transport, options, Role.CLIENT, () -> true);
     }
 
     /**
@@ -92,8 +99,7 @@ public final class SlicConnection implements Closeable {
      */
     public static SlicConnection server(DuplexConnection transport, SlicOptions options, BooleanSupplier hasRoom)
             throws IOException {
-        requireNonNull(hasRoom, "hasRoom");
-        return new SlicConnection(transport, options, false).shakeHands(hasRoom);
+        return Starter.await(transport, options, Role.SERVER, hasRoom);
     }
 
     /**
@@ -105,7 +111,7 @@ public final class SlicConnection implements Closeable {
      *     connection has ended
      */
     public SlicStream openStream() throws IOException {
-        return open(false, Monitor.NO_TIMEOUT);
+        return open(false, NO_TIMEOUT);
     }
 
     /**
@@ -126,7 +132,7 @@ public final class SlicConnection implements Closeable {
      * @throws IOException if no stream can be opened
      */
     public SlicStream openUnidirectionalStream() throws IOException {
-        return open(true, Monitor.NO_TIMEOUT);
+        return open(true, NO_TIMEOUT);
     }
 
     /**
@@ -148,7 +154,7 @@ public final class SlicConnection implements Closeable {
      * @throws IOException a {@link ConnectionEndedException} when no more streams can come
      */
     public SlicStream acceptStream() throws IOException {
-        return accept(Monitor.NO_TIMEOUT);
+        return new SlicStream(this, inside.accept(NO_TIMEOUT));
     }
 
     /**
@@ -159,7 +165,7 @@ public final class SlicConnection implements Closeable {
      * @throws IOException if it timed out or no more streams can come
      */
     public SlicStream acceptStream(Duration timeout) throws IOException {
-        return accept(Arguments.nanos("timeout", timeout));
+        return new SlicStream(this, inside.accept(Arguments.nanos("timeout", timeout)));
     }
 
     /**
@@ -171,7 +177,7 @@ public final class SlicConnection implements Closeable {
      * @throws InterruptedIOException if this thread is interrupted, which interrupts the handlers too
      */
     public void serve(StreamHandler handler) throws InterruptedIOException {
-        newServeLoop(handler, null).run();
+        startHandlers(handler, null, Handlers.VIRTUAL).await();
     }
 
     /**
@@ -183,17 +189,19 @@ public final class SlicConnection implements Closeable {
      * @throws InterruptedIOException if this thread is interrupted, which interrupts the handlers too
      */
     public void serve(StreamHandler handler, Semaphore handlerPermits) throws InterruptedIOException {
-        newServeLoop(handler, requireNonNull(handlerPermits, "handlerPermits")).run();
+        requireNonNull(handlerPermits, "handlerPermits");
+        startHandlers(handler, handlerPermits, Handlers.VIRTUAL).await();
     }
 
     /**
-     * Blocks for the answer to a Ping. Callers at the same time share one Ping.
+     * Blocks for the answer to a Ping. The answer proves that the peer's library has all that was flushed before this
+     * call. Callers at the same time share Pings.
      *
      * @return its round-trip time
      * @throws IOException if the connection ends first
      */
     public Duration ping() throws IOException {
-        return ping(Monitor.NO_TIMEOUT);
+        return inside.ping(NO_TIMEOUT);
     }
 
     /**
@@ -204,52 +212,57 @@ public final class SlicConnection implements Closeable {
      * @throws IOException if it timed out or the connection ends first
      */
     public Duration ping(Duration timeout) throws IOException {
-        return ping(Arguments.nanos("timeout", timeout));
+        return inside.ping(Arguments.nanos("timeout", timeout));
     }
 
     /** {@return whether new streams may be opened: neither side has begun to shut down or close} */
     public boolean isOpen() {
-        return monitor.isOpen;
+        return inside.isOpen();
     }
 
-    /** {@return a future of why the connection ended, completed when its transport has been closed} */
+    /**
+     * Tells why the connection ended. It may be asked any number of times in constant memory: while more than 256 of its
+     * futures are pending, further callers share one, which cannot be completed or cancelled from outside.
+     *
+     * @return a future that is completed on a thread of its own, once the transport has been closed
+     */
     public CompletableFuture<ConnectionEndedException> whenEnded() {
-        return driver.whenEnded();
+        return ended.ask();
     }
 
     /** {@return the connection's figures at this instant} */
     public SlicStatistics statistics() {
-        return driver.statistics();
+        return inside.statistics(SlicStatistics::new);
     }
 
     /** {@return this side's address, if the transport has one} */
     public Optional<SocketAddress> localAddress() {
-        return transport.localAddress();
+        return inside.link().localAddress();
     }
 
     /** {@return the peer's address, if the transport has one} */
     public Optional<SocketAddress> remoteAddress() {
-        return transport.remoteAddress();
+        return inside.link().remoteAddress();
     }
 
     /** {@return the TLS session, with the peer's certificates, if the transport is encrypted} */
     public Optional<SSLSession> sslSession() {
-        return transport.sslSession();
+        return inside.link().sslSession();
     }
 
     /** {@return the protocol agreed by ALPN, if any} */
     public Optional<String> applicationProtocol() {
-        return transport.applicationProtocol();
+        return inside.link().applicationProtocol();
     }
 
     /**
-     * Delivers every stream whose output was closed, then ends the connection. Other streams are cut short. It blocks
-     * for at most the close timeout; after an interrupt the close goes on in the background. Delivered means that the
-     * peer's library has the bytes; a peer without the extensions is waited for until it has read them. A reply has
-     * no receipt, and counts as delivered unless it was still unsent or this close fails; its reader sees any loss.
+     * Delivers every stream whose output was closed, then ends the connection. Other streams are cut short, and the
+     * peer's new bidirectional streams are refused. It blocks for at most the close timeout; after an interrupt the
+     * close goes on in the background. Delivered means that the peer has proved that its library has the bytes; a peer
+     * without the extensions is waited for until it has read them.
      *
-     * @throws IOException a {@link SlicException}, once, if a finished stream may not have been delivered or a
-     *     unidirectional one was refused, now or earlier; the connection is closed all the same
+     * @throws IOException a {@link SlicException}, once, if a finished stream may not have been delivered, now or
+     *     earlier, unless a call on that stream has thrown or it was aborted; the connection is closed all the same
      */
     @Override
     public void close() throws IOException {
@@ -267,7 +280,7 @@ public final class SlicConnection implements Closeable {
      */
     public void close(long code) throws IOException {
         Arguments.code(code);
-        endBy(() -> engine.closing().close(code, monitor.now()));
+        endBy(() -> inside.beginClose(code));
     }
 
     /**
@@ -280,8 +293,8 @@ public final class SlicConnection implements Closeable {
      */
     public boolean shutdown(Duration timeout) throws IOException {
         long nanos = Arguments.nanos("timeout", timeout);
-        endBy(() -> engine.closing().drain(monitor.deadlineAfter(nanos)));
-        return !monitor.get(engine.closing()::wasDrainCutShort);
+        endBy(() -> inside.beginShutdown(nanos));
+        return !inside.get(engine -> engine.closing().wasDrainCutShort());
     }
 
     /**
@@ -289,154 +302,34 @@ public final class SlicConnection implements Closeable {
      * It blocks only while the transport is being closed, a second at most. A later {@link #close()} does nothing.
      */
     public void abort() {
-        monitor.lock();
-        try {
-            engine.closing().abort();
-            driver.awaitEnd();
-        } catch (InterruptedIOException impossible) {
-            throw new AssertionError("an aborted engine has ended", impossible);
-        } finally {
-            monitor.unlock();
-        }
+        inside.abort();
     }
 
     /** {@return the name that the connection has in logs, events and thread names, and the peer's address} */
     @Override
     public String toString() {
-        return monitor.name + remoteAddress().map(peer -> " with " + peer).orElse("");
+        return inside.toString();
     }
 
-    /** Blocks until a stream can be accepted, and returns false instead when none ever will. */
-    boolean awaitUnaccepted() throws InterruptedIOException {
-        monitor.lock();
-        try {
-            return awaitUnaccepted(Engine.NEVER);
-        } finally {
-            monitor.unlock();
-        }
-    }
-
-    @Nullable
-    SlicStream pollStream() {
-        monitor.lock();
-        try {
-            return engine.hasUnaccepted() ? new SlicStream(this, monitor, engine.accept()) : null;
-        } finally {
-            monitor.unlock();
-        }
-    }
-
-    private SlicConnection shakeHands(BooleanSupplier hasRoom) throws IOException {
-        try {
-            driver.start();
-            awaitHandshake();
-            if (!hasRoom.getAsBoolean()) {
-                endBy(() -> {
-                    engine.closing().close(CODE_SERVER_BUSY, monitor.now());
-                    driver.allowAnswer();
-                });
-                throw monitor.get(this::endCause);
-            }
-            monitor.run(driver::allowAnswer);
-        } catch (IOException | RuntimeException | Error failure) {
-            abort();
-            throw failure;
-        }
-        Driver.LOG.log(Level.DEBUG, () -> this + " is open");
-        Events.connectionOpened(
-                monitor.name, remoteAddress().map(Object::toString).orElse(""));
-        return this;
-    }
-
-    private void awaitHandshake() throws IOException {
-        monitor.lock();
-        try {
-            while (!engine.isEstablished()) {
-                if (engine.isEnded()) {
-                    throw endCause();
-                }
-                monitor.await(monitor.connectionChanged, Engine.NEVER, "the handshake");
-            }
-        } finally {
-            monitor.unlock();
-        }
+    Handlers startHandlers(StreamHandler handler, @Nullable Semaphore permits, ThreadFactory firstThread) {
+        requireNonNull(handler, "handler");
+        long streams = (long) options.maxBidirectionalStreams() + options.maxUnidirectionalStreams();
+        int limit = Math.clamp(streams, 1, Integer.MAX_VALUE);
+        return inside.serve(stream -> handler.handle(new SlicStream(this, stream)), limit, permits, firstThread);
     }
 
     private SlicStream open(boolean unidirectional, long timeoutNanos) throws IOException {
-        SlotQueue slots = monitor.slots(unidirectional);
-        Events.Stall stall = null;
-        monitor.lock();
-        try {
-            if (slots.mustWait()) {
-                stall = Events.beginStall(monitor.name, "slot");
-            }
-            return new SlicStream(this, monitor, slots.open(timeoutNanos));
-        } finally {
-            monitor.unlock();
-            Events.end(stall);
-        }
-    }
-
-    private SlicStream accept(long timeoutNanos) throws IOException {
-        monitor.lock();
-        try {
-            if (!awaitUnaccepted(monitor.deadlineAfter(timeoutNanos))) {
-                throw endCause();
-            }
-            return new SlicStream(this, monitor, engine.accept());
-        } finally {
-            monitor.unlock();
-        }
-    }
-
-    private boolean awaitUnaccepted(long deadline) throws InterruptedIOException {
-        while (!engine.hasUnaccepted() && engine.closing().isTakingFrames()) {
-            monitor.await(monitor.acceptable, deadline, "a stream");
-        }
-        return engine.hasUnaccepted();
-    }
-
-    private ServeLoop newServeLoop(StreamHandler handler, @Nullable Semaphore shared) {
-        long streams = (long) options.maxBidirectionalStreams() + options.maxUnidirectionalStreams();
-        int limit = Math.clamp(streams, 1, Integer.MAX_VALUE);
-        return new ServeLoop(this, monitor.name, requireNonNull(handler, "handler"), limit, shared);
-    }
-
-    private Duration ping(long timeoutNanos) throws IOException {
-        monitor.lock();
-        try {
-            long deadline = monitor.deadlineAfter(timeoutNanos);
-            long answered = engine.pings().probesAnswered();
-            engine.pings().probe(monitor.now());
-            while (engine.pings().probesAnswered() == answered) {
-                if (engine.closing().cause() != null) {
-                    throw endCause();
-                }
-                monitor.await(monitor.connectionChanged, deadline, "a Pong");
-            }
-            return Duration.ofNanos(engine.pings().latestRoundTrip());
-        } finally {
-            monitor.unlock();
-        }
+        return new SlicStream(this, inside.open(unidirectional, timeoutNanos));
     }
 
     private void endBy(Runnable command) throws IOException {
-        monitor.lock();
-        try {
-            Failure earlier = engine.closing().cause();
-            command.run();
-            driver.awaitEnd();
-            Failure loss = engine.takeLoss();
-            // Whoever aborted the connection has given up its streams, and needs no report of them.
-            if (loss != null && (earlier == null || earlier.kind() != Failure.Kind.ABORTED)) {
-                throw SlicException.of(loss);
-            }
-        } finally {
-            monitor.unlock();
+        Ending earlier = inside.get(engine -> engine.closing().cause());
+        command.run();
+        inside.awaitEnd();
+        Ending loss = inside.get(Engine::takeLoss);
+        // Whoever aborted the connection has given up its streams, and needs no report of them.
+        if (loss != null && (earlier == null || earlier.kind() != Ending.Kind.ABORTED)) {
+            throw SlicException.of(loss);
         }
-    }
-
-    private SlicException endCause() {
-        return SlicException.of(requireNonNull(engine.closing().cause()));
     }
 }

@@ -1,6 +1,6 @@
 package io.slic;
 
-import io.slic.internal.protocol.Failure;
+import io.slic.internal.protocol.Ending;
 import io.slic.internal.wire.Frame;
 import java.io.IOException;
 import java.util.OptionalLong;
@@ -30,7 +30,7 @@ public abstract class SlicException extends IOException {
         IDLE,
         /** The transport took no bytes for the write-stall timeout. */
         WRITE_STALLED,
-        /** The handshake or the close took longer than its timeout. */
+        /** The handshake or the close took longer than its timeout, or a closed call held its slot for as long. */
         TIMED_OUT,
         /** The peer broke a rule of Slic, or speaks another protocol. */
         PROTOCOL_ERROR,
@@ -60,7 +60,7 @@ public abstract class SlicException extends IOException {
     /** Whether the peer provably did not process the stream. */
     private final boolean neverProcessed;
 
-    SlicException(Failure failure) {
+    SlicException(Ending failure) {
         super(failure.message(), failure.cause());
         this.reason = reasonOf(failure.kind());
         this.origin = reason == Reason.LOST ? Origin.TRANSPORT : failure.byPeer() ? Origin.PEER : Origin.LOCAL;
@@ -68,7 +68,7 @@ public abstract class SlicException extends IOException {
         this.neverProcessed = failure.neverProcessed();
     }
 
-    static SlicException of(Failure failure) {
+    static SlicException of(Ending failure) {
         return failure.kind().endsConnection()
                 ? new ConnectionEndedException(failure)
                 : new StreamEndedException(failure);
@@ -94,7 +94,7 @@ public abstract class SlicException extends IOException {
         return neverProcessed;
     }
 
-    private static Reason reasonOf(Failure.Kind kind) {
+    private static Reason reasonOf(Ending.Kind kind) {
         return switch (kind) {
             case CLOSED, STREAM_CLOSED -> Reason.CLOSED;
             case ABORTED, STREAM_ABORTED -> Reason.ABORTED;
@@ -104,7 +104,7 @@ public abstract class SlicException extends IOException {
             case LOST -> Reason.LOST;
             case IDLE -> Reason.IDLE;
             case WRITE_STALLED -> Reason.WRITE_STALLED;
-            case TIMED_OUT -> Reason.TIMED_OUT;
+            case TIMED_OUT, STREAM_WITHDRAWN -> Reason.TIMED_OUT;
             case PROTOCOL_ERROR -> Reason.PROTOCOL_ERROR;
             case UNSUPPORTED_VERSION -> Reason.UNSUPPORTED_VERSION;
         };

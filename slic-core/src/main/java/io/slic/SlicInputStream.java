@@ -1,10 +1,13 @@
 package io.slic;
 
+import static io.slic.internal.driver.BlockingConnection.NO_TIMEOUT;
+import static io.slic.internal.driver.BlockingStream.END;
 import static java.util.Objects.requireNonNull;
 
-import io.slic.internal.protocol.Chunk;
-import io.slic.internal.protocol.Failure;
+import io.slic.internal.driver.BlockingStream;
 import io.slic.internal.protocol.ReceiveSide;
+import io.slic.internal.support.BufferPool;
+import io.slic.internal.support.PooledBuffer;
 import io.slic.internal.wire.Frame;
 import java.io.IOException;
 import java.io.InputStream;
@@ -12,8 +15,6 @@ import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Arrays;
-import java.util.concurrent.locks.Condition;
-import org.jspecify.annotations.Nullable;
 
 /**
  * The bytes that the peer writes on one stream. The end of the stream (-1) is seen only after the peer's clean end and
@@ -26,22 +27,15 @@ import org.jspecify.annotations.Nullable;
  * one thread at a time; any thread may call the rest, and closing wakes a blocked read.
  */
 public final class SlicInputStream extends InputStream {
-    private static final int END = -1;
+    private static final int UNPOOLED_TRANSFER = 4 * 1024;
     private static final int FIRST_ARRAY = 256;
     private static final int MAX_ARRAY = Integer.MAX_VALUE - 8;
 
-    private final Monitor monitor;
-    private final ReceiveSide side;
-    private @Nullable Condition readable;
-    private @Nullable Handoff offer;
-    private volatile long timeoutNanos = Monitor.NO_TIMEOUT;
+    private final BlockingStream stream;
+    private volatile long timeoutNanos = NO_TIMEOUT;
 
-    /** Lets the read after the last byte go without the lock. Any later change to the stream clears it. */
-    private volatile boolean atEnd;
-
-    SlicInputStream(Monitor monitor, ReceiveSide side) {
-        this.monitor = monitor;
-        this.side = side;
+    SlicInputStream(BlockingStream stream) {
+        this.stream = stream;
     }
 
     /**
@@ -57,7 +51,7 @@ public final class SlicInputStream extends InputStream {
 
     /** Lets later reads wait without limit, as they do at first. */
     public void clearTimeout() {
-        timeoutNanos = Monitor.NO_TIMEOUT;
+        timeoutNanos = NO_TIMEOUT;
     }
 
     @Override
@@ -113,14 +107,18 @@ public final class SlicInputStream extends InputStream {
         return size == bytes.length ? bytes : Arrays.copyOf(bytes, size);
     }
 
-    /** Writes straight from the receive buffers, with no copy in between. {@code target} must not keep the array. */
+    /** Holds a buffer only while there are bytes to pass on. {@code target} must not keep the array. */
     @Override
     public long transferTo(OutputStream target) throws IOException {
         requireNonNull(target, "target");
         long total = 0;
-        for (Chunk chunk = nextChunk(null); chunk != null; chunk = nextChunk(chunk)) {
-            target.write(chunk.array(), chunk.offset(), chunk.length());
-            total += chunk.length();
+        for (int ready = awaitAvailable(); ready != END; ready = awaitAvailable()) {
+            PooledBuffer buffer = ready <= UNPOOLED_TRANSFER ? PooledBuffer.unpooled(ready) : BufferPool.heap(ready);
+            int count = Math.max(0, readInto(buffer.bytes()));
+            target.write(buffer.bytes().array(), 0, count);
+            total += count;
+            // After a failure the buffer is dropped instead, since the target may not be done with it.
+            buffer.release();
         }
         return total;
     }
@@ -132,18 +130,13 @@ public final class SlicInputStream extends InputStream {
      */
     @Override
     public int available() throws IOException {
-        monitor.lock();
-        try {
-            checkNotFailed();
-            return side.available();
-        } finally {
-            monitor.unlock();
-        }
+        return stream.available();
     }
 
     /** {@return how far this direction has come} */
     public SlicStream.State state() {
-        return monitor.get(() -> {
+        return stream.get(each -> {
+            ReceiveSide side = each.input();
             if (side.isCutShort()) {
                 return SlicStream.State.ABORTED;
             }
@@ -173,30 +166,8 @@ public final class SlicInputStream extends InputStream {
         stop(Arguments.code(code));
     }
 
-    void wake() {
-        if (atEnd) {
-            atEnd = false;
-        }
-        if (offer != null) {
-            monitor.handoffs.onChange(offer);
-            offer = null;
-        }
-        if (readable != null) {
-            readable.signalAll();
-        }
-    }
-
-    /** Moves what is there, which may be nothing. Called under the lock. */
-    int take(ByteBuffer target, long now) {
-        int count = side.available() > 0 ? side.read(target, now) : 0;
-        if (side.lastReceived() && side.available() == 0 && side.failure() == null) {
-            atEnd = true;
-        }
-        return count;
-    }
-
     private void stop(long code) {
-        monitor.run(() -> side.close(code));
+        stream.change(each -> each.input().close(code));
     }
 
     /** Makes room for all that has arrived, so that a message which is there whole needs no further array. */
@@ -209,101 +180,10 @@ public final class SlicInputStream extends InputStream {
     }
 
     private int readInto(ByteBuffer target) throws IOException {
-        if (!target.hasRemaining()) {
-            return 0;
-        }
-        if (atEnd) {
-            return END;
-        }
-        long timeout = timeoutNanos;
-        long deadline = monitor.deadlineAfter(timeout);
-        Handoff handoff;
-        monitor.lock();
-        try {
-            handoff = offerIfEmpty(target, timeout);
-            if (handoff == null) {
-                return readWhenReady(target, deadline);
-            }
-        } finally {
-            monitor.unlock();
-        }
-        handoff.await();
-        return handoff.count() > 0 ? handoff.count() : withdrawAndRead(handoff, target, deadline);
-    }
-
-    private @Nullable Handoff offerIfEmpty(ByteBuffer target, long timeout) {
-        boolean mustWait = side.available() == 0 && side.failure() == null && !side.lastReceived();
-        boolean timed = timeout != Monitor.NO_TIMEOUT;
-        // A direct buffer may be confined to its thread, and a handoff keeps time only roughly.
-        if (!mustWait || offer != null || target.isDirect() || (timed && timeout <= 2 * BriefWaits.LONGEST_NANOS)) {
-            return null;
-        }
-        side.onApplicationWaits();
-        var handoff = new Handoff(this, target);
-        if (timed) {
-            monitor.briefWaits.add(handoff);
-        }
-        offer = handoff;
-        return handoff;
-    }
-
-    private int withdrawAndRead(Handoff handoff, ByteBuffer target, long deadline) throws IOException {
-        monitor.lock();
-        try {
-            if (offer == handoff) {
-                offer = null;
-            }
-            return handoff.count() > 0 ? handoff.count() : readWhenReady(target, deadline);
-        } finally {
-            monitor.unlock();
-        }
-    }
-
-    private int readWhenReady(ByteBuffer target, long deadline) throws IOException {
-        return awaitData(deadline) ? take(target, monitor.now()) : END;
+        return stream.read(target, timeoutNanos);
     }
 
     private int awaitAvailable() throws IOException {
-        monitor.lock();
-        try {
-            return awaitData(monitor.deadlineAfter(timeoutNanos)) ? side.available() : END;
-        } finally {
-            monitor.unlock();
-        }
-    }
-
-    private @Nullable Chunk nextChunk(@Nullable Chunk previous) throws IOException {
-        monitor.lock();
-        try {
-            if (previous != null) {
-                side.recycle(previous);
-            }
-            return awaitData(monitor.deadlineAfter(timeoutNanos)) ? side.takeChunk(monitor.now()) : null;
-        } finally {
-            monitor.unlock();
-        }
-    }
-
-    /** Returns true when there is a byte to read, and false at the clean end. */
-    private boolean awaitData(long deadline) throws IOException {
-        while (side.available() == 0) {
-            checkNotFailed();
-            if (side.lastReceived()) {
-                return false;
-            }
-            if (readable == null) {
-                readable = monitor.newCondition();
-            }
-            side.onApplicationWaits();
-            monitor.await(readable, deadline, "data");
-        }
-        return true;
-    }
-
-    private void checkNotFailed() throws SlicException {
-        Failure failure = side.failure();
-        if (failure != null) {
-            throw SlicException.of(failure);
-        }
+        return stream.awaitAvailable(timeoutNanos);
     }
 }

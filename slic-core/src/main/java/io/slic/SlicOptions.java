@@ -3,6 +3,7 @@ package io.slic;
 import static java.util.Objects.requireNonNull;
 
 import io.slic.internal.protocol.Budget;
+import io.slic.internal.protocol.HeapDefaults;
 import io.slic.internal.protocol.Settings;
 import io.slic.internal.wire.Extension;
 import io.slic.internal.wire.Parameters;
@@ -21,6 +22,8 @@ public final class SlicOptions {
     private static final int KIB = 1024;
     private static final int MIB = 1024 * KIB;
     private static final int DEFAULT_MAX_WINDOW = 16 * MIB;
+    private static final HeapDefaults HEAP =
+            new HeapDefaults(Runtime.getRuntime().maxMemory());
     private static final SlicOptions DEFAULTS = builder().build();
 
     /** A private copy that nothing changes. */
@@ -123,6 +126,7 @@ public final class SlicOptions {
                 halfClose,
                 parameters,
                 maxWindow(),
+                HEAP.streamBuffer(),
                 Arguments.nanos("handshakeTimeout", handshakeTimeout()),
                 Arguments.nanos("closeTimeout", closeTimeout()),
                 Arguments.nanos("writeStallTimeout", writeStallTimeout()));
@@ -134,11 +138,11 @@ public final class SlicOptions {
 
     /** Collects options on one thread at a time. Nothing blocks, and values are checked by {@link #build}. */
     public static final class Builder {
-        private int maxBidirectionalStreams = 1024;
-        private int maxUnidirectionalStreams = 128;
-        private int initialWindow = 64 * KIB;
+        private int maxBidirectionalStreams = HEAP.bidirectionalStreams();
+        private int maxUnidirectionalStreams = HEAP.unidirectionalStreams();
+        private int initialWindow = HEAP.streamBuffer();
         private @Nullable Integer maxWindow;
-        private long windowBudget = 64L * MIB;
+        private long windowBudget = HEAP.windowBudget();
         private @Nullable WindowBudget sharedWindowBudget;
         private int maxFrameSize = 64 * KIB;
         private Duration idleTimeout = Duration.ofSeconds(30);
@@ -151,7 +155,7 @@ public final class SlicOptions {
         private Builder() {}
 
         /**
-         * Sets how many bidirectional streams the peer may have open. The default is 1,024.
+         * Sets how many bidirectional streams the peer may have open. The default is 1,024, or fewer with a heap under 54 MiB.
          *
          * @param count 0 or more
          * @return this builder
@@ -162,7 +166,7 @@ public final class SlicOptions {
         }
 
         /**
-         * Sets how many unidirectional streams the peer may have open. The default is 128.
+         * Sets how many unidirectional streams the peer may have open. The default is 128, or fewer with a heap under 54 MiB.
          *
          * @param count 0 or more
          * @return this builder
@@ -173,7 +177,8 @@ public final class SlicOptions {
         }
 
         /**
-         * Sets what the peer may send on a new stream before any is read. The default is 64 KiB.
+         * Sets what the peer may send on a new stream before any is read. The default is 64 KiB, and down to 16 KiB with
+         * a heap under 216 MiB.
          *
          * @param bytes 1,024 or more
          * @return this builder
@@ -195,7 +200,8 @@ public final class SlicOptions {
         }
 
         /**
-         * Sets how much all windows of one connection may grow by. The default is 64 MiB.
+         * Sets how much all windows of one connection may grow by. The default is an eighth of the maximum heap, and
+         * 64 MiB at most.
          *
          * @param bytes 0 or more
          * @return this builder
@@ -275,8 +281,9 @@ public final class SlicOptions {
         }
 
         /**
-         * Sets whether to offer the extensions: kept streams, abort codes, empty streams and GoAway. Peers that lack
-         * them ignore the offer, so turn it off only to test against what such a peer does. The default is true.
+         * Sets whether to offer the extensions: kept streams, abort codes, empty streams, GoAway, receipts and the
+         * return of credit. Peers that lack them ignore the offer, so turn it off only to test against what such a peer
+         * does. The default is true.
          *
          * @param offer whether to offer them
          * @return this builder
@@ -287,8 +294,10 @@ public final class SlicOptions {
         }
 
         /**
-         * Sets the maker of a connection's reader, writer and timer. By default they are virtual threads, or daemon
-         * platform threads where the transport {@linkplain DuplexConnection#needsPlatformThreads needs those}.
+         * Sets the maker of a connection's own threads, which live as long as it does. A blocking transport has a reader
+         * and a writer, by default daemon platform threads. A socket has one that does its I/O while it is busy; by
+         * default that is a virtual thread for each busy spell. Timers and idle sockets are served by threads that all
+         * connections share.
          *
          * @param factory the thread factory
          * @return this builder

@@ -1,6 +1,8 @@
 package io.slic;
 
-import io.slic.internal.protocol.Failure;
+import static io.slic.internal.driver.BlockingConnection.NO_TIMEOUT;
+
+import io.slic.internal.driver.BlockingStream;
 import io.slic.internal.protocol.SendSide;
 import io.slic.internal.wire.Frame;
 import java.io.IOException;
@@ -8,8 +10,6 @@ import java.io.InterruptedIOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.time.Duration;
-import java.util.concurrent.locks.Condition;
-import org.jspecify.annotations.Nullable;
 
 /**
  * The bytes that this side writes on one stream. They leave promptly, with no {@link #flush} needed.
@@ -21,14 +21,11 @@ import org.jspecify.annotations.Nullable;
  * other method blocks. Write on one thread at a time; any thread may call the rest, and closing wakes a blocked write.
  */
 public final class SlicOutputStream extends OutputStream {
-    private final Monitor monitor;
-    private final SendSide side;
-    private @Nullable Condition writable;
-    private volatile long timeoutNanos = Monitor.NO_TIMEOUT;
+    private final BlockingStream stream;
+    private volatile long timeoutNanos = NO_TIMEOUT;
 
-    SlicOutputStream(Monitor monitor, SendSide side) {
-        this.monitor = monitor;
-        this.side = side;
+    SlicOutputStream(BlockingStream stream) {
+        this.stream = stream;
     }
 
     /**
@@ -43,7 +40,7 @@ public final class SlicOutputStream extends OutputStream {
 
     /** Lets later writes and flushes wait without limit, as they do at first. */
     public void clearTimeout() {
-        timeoutNanos = Monitor.NO_TIMEOUT;
+        timeoutNanos = NO_TIMEOUT;
     }
 
     @Override
@@ -78,30 +75,18 @@ public final class SlicOutputStream extends OutputStream {
      */
     @Override
     public void flush() throws IOException {
-        monitor.lock();
-        try {
-            long deadline = monitor.deadlineAfter(timeoutNanos);
-            side.announce();
-            while (side.isFlushing()) {
-                monitor.await(writable(), deadline, "the transport to take the bytes");
-            }
-            Failure failure = side.failure();
-            if (failure != null && (side.droppedBytes() || (!side.lastSent() && isLoss(failure)))) {
-                throw SlicException.of(failure);
-            }
-        } finally {
-            monitor.unlock();
-        }
+        stream.flush(timeoutNanos);
     }
 
     /** {@return how many bytes a write could take now without blocking} */
     public int writableBytes() {
-        return monitor.get(side::room);
+        return stream.get(each -> each.output().room());
     }
 
     /** {@return how far this direction has come} */
     public SlicStream.State state() {
-        return monitor.get(() -> {
+        return stream.get(each -> {
+            SendSide side = each.output();
             if (side.failure() != null) {
                 return SlicStream.State.ABORTED;
             }
@@ -114,27 +99,15 @@ public final class SlicOutputStream extends OutputStream {
 
     /**
      * Ends this direction cleanly: the peer reads the queued bytes and then the end. The other direction goes on. It
-     * returns at once, and a second call does nothing. A peer that has stopped reading is no error here, since it may
-     * have answered already.
+     * returns at once, and a second call does nothing. The end is clean even after a write that timed out. A peer that
+     * has stopped reading is no error here, since it may have answered already.
      *
      * @throws SlicException if the stream was refused or the connection has ended, or if the stream carried no byte and
      *     the peer lacks the extension that could tell it so
      */
     @Override
     public void close() throws IOException {
-        monitor.lock();
-        try {
-            if (side.finishRequested()) {
-                return;
-            }
-            side.finish();
-            Failure failure = side.failure();
-            if (failure != null && isLoss(failure)) {
-                throw SlicException.of(failure);
-            }
-        } finally {
-            monitor.unlock();
-        }
+        stream.finish();
     }
 
     /**
@@ -142,7 +115,7 @@ public final class SlicOutputStream extends OutputStream {
      * unless the peer has not heard of the stream yet, which ends it all. Once the end has been sent this does nothing.
      */
     public void abort() {
-        monitor.run(() -> side.abort(Frame.NO_CODE));
+        stream.change(each -> each.output().abort(Frame.NO_CODE));
     }
 
     /**
@@ -153,68 +126,10 @@ public final class SlicOutputStream extends OutputStream {
      */
     public void abort(long code) {
         Arguments.code(code);
-        monitor.run(() -> side.abort(code));
-    }
-
-    void wake() {
-        if (writable != null) {
-            writable.signalAll();
-        }
+        stream.change(each -> each.output().abort(code));
     }
 
     private void writeAll(ByteBuffer source) throws IOException {
-        int start = source.position();
-        Events.Stall stall = null;
-        monitor.lock();
-        try {
-            long deadline = monitor.deadlineAfter(timeoutNanos);
-            while (!queue(source)) {
-                if (stall == null) {
-                    stall = Events.beginStall(monitor.name, side.isOutOfCredit() ? "credit" : "transport");
-                }
-                awaitRoom(deadline);
-            }
-        } catch (InterruptedIOException cutOff) {
-            cutOff.bytesTransferred = source.position() - start;
-            throw cutOff;
-        } finally {
-            monitor.unlock();
-            Events.end(stall);
-        }
-    }
-
-    /** Queues what fits, and returns whether that was all. */
-    private boolean queue(ByteBuffer source) throws SlicException {
-        Failure failure = side.failure();
-        if (failure != null || side.finishRequested()) {
-            throw SlicException.of(failure != null ? failure : Failure.OUTPUT_CLOSED);
-        }
-        side.write(source);
-        return !source.hasRemaining();
-    }
-
-    private void awaitRoom(long deadline) throws InterruptedIOException {
-        if (!side.isOutOfCredit()) {
-            monitor.await(writable(), deadline, "the transport to take the bytes");
-            return;
-        }
-        monitor.creditWaits.enter(monitor.now());
-        try {
-            monitor.await(writable(), deadline, "the peer to read");
-        } finally {
-            monitor.creditWaits.leave(monitor.now());
-        }
-    }
-
-    private Condition writable() {
-        if (writable == null) {
-            writable = monitor.newCondition();
-        }
-        return writable;
-    }
-
-    /** Whether the direction ended although neither application chose that. */
-    private static boolean isLoss(Failure failure) {
-        return !failure.isOwnDoing() && failure.kind() != Failure.Kind.STREAM_STOPPED;
+        stream.write(source, timeoutNanos);
     }
 }

@@ -1,5 +1,6 @@
 package io.slic;
 
+import io.slic.internal.driver.BlockingStream;
 import io.slic.internal.protocol.Stream;
 import io.slic.internal.wire.Frame;
 import java.io.Closeable;
@@ -13,7 +14,8 @@ import org.jspecify.annotations.Nullable;
  * One stream of a connection: like a socket, but costing no round trip to open. A bidirectional stream has an input and
  * an output; a unidirectional one has only the opener's output and the acceptor's input.
  *
- * <p>Any thread may call these methods. None of them blocks or throws a checked exception.
+ * <p>Any thread may call these methods. None of them blocks or throws a checked exception. The futures take constant
+ * memory however often they are asked for, as {@link SlicConnection#whenEnded} describes.
  */
 public final class SlicStream implements Closeable {
     /** How far one direction of a stream has come. */
@@ -29,22 +31,18 @@ public final class SlicStream implements Closeable {
     }
 
     private final SlicConnection connection;
-    private final Monitor monitor;
-    private final Stream stream;
+    private final BlockingStream stream;
     private final SlicInputStream input;
     private final SlicOutputStream output;
-    private @Nullable StreamWatchers watchers;
-    private @Nullable StreamChannel channel;
-    private boolean closedHere;
 
-    /** Called under the lock. */
-    SlicStream(SlicConnection connection, Monitor monitor, Stream stream) {
+    /** Made on demand, under the connection's lock. */
+    private @Nullable StreamChannel channel;
+
+    SlicStream(SlicConnection connection, BlockingStream stream) {
         this.connection = connection;
-        this.monitor = monitor;
         this.stream = stream;
-        this.input = new SlicInputStream(monitor, stream.input());
-        this.output = new SlicOutputStream(monitor, stream.output());
-        stream.attach(this);
+        this.input = new SlicInputStream(stream);
+        this.output = new SlicOutputStream(stream);
     }
 
     /**
@@ -80,9 +78,9 @@ public final class SlicStream implements Closeable {
      * @return the same object each time
      */
     public ByteChannel channel() {
-        return monitor.get(() -> {
+        return stream.get(unused -> {
             if (channel == null) {
-                channel = new StreamChannel(this);
+                channel = new StreamChannel(stream, input, output);
             }
             return channel;
         });
@@ -95,17 +93,17 @@ public final class SlicStream implements Closeable {
 
     /** {@return whether only the opener can write} */
     public boolean isUnidirectional() {
-        return stream.isUnidirectional();
+        return !stream.hasInput() || !stream.hasOutput();
     }
 
     /** {@return the ID on the wire, which a stream that this side opened gets when its first frame is sent} */
     public OptionalLong id() {
-        return monitor.get(() -> stream.hasId() ? OptionalLong.of(stream.id()) : OptionalLong.empty());
+        return stream.get(each -> each.hasId() ? OptionalLong.of(each.id()) : OptionalLong.empty());
     }
 
     /** {@return the urgency of this side's writes, from 0 (most urgent) to 7; at first 3} */
     public int urgency() {
-        return monitor.get(stream::urgency);
+        return stream.get(Stream::urgency);
     }
 
     /**
@@ -117,7 +115,7 @@ public final class SlicStream implements Closeable {
      */
     public void setUrgency(int urgency) {
         Arguments.inRange("urgency", urgency, 0, Stream.URGENCIES - 1);
-        monitor.run(() -> stream.setUrgency(urgency));
+        stream.change(each -> each.setUrgency(urgency));
     }
 
     /**
@@ -127,7 +125,7 @@ public final class SlicStream implements Closeable {
      * @return a future of the first such cause, completed on a thread of its own; never, if the stream ends cleanly
      */
     public CompletableFuture<SlicException> whenCancelled() {
-        return monitor.get(this::watchers).cancelled();
+        return watchers().cancelled.ask();
     }
 
     /**
@@ -139,31 +137,33 @@ public final class SlicStream implements Closeable {
      *     on a thread of its own
      */
     public CompletableFuture<Optional<SlicException>> whenEnded() {
-        return monitor.get(this::watchers).ended();
+        return watchers().ended.ask();
     }
 
     /**
      * Closes the output and the input, as a socket does: written bytes are still delivered, followed by a clean end.
-     * So after a failure in the middle of a message, such as a write that timed out, call {@link #abort()} first, or
-     * the peer takes the part for the whole.
+     * But if a write timed out or was interrupted and its rest was never written, this aborts the output, so that the
+     * peer does not take the part for the whole. After any other failure in the middle of a message, call {@link
+     * #abort()} first.
      *
-     * <p>A stream that was never written or flushed only gives up its slot, and
-     * the peer never hears of it. A second call does nothing.
+     * <p>A stream that was never written or flushed only gives up its slot, and the peer never hears of it. A second
+     * call does nothing.
      */
     @Override
     public void close() {
-        monitor.run(() -> {
-            closedHere = true;
-            stream.close();
-        });
+        stream.close();
     }
 
     /**
-     * Cuts both directions short. Unsent and unread bytes are dropped, and the peer's calls throw. An output whose end
-     * has been sent already cannot be called back.
+     * Cuts both directions short. Unsent and unread bytes are dropped, and the peer's calls throw. The connection's
+     * {@code close()} neither waits for an aborted stream nor reports it.
+     *
+     * <p>A cancelled call always gives its slot back. If the whole request has been sent, the peer is told to drop what
+     * it has not read of it: at once if it has no extensions, and otherwise when no other slot is free. A one-way stream
+     * or a reply whose end has been sent cannot be called back.
      */
     public void abort() {
-        abortWith(Frame.NO_CODE);
+        stream.abort(Frame.NO_CODE);
     }
 
     /**
@@ -173,57 +173,15 @@ public final class SlicStream implements Closeable {
      * @throws IllegalArgumentException if it is out of range
      */
     public void abort(long code) {
-        abortWith(Arguments.code(code));
+        stream.abort(Arguments.code(code));
     }
 
     @Override
     public String toString() {
-        OptionalLong id = id();
-        return (id.isPresent() ? "stream " + id.getAsLong() : "a new stream") + " of " + connection;
-    }
-
-    boolean hasInput() {
-        return stream.hasInput();
-    }
-
-    boolean hasOutput() {
-        return stream.hasOutput();
-    }
-
-    boolean wasClosedHere() {
-        return monitor.get(() -> closedHere);
-    }
-
-    boolean wasCancelled() {
-        return monitor.get(() -> stream.firstFailure() != null);
-    }
-
-    void wakeReaders() {
-        input.wake();
-    }
-
-    void wakeWriters() {
-        output.wake();
-    }
-
-    void notifyWatchers() {
-        if (watchers != null) {
-            watchers.update(stream);
-        }
-    }
-
-    private void abortWith(long code) {
-        monitor.run(() -> {
-            closedHere = true;
-            stream.abort(code);
-        });
+        return stream + " of " + connection;
     }
 
     private StreamWatchers watchers() {
-        if (watchers == null) {
-            watchers = new StreamWatchers();
-            watchers.update(stream);
-        }
-        return watchers;
+        return (StreamWatchers) stream.watch(StreamWatchers::new);
     }
 }

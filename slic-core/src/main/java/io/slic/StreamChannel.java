@@ -1,5 +1,6 @@
 package io.slic;
 
+import io.slic.internal.driver.BlockingStream;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.nio.ByteBuffer;
@@ -16,12 +17,16 @@ final class StreamChannel implements ByteChannel {
         int run() throws IOException;
     }
 
-    private final SlicStream stream;
+    private final BlockingStream stream;
+    private final SlicInputStream input;
+    private final SlicOutputStream output;
     private final ReentrantLock readTurn = new ReentrantLock();
     private final ReentrantLock writeTurn = new ReentrantLock();
 
-    StreamChannel(SlicStream stream) {
+    StreamChannel(BlockingStream stream, SlicInputStream input, SlicOutputStream output) {
         this.stream = stream;
+        this.input = input;
+        this.output = output;
     }
 
     @Override
@@ -29,7 +34,7 @@ final class StreamChannel implements ByteChannel {
         if (!stream.hasInput()) {
             throw new NonReadableChannelException();
         }
-        return inTurn(readTurn, () -> stream.input().read(target));
+        return inTurn(readTurn, () -> input.read(target));
     }
 
     @Override
@@ -37,7 +42,7 @@ final class StreamChannel implements ByteChannel {
         if (!stream.hasOutput()) {
             throw new NonWritableChannelException();
         }
-        return inTurn(writeTurn, () -> stream.output().write(source));
+        return inTurn(writeTurn, () -> output.write(source));
     }
 
     @Override

@@ -1,6 +1,6 @@
 package io.slic;
 
-import io.slic.internal.protocol.Failure;
+import io.slic.internal.protocol.Ending;
 
 /**
  * One stream or one of its directions has ended, or a new one was refused; the connection's other streams go on. Any
@@ -9,7 +9,7 @@ import io.slic.internal.protocol.Failure;
 public final class StreamEndedException extends SlicException {
     private static final long serialVersionUID = 1;
 
-    StreamEndedException(Failure failure) {
+    StreamEndedException(Ending failure) {
         super(failure);
     }
 }

@@ -1,39 +1,23 @@
 package io.slic;
 
-import io.slic.internal.protocol.Failure;
-import io.slic.internal.protocol.Stream;
+import io.slic.internal.driver.Notice;
+import io.slic.internal.driver.StreamWatch;
+import io.slic.internal.protocol.Ending;
 import java.util.Optional;
-import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
 
-/** The futures of one stream. Their callbacks are the application's, so each is completed on a new thread. */
-final class StreamWatchers {
-    private final CompletableFuture<SlicException> cancelled = new CompletableFuture<>();
-    private final CompletableFuture<Optional<SlicException>> ended = new CompletableFuture<>();
-    private boolean toldCancelled;
-    private boolean toldEnded;
+/** The futures of one stream, which most streams never need. */
+final class StreamWatchers extends StreamWatch {
+    final Notice<SlicException> cancelled = Notice.onAVirtualThread();
+    final Notice<Optional<SlicException>> ended = Notice.onAVirtualThread();
 
-    CompletableFuture<SlicException> cancelled() {
-        return cancelled.copy();
+    @Override
+    protected void onCancelled(Ending why) {
+        cancelled.tell(SlicException.of(why));
     }
 
-    CompletableFuture<Optional<SlicException>> ended() {
-        return ended.copy();
-    }
-
-    /** Called under the lock. */
-    void update(Stream stream) {
-        Failure failure = stream.firstFailure();
-        if (failure != null && !toldCancelled) {
-            toldCancelled = true;
-            tell(() -> cancelled.complete(SlicException.of(failure)));
-        }
-        if (stream.isClosed() && !toldEnded) {
-            toldEnded = true;
-            tell(() -> ended.complete(Optional.ofNullable(failure).map(SlicException::of)));
-        }
-    }
-
-    private static void tell(Runnable completion) {
-        Thread.ofVirtual().name("slic-notification").start(completion);
+    @Override
+    protected void onEnded(@Nullable Ending firstFailure) {
+        ended.tell(Optional.ofNullable(firstFailure).map(SlicException::of));
     }
 }

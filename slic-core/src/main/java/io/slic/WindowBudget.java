@@ -4,8 +4,9 @@ import io.slic.internal.protocol.Budget;
 
 /**
  * A bound on how far the receive windows of several connections may grow in all. Give the same one to each through
- * {@link SlicOptions.Builder#sharedWindowBudget}. A stream's part comes back once it is read to its end, closed or
- * aborted.
+ * {@link SlicOptions.Builder#sharedWindowBudget}. A connection may hold half of what the others leave, so none can take
+ * it all. A stream's part comes back once it is read to its end, closed or aborted, and also after a second or two of
+ * idleness if the peer has the extension for that.
  *
  * <p>Any thread may use one, and nothing here blocks.
  */

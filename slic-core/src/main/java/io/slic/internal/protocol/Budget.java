@@ -1,18 +1,20 @@
 package io.slic.internal.protocol;
 
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Bytes that receive windows may grow by. A connection's budget can draw on a parent that other connections share,
- * which is why this one class of the package is safe across threads.
+ * Bytes that receive windows may grow by. A connection's budget can draw on a parent that other connections share, and
+ * a parent is the one thing in this package that is safe across threads.
+ *
+ * <p>A connection may hold half of what the others leave of the parent. Busy ones thus tend to equal parts, and one
+ * whose peer sits on its credit always leaves as much as it took.
  */
 public final class Budget {
     private final long capacity;
     private final @Nullable Budget parent;
     private final AtomicLong used = new AtomicLong();
-    private final AtomicInteger claimants = new AtomicInteger();
+    private int claimants;
 
     public Budget(long capacity, @Nullable Budget parent) {
         this.capacity = capacity;
@@ -27,15 +29,14 @@ public final class Budget {
         return used.get();
     }
 
-    /** Takes as much of the wanted amount as is left, and returns how much that was. */
+    /** Takes as much of the wanted amount as is allowed, and returns how much that was. */
     long take(long wanted) {
-        long before = used.getAndUpdate(taken -> taken + Math.min(wanted, capacity - taken));
-        long own = Math.min(wanted, capacity - before);
         if (parent == null) {
-            return own;
+            long before = used.getAndUpdate(taken -> taken + Math.min(wanted, capacity - taken));
+            return Math.min(wanted, capacity - before);
         }
-        long granted = parent.take(own);
-        used.addAndGet(granted - own);
+        long granted = parent.take(Math.clamp(allowance() - used(), 0, wanted));
+        used.addAndGet(granted);
         return granted;
     }
 
@@ -46,18 +47,23 @@ public final class Budget {
         }
     }
 
-    /** Counts windows that want growth, whether or not they got any. */
+    /** Counts the connection's windows that want growth, whether or not they got any. */
     void addClaimants(int change) {
-        claimants.addAndGet(change);
-        if (parent != null) {
-            parent.addClaimants(change);
-        }
+        claimants += change;
+    }
+
+    int claimants() {
+        return claimants;
     }
 
     /** The most that one window should hold now: anything while there is plenty, else an equal part. */
     long share() {
-        boolean plenty = used.get() < capacity - capacity / 8;
-        long own = plenty ? capacity : capacity / Math.max(1, claimants.get());
-        return parent == null ? own : Math.min(own, parent.share());
+        long allowance = allowance();
+        boolean plenty = used() < allowance - allowance / 8;
+        return plenty ? allowance : allowance / Math.max(1, claimants);
+    }
+
+    private long allowance() {
+        return parent == null ? capacity : Math.min(capacity, (parent.capacity - parent.used() + used()) / 2);
     }
 }

@@ -21,22 +21,40 @@ public final class Closing {
         ENDED
     }
 
-    private static final Failure SHUTTING_DOWN =
-            Failure.local(Failure.Kind.STREAM_REFUSED, "this side is closing the connection");
+    private static final Ending SHUTTING_DOWN =
+            Ending.local(Ending.Kind.STREAM_REFUSED, "this side is closing the connection");
 
-    private final Engine engine;
+    private final Settings settings;
+    private final Handshake handshake;
+    private final ControlQueue control;
+    private final StreamTable streams;
+    private final Delivery delivery;
+    private final Pings pings;
+    private final Receipts receipts;
+    private final Counters counters;
+    private final Wakeups wakeups;
     private Phase phase = Phase.OPEN;
     private long deadline = Engine.NEVER;
     private long code;
-    private @Nullable Failure cause;
+    private @Nullable Ending cause;
     private boolean takingFrames = true;
     private boolean inputEnded;
     private boolean outputShutDown;
-    private boolean abortsNewStreams;
+    private boolean closeReceived;
+    private boolean askedForProof;
     private boolean drainCutShort;
 
-    Closing(Engine engine) {
-        this.engine = engine;
+    Closing(Settings settings, StreamTable streams, Pings pings) {
+        Receiving shared = streams.receiving();
+        this.settings = settings;
+        this.streams = streams;
+        this.pings = pings;
+        this.handshake = shared.handshake();
+        this.control = shared.control();
+        this.delivery = shared.delivery();
+        this.receipts = shared.receipts();
+        this.counters = shared.counters();
+        this.wakeups = shared.wakeups();
     }
 
     public Phase phase() {
@@ -44,7 +62,7 @@ public final class Closing {
     }
 
     /** The first thing that ended the connection. Set from {@link Phase#CLOSING} on. */
-    public @Nullable Failure cause() {
+    public @Nullable Ending cause() {
         return cause;
     }
 
@@ -61,51 +79,46 @@ public final class Closing {
     /** Stops new streams, and closes when the open ones have ended or the deadline comes. */
     public void drain(long drainDeadline) {
         if (phase == Phase.OPEN) {
-            if (engine.handshake.agreed(Extension.GO_AWAY)) {
-                engine.control.add(engine.streams.goAway());
-            } else {
-                abortsNewStreams = true;
-            }
+            streams.restrict(StreamTable.Admission.NONE);
             enter(Phase.DRAINING, drainDeadline);
         } else if (phase == Phase.DRAINING) {
             enter(Phase.DRAINING, Math.min(deadline, drainDeadline));
         }
     }
 
-    /** Delivers the finished streams and closes. A refusal closes at once and drops the peer's streams. */
+    /** Takes no new calls, delivers the finished streams and closes. A refusal closes at once and drops the peer's streams. */
     public void close(long closeCode, long now) {
-        boolean refusal = Failure.isRefusal(closeCode);
-        if (refusal && engine.streams.anyAccepted()) {
+        boolean refusal = Ending.isRefusal(closeCode);
+        if (refusal && streams.anyAccepted()) {
             throw new IllegalStateException(
                     "close code " + closeCode + " promises that no stream was processed, but one was accepted");
         }
         if (phase == Phase.OPEN || phase == Phase.DRAINING) {
             code = closeCode;
-            enter(Phase.DELIVERING, now + engine.settings.closeTimeout());
+            streams.restrict(StreamTable.Admission.ONE_WAY);
+            delivery.await();
+            enter(Phase.DELIVERING, now + settings.closeTimeout());
             if (refusal) {
                 sendClose();
             }
         }
         if (refusal) {
-            engine.streams.discardUnaccepted();
+            streams.discardUnaccepted();
         }
     }
 
     public void abort() {
-        end(Failure.local(Failure.Kind.ABORTED, "this side aborted the connection"));
+        end(Ending.local(Ending.Kind.ABORTED, "this side aborted the connection"));
     }
 
     /** Whether it is time to shut the transport's output down. The client goes first. */
     public boolean wantsOutputShutDown() {
-        return phase == Phase.CLOSING
-                && !outputShutDown
-                && engine.control.isEmpty()
-                && (engine.settings.client() || inputEnded);
+        return phase == Phase.CLOSING && !outputShutDown && control.isEmpty() && (settings.client() || inputEnded);
     }
 
     public void onOutputShutDown() {
         outputShutDown = true;
-        if (phase == Phase.CLOSING && (inputEnded || !engine.settings.halfClose())) {
+        if (phase == Phase.CLOSING && (inputEnded || !settings.halfClose())) {
             endCleanly();
         }
     }
@@ -113,50 +126,38 @@ public final class Closing {
     public void onInputEnded() {
         inputEnded = true;
         if (!isCloseExchanged()) {
-            end(Failure.lost(
-                    engine.handshake.isDone()
+            end(Ending.lost(
+                    handshake.isDone()
                             ? "the peer's output ended with no Close frame"
                             : "the peer hung up during the Slic handshake; it may expect TLS or another protocol",
                     null));
         } else if (outputShutDown) {
             endCleanly();
         } else {
-            engine.wakeups.transmittable();
+            wakeups.transmittable();
         }
     }
 
     public void onTransportFailed(Throwable error) {
-        // Without that extension all was confirmed before Close, and the peer may have no half-close to end with.
-        if (isCloseExchanged() && !engine.handshake.agreed(Extension.KEEPS_FINISHED_STREAMS)) {
+        // A transport with no half-close has no better way to end.
+        if (isCloseExchanged() && !settings.halfClose()) {
             endCleanly();
         } else {
-            end(Failure.lost(
+            end(Ending.lost(
                     requireNonNullElse(error.getMessage(), error.getClass().getSimpleName()), error));
         }
     }
 
     /** Why this side opens no more streams, or null. */
     @Nullable
-    Failure openRefusal() {
+    Ending openRefusal() {
         return phase == Phase.OPEN ? null : requireNonNullElse(cause, SHUTTING_DOWN);
-    }
-
-    boolean abortsNewStreams() {
-        return abortsNewStreams;
-    }
-
-    /** Something happened that a drain or a delivery may have waited for. */
-    void onProgress() {
-        if (canAdvance()) {
-            engine.wakeups.transmittable();
-        }
     }
 
     boolean canAdvance() {
         return switch (phase) {
-            case DRAINING -> engine.counters.openStreams == 0;
-            case DELIVERING ->
-                engine.delivery.isSettled() && !(engine.delivery.needsReceipt() && engine.pings.isProbing());
+            case DRAINING -> counters.openStreams == 0;
+            case DELIVERING -> delivery.isAllSent() && !(delivery.needsProof() && pings.isProbing());
             case OPEN, CLOSING, ENDED -> false;
         };
     }
@@ -166,8 +167,8 @@ public final class Closing {
         while (canAdvance()) {
             if (phase == Phase.DRAINING) {
                 close(0, now);
-            } else if (engine.delivery.needsReceipt()) {
-                engine.pings.probe(now);
+            } else if (delivery.needsProof()) {
+                askForProof(now);
             } else {
                 sendClose();
             }
@@ -175,17 +176,13 @@ public final class Closing {
     }
 
     void onClose(long peerCode, long now) {
-        Failure why = Failure.closed(true, peerCode);
+        Ending why = Ending.closed(true, peerCode);
         cause = requireNonNullElse(cause, why);
+        closeReceived = true;
         takingFrames = false;
-        engine.control.seal();
-        enter(Phase.CLOSING, phase == Phase.CLOSING ? deadline : now + engine.settings.closeTimeout());
-        if (engine.handshake.agreed(Extension.KEEPS_FINISHED_STREAMS) && !why.neverProcessed()) {
-            failUnsentOutputs(why);
-            engine.streams.all().forEach(stream -> stream.input().fail(stream.explain(why)));
-        } else {
-            failAll(why);
-        }
+        control.seal();
+        enter(Phase.CLOSING, phase == Phase.CLOSING ? deadline : now + settings.closeTimeout());
+        failAll(why);
     }
 
     long deadline() {
@@ -199,47 +196,52 @@ public final class Closing {
         if (phase == Phase.DRAINING) {
             close(0, now);
         } else {
-            end(Failure.local(
-                    Failure.Kind.TIMED_OUT,
-                    "the connection did not close within " + Engine.millis(engine.settings.closeTimeout())));
+            end(Ending.local(
+                    Ending.Kind.TIMED_OUT,
+                    "the connection did not close within " + Ending.millis(settings.closeTimeout())));
         }
     }
 
     /** Ends the connection now: keeps the first cause, fails every stream and wakes every wait. */
-    void end(Failure why) {
-        if (phase == Phase.ENDED) {
-            return;
+    void end(Ending why) {
+        if (phase != Phase.ENDED) {
+            finish(why, false);
         }
-        boolean closedByPeer = cause != null && cause.byPeer();
-        if (phase.compareTo(Phase.DELIVERING) >= 0 && !closedByPeer) {
-            engine.delivery.onCloseFailed(why);
-        }
-        finish(why, engine.delivery.peerHoldsRequests());
     }
 
     private void endCleanly() {
-        finish(requireNonNull(cause), true);
+        finish(requireNonNull(cause), closeReceived);
     }
 
-    private void finish(Failure why, boolean requestsDelivered) {
-        if (requestsDelivered) {
-            engine.streams.all().forEach(stream -> stream.output().onDelivered());
-        }
+    private void finish(Ending why, boolean peerClosedInOrder) {
         cause = requireNonNullElse(cause, why);
         takingFrames = false;
-        engine.control.seal();
+        control.seal();
         enter(Phase.ENDED, Engine.NEVER);
         failAll(why);
-        engine.pool.clear();
+        delivery.onConnectionEnded(why, peerClosedInOrder);
+    }
+
+    /** Streams that are finished in the first round trip get a second. The rest are cut, or they could go on so. */
+    private void askForProof(long now) {
+        if (askedForProof) {
+            failUnsentOutputs(Ending.closed(false, code));
+        }
+        askedForProof = true;
+        pings.probe(now);
     }
 
     private void sendClose() {
-        Failure why = Failure.closed(false, code);
+        Ending why = Ending.closed(false, code);
         cause = why;
-        engine.control.add(new Frame.Close(code));
-        engine.control.seal();
+        streams.onCloseSent(why);
+        if (!Ending.isRefusal(code)) {
+            receipts.send();
+        }
+        control.add(new Frame.Close(code));
+        control.seal();
         // Two Closes may cross, and the peer counts on us for what it sent before its own.
-        takingFrames = engine.handshake.agreed(Extension.KEEPS_FINISHED_STREAMS) && !Failure.isRefusal(code);
+        takingFrames = handshake.agreed(Extension.KEEPS_FINISHED_STREAMS) && !Ending.isRefusal(code);
         enter(Phase.CLOSING, deadline);
         if (takingFrames) {
             failUnsentOutputs(why);
@@ -250,12 +252,12 @@ public final class Closing {
 
     /** Whether Close has arrived, or ours has left the queue. */
     private boolean isCloseExchanged() {
-        return phase == Phase.CLOSING && (requireNonNull(cause).byPeer() || engine.control.isEmpty());
+        return phase == Phase.CLOSING && (requireNonNull(cause).byPeer() || control.isEmpty());
     }
 
-    /** A stream that was sent whole is left open: the end of the transport tells whether it arrived. */
-    private void failUnsentOutputs(Failure why) {
-        for (Stream stream : engine.streams.all()) {
+    /** A stream that was sent whole is left open: the peer may yet refuse it. */
+    private void failUnsentOutputs(Ending why) {
+        for (Stream stream : streams.all()) {
             if (!stream.hasId()) {
                 stream.fail(why);
             } else if (stream.output().isWriting()) {
@@ -264,14 +266,19 @@ public final class Closing {
         }
     }
 
-    private void failAll(Failure why) {
-        engine.streams.all().forEach(stream -> stream.fail(why));
+    private void failAll(Ending why) {
+        for (Stream stream : streams.all()) {
+            if (stream.isLocal() && delivery.settleIfSafe(stream, why)) {
+                stream.output().onDelivered();
+            }
+            stream.fail(why);
+        }
     }
 
     private void enter(Phase next, long nextDeadline) {
-        drainCutShort |= phase == Phase.DRAINING && next != phase && engine.counters.openStreams > 0;
+        drainCutShort |= phase == Phase.DRAINING && next != phase && counters.openStreams > 0;
         phase = next;
         deadline = nextDeadline;
-        engine.wakeups.connectionChanged();
+        wakeups.connectionChanged();
     }
 }

@@ -9,15 +9,17 @@ final class ControlQueue {
     static final int BASE_LIMIT = 256 * 1024;
     static final int LIMIT_PER_STREAM = 128;
 
-    private static final int INITIAL_CAPACITY = 256;
-    private static final int KEPT_CAPACITY = 4096;
+    private static final int INITIAL_CAPACITY = 128;
+    private static final int KEPT_CAPACITY = 512;
 
-    private final Engine engine;
+    private final Counters counters;
+    private final Wakeups wakeups;
     private ByteBuffer bytes = ByteBuffer.allocate(INITIAL_CAPACITY);
     private boolean sealed;
 
-    ControlQueue(Engine engine) {
-        this.engine = engine;
+    ControlQueue(Counters counters, Wakeups wakeups) {
+        this.counters = counters;
+        this.wakeups = wakeups;
     }
 
     int size() {
@@ -30,7 +32,7 @@ final class ControlQueue {
 
     /** Whether more replies have piled up than any peer that reads could cause. */
     boolean isOverLimit() {
-        return size() > BASE_LIMIT + (long) LIMIT_PER_STREAM * engine.counters.peakOpenStreams;
+        return size() > BASE_LIMIT + (long) LIMIT_PER_STREAM * counters.peakOpenStreams;
     }
 
     void add(Frame frame) {
@@ -38,7 +40,7 @@ final class ControlQueue {
             return;
         }
         if (isEmpty()) {
-            engine.wakeups.transmittable();
+            wakeups.transmittable();
         }
         if (bytes.remaining() < FrameEncoder.MAX_CONTROL_FRAME) {
             bytes = ByteBuffer.allocate(2 * bytes.capacity()).put(bytes.flip());

@@ -11,4 +11,5 @@ public final class Counters {
     public long windowBytes;
 
     int peakOpenStreams;
+    long framesSent;
 }

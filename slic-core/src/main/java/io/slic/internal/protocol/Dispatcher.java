@@ -1,5 +1,6 @@
 package io.slic.internal.protocol;
 
+import io.slic.internal.support.PooledBuffer;
 import io.slic.internal.wire.Extension;
 import io.slic.internal.wire.Frame;
 import io.slic.internal.wire.FrameDecoder;
@@ -11,32 +12,57 @@ import org.jspecify.annotations.Nullable;
 
 /** Hands each incoming frame to the part that it concerns. */
 final class Dispatcher implements FrameSink {
-    private final Engine engine;
+    private final Settings settings;
+    private final Handshake handshake;
+    private final ControlQueue control;
+    private final StreamTable streams;
+    private final Pings pings;
+    private final Liveness liveness;
+    private final Receipts receipts;
+    private final Delivery delivery;
+    private final Closing closing;
+    private final Wakeups wakeups;
     private final FrameDecoder decoder = new FrameDecoder(this);
     private long now;
+    private @Nullable PooledBuffer owner;
 
     /** Where the data of the current frame goes; null drops it. */
     private @Nullable ReceiveSide destination;
 
-    Dispatcher(Engine engine) {
-        this.engine = engine;
+    Dispatcher(Settings settings, StreamTable streams, Pings pings, Liveness liveness, Closing closing) {
+        Receiving shared = streams.receiving();
+        this.settings = settings;
+        this.streams = streams;
+        this.pings = pings;
+        this.liveness = liveness;
+        this.closing = closing;
+        this.handshake = shared.handshake();
+        this.control = shared.control();
+        this.receipts = shared.receipts();
+        this.delivery = shared.delivery();
+        this.wakeups = shared.wakeups();
     }
 
-    void receive(ByteBuffer input, long time) throws ProtocolViolation {
+    void receive(ByteBuffer input, @Nullable PooledBuffer inputOwner, long time) throws ProtocolViolation {
         now = time;
-        decoder.decode(input);
+        owner = inputOwner;
+        try {
+            decoder.decode(input);
+        } finally {
+            owner = null;
+        }
     }
 
     @Override
     public boolean wantsFrames() {
-        return engine.closing.isTakingFrames();
+        return closing.isTakingFrames();
     }
 
     @Override
     public void onType(FrameType type) throws ProtocolViolation {
-        engine.handshake.checkAllowed(type);
-        engine.pings.onFrameAfterHandshake(now);
-        if (engine.control.isOverLimit()) {
+        handshake.checkAllowed(type);
+        pings.onFrameAfterHandshake(now);
+        if (control.isOverLimit()) {
             throw new ProtocolViolation("the peer keeps asking for replies without reading them");
         }
     }
@@ -46,41 +72,56 @@ final class Dispatcher implements FrameSink {
         switch (frame) {
             case Frame.StreamReadsClosed closed -> {
                 checkCode(closed.code(), FrameType.READS_CLOSED);
-                Stream stream = engine.streams.find(closed.id(), FrameType.READS_CLOSED, false);
+                Stream stream = streams.find(closed.id(), FrameType.READS_CLOSED, false);
                 if (stream != null) {
                     stream.output().onReadsClosed(closed.code());
+                } else {
+                    delivery.onReadsClosed(closed.id());
                 }
             }
             case Frame.StreamWindowUpdate update -> {
-                Stream stream = engine.streams.find(update.id(), FrameType.WINDOW_UPDATE, false);
+                Stream stream = streams.find(update.id(), FrameType.WINDOW_UPDATE, false);
                 if (stream != null) {
-                    stream.output().onWindowUpdate(update.increment());
+                    stream.output().onWindowUpdate(update.increment(), now);
                 }
             }
             case Frame.StreamWritesClosed closed -> {
                 checkCode(closed.code(), FrameType.WRITES_CLOSED);
-                Stream stream = engine.streams.find(closed.id(), FrameType.WRITES_CLOSED, true);
+                Stream stream = streams.find(closed.id(), FrameType.WRITES_CLOSED, true);
                 if (stream != null) {
                     stream.input().onWritesClosed(closed.code());
                 }
             }
-            case Frame.Ping ping -> engine.control.add(new Frame.Pong(ping.payload()));
-            case Frame.Pong pong -> engine.pings.onPong(pong.payload(), now);
-            case Frame.GoAway away -> engine.streams.onGoAway(away);
-            case Frame.Close close -> engine.closing.onClose(close.code(), now);
-            case Frame.Initialize initialize -> engine.handshake.onInitialize(initialize, now);
-            case Frame.InitializeAck ack -> engine.handshake.complete(ack.parameters(), now);
-            case Frame.Version version -> engine.handshake.onVersion(version);
+            case Frame.StreamCreditReturn returned -> {
+                Stream stream = streams.find(returned.id(), FrameType.CREDIT_RETURN, true);
+                if (stream != null) {
+                    stream.input().onCreditReturned(returned.amount());
+                }
+            }
+            case Frame.Receipt receipt -> delivery.onProof(receipt.frames());
+            case Frame.Ping ping -> control.add(new Frame.Pong(ping.payload()));
+            case Frame.Pong pong -> {
+                delivery.onProof(pings.onPong(pong.payload(), now));
+                liveness.onPong(pong.payload());
+            }
+            case Frame.GoAway away -> streams.onGoAway(away);
+            case Frame.Close close -> closing.onClose(close.code(), now);
+            case Frame.Initialize initialize -> afterHandshakeFrame(handshake.onInitialize(initialize));
+            case Frame.InitializeAck ack -> {
+                handshake.complete(ack.parameters());
+                afterHandshakeFrame(null);
+            }
+            case Frame.Version version -> afterHandshakeFrame(handshake.onVersion(version));
         }
     }
 
     @Override
     public void onDataStart(long id, int length, boolean last) throws ProtocolViolation {
-        int max = engine.settings.parameters().maxFrameSize();
+        int max = settings.parameters().maxFrameSize();
         if (length > max) {
             throw new ProtocolViolation("data above MaxStreamFrameSize on stream " + id + ": " + length + " > " + max);
         }
-        Stream stream = engine.streams.forData(id, length, last);
+        Stream stream = streams.forData(id, length, last);
         if (stream != null) {
             destination = stream.input();
             destination.onDataStart(length);
@@ -89,22 +130,33 @@ final class Dispatcher implements FrameSink {
 
     @Override
     public void onData(ByteBuffer piece) {
-        engine.liveness.onStreamData(now);
+        liveness.onStreamData(now);
         if (destination != null) {
-            destination.onData(piece);
+            destination.onData(piece, owner);
         }
     }
 
     @Override
     public void onDataEnd(boolean last) {
+        receipts.onDataFrame();
         if (last && destination != null) {
             destination.onLast();
         }
         destination = null;
     }
 
+    private void afterHandshakeFrame(@Nullable Ending failure) {
+        if (failure != null) {
+            closing.end(failure);
+        } else if (handshake.isDone()) {
+            pings.onHandshakeDone(settings.client(), now);
+            liveness.onHandshakeDone(handshake.idleTimeoutMillis());
+            wakeups.connectionChanged();
+        }
+    }
+
     private void checkCode(long code, FrameType type) throws ProtocolViolation {
-        if (code != Frame.NO_CODE && !engine.handshake.agreed(Extension.ABORT_CODES)) {
+        if (code != Frame.NO_CODE && !handshake.agreed(Extension.ABORT_CODES)) {
             throw new ProtocolViolation(
                     "a frame body has the wrong size: " + type + " carries a code, though abort codes were not agreed");
         }

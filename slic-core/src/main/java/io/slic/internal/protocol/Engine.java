@@ -1,7 +1,6 @@
 package io.slic.internal.protocol;
 
-import io.slic.internal.wire.Extension;
-import io.slic.internal.wire.Frame;
+import io.slic.internal.support.PooledBuffer;
 import io.slic.internal.wire.ProtocolViolation;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
@@ -14,27 +13,38 @@ import org.jspecify.annotations.Nullable;
 public final class Engine {
     public static final long NEVER = Long.MAX_VALUE;
 
-    final Settings settings;
-    final Wakeups wakeups;
-    final Budget budget;
-    final ChunkPool pool;
-    final Handshake handshake;
-    final Counters counters = new Counters();
-    final ControlQueue control = new ControlQueue(this);
-    final Scheduler scheduler = new Scheduler(this);
-    final StreamTable streams = new StreamTable(this);
-    final Pings pings = new Pings(this);
-    final Liveness liveness = new Liveness(this);
-    final Delivery delivery = new Delivery(this);
-    final Closing closing = new Closing(this);
-    private final Dispatcher dispatcher = new Dispatcher(this);
+    private final Budget budget;
+    private final Counters counters = new Counters();
+    private final ControlQueue control;
+    private final Handshake handshake;
+    private final Scheduler scheduler;
+    private final SpareCredit spareCredit;
+    private final Pings pings;
+    private final Liveness liveness;
+    private final Delivery delivery;
+    private final StreamTable streams;
+    private final Closing closing;
+    private final Dispatcher dispatcher;
 
+    /** Each part is given those before it that it uses, and none is given the engine. */
     public Engine(Settings settings, Budget budget, Wakeups wakeups) {
-        this.settings = settings;
         this.budget = budget;
-        this.wakeups = wakeups;
-        this.pool = new ChunkPool(wakeups, budget);
-        this.handshake = new Handshake(this);
+        control = new ControlQueue(counters, wakeups);
+        handshake = new Handshake(settings, control);
+        scheduler = new Scheduler(control, wakeups);
+        spareCredit = new SpareCredit(wakeups);
+        var receipts = new Receipts(handshake, control);
+        pings = new Pings(control, receipts, counters, wakeups);
+        liveness = new Liveness(settings, pings, wakeups);
+        delivery = new Delivery(handshake, counters, wakeups);
+        var windows = new ReceiveWindow.Terms(
+                settings.parameters().initialWindow(), settings.maxWindow(), budget, pings, counters);
+        var sending = new Sending(
+                settings.streamQueue(), handshake, control, scheduler, spareCredit, delivery, counters, wakeups);
+        var receiving = new Receiving(windows, handshake, control, receipts, delivery, counters, wakeups);
+        streams = new StreamTable(settings, sending, receiving);
+        closing = new Closing(settings, streams, pings);
+        dispatcher = new Dispatcher(settings, streams, pings, liveness, closing);
     }
 
     public void start() {
@@ -71,8 +81,8 @@ public final class Engine {
     }
 
     /** Why no such stream can be opened however long the caller waits, or null. */
-    public @Nullable Failure openRefusal(boolean unidirectional) {
-        Failure refusal = closing.openRefusal();
+    public @Nullable Ending openRefusal(boolean unidirectional) {
+        Ending refusal = closing.openRefusal();
         if (refusal == null) {
             refusal = streams.peerRefusal(unidirectional);
         }
@@ -81,6 +91,20 @@ public final class Engine {
 
     public int freeSlots(boolean unidirectional) {
         return streams.freeSlots(unidirectional);
+    }
+
+    public int peerLimit(boolean unidirectional) {
+        return streams.peerLimit(unidirectional);
+    }
+
+    /** Calls back a stream of ours that was sent whole. Returns false if the peer has freed it already. */
+    public boolean withdraw(long id) {
+        return streams.withdraw(id);
+    }
+
+    /** The lowest ID of the peer's that has not arrived. */
+    public long nextPeerId(boolean unidirectional) {
+        return streams.nextPeerId(unidirectional);
     }
 
     /** Needs a free slot and no refusal. */
@@ -97,18 +121,27 @@ public final class Engine {
         return streams.accept();
     }
 
-    /** The first finished stream that did not reach the peer, told once. */
-    public @Nullable Failure takeLoss() {
+    /** Why a finished stream may not have reached the peer, if no call has said so yet. This counts as saying so. */
+    public @Nullable Ending takeLoss() {
         return delivery.takeLoss();
     }
 
     /** Consumes bytes from the peer. */
     public void receive(ByteBuffer input, long now) {
+        receive(input, null, now);
+    }
+
+    /** Consumes bytes from the peer. Streams may share the buffer in place of copying from it. */
+    public void receive(PooledBuffer input, long now) {
+        receive(input.bytes(), input, now);
+    }
+
+    private void receive(ByteBuffer input, @Nullable PooledBuffer owner, long now) {
         liveness.onRead(now);
         try {
-            dispatcher.receive(input, now);
+            dispatcher.receive(input, owner, now);
         } catch (ProtocolViolation violation) {
-            closing.end(Failure.local(Failure.Kind.PROTOCOL_ERROR, "protocol error: " + violation.getMessage()));
+            closing.end(Ending.local(Ending.Kind.PROTOCOL_ERROR, "protocol error: " + violation.getMessage()));
         }
     }
 
@@ -117,9 +150,19 @@ public final class Engine {
         return !isEnded() && (!control.isEmpty() || !scheduler.isEmpty() || closing.canAdvance());
     }
 
+    /** How many streams have a frame to send. */
+    public int waitingStreams() {
+        return scheduler.waitingStreams();
+    }
+
     /** About how many bytes wait to be sent. */
     public long pendingBytes() {
         return control.size() + counters.queuedBytes;
+    }
+
+    /** The bytes that the connection holds now: received and unread, and queued to be sent. */
+    public long heldBytes() {
+        return counters.bufferedBytes + pendingBytes();
     }
 
     /** Fills the buffer with frames. Tell {@link #onTransmitted} when the transport has them, before asking again. */
@@ -143,35 +186,40 @@ public final class Engine {
         scheduler.onTransportWriteDone(closing.cause());
     }
 
-    /** When {@link #tick} is next due. */
+    /** When {@link #tick} is next due: now at the earliest. */
     public long deadline(long now) {
         if (isEnded()) {
             return NEVER;
         }
-        long own = Math.min(Math.min(handshake.deadline(), closing.deadline()), pool.deadline());
-        return isTimingPeer() ? Math.min(own, liveness.deadline(now)) : own;
+        long own = Math.min(handshake.deadline(), closing.deadline());
+        own = Math.min(
+                own, Math.min(spareCredit.deadline(), streams.cancellations().deadline()));
+        return Math.max(now, isTimingPeer() ? Math.min(own, liveness.deadline()) : own);
     }
 
     /** Acts on what is due. Lateness is how long after its deadline the caller was able to run. */
     public void tick(long now, long lateness) {
-        handshake.tick(now);
+        if (now >= handshake.deadline()) {
+            closing.end(handshake.timedOut());
+        }
         closing.tick(now);
-        pool.tick(now);
-        if (isTimingPeer()) {
-            liveness.tick(now, lateness);
+        spareCredit.tick(now);
+        streams.cancellations().tick(now);
+        Ending dead = isTimingPeer() ? liveness.tick(now, lateness) : null;
+        if (dead != null) {
+            closing.end(dead);
         }
     }
 
-    int initialWindow() {
-        return settings.parameters().initialWindow();
+    /** This process was asleep or paused, perhaps unseen by the clock, so the connection is checked at once. */
+    public void onResumed(long now) {
+        if (isTimingPeer()) {
+            liveness.onResumed(now);
+        }
     }
 
-    long codeToSend(long code) {
-        return handshake.agreed(Extension.ABORT_CODES) ? code : Frame.NO_CODE;
-    }
-
-    static String millis(long nanos) {
-        return nanos / 1_000_000 + " ms";
+    StreamTable streams() {
+        return streams;
     }
 
     /** After Close there are no Pings to keep the peer talking, and the close timeout takes over. */

@@ -14,16 +14,19 @@ import org.jspecify.annotations.Nullable;
 final class Handshake {
     private static final int VERSIONS_SHOWN = 8;
 
-    private final Engine engine;
+    private final Settings settings;
+    private final ControlQueue control;
     private final Parameters offered;
     private @Nullable Parameters peer;
+    private long agreed;
     private boolean versionRefused;
 
-    Handshake(Engine engine) {
-        this.engine = engine;
-        Parameters own = engine.settings.parameters();
+    Handshake(Settings settings, ControlQueue control) {
+        this.settings = settings;
+        this.control = control;
+        Parameters own = settings.parameters();
         // With no half-close a side cannot go on reading after its Close, as keeping finished streams requires.
-        long extensions = engine.settings.halfClose()
+        long extensions = settings.halfClose()
                 ? own.extensions()
                 : Extension.KEEPS_FINISHED_STREAMS.removedFrom(own.extensions());
         this.offered = new Parameters(
@@ -36,8 +39,8 @@ final class Handshake {
     }
 
     void start() {
-        if (engine.settings.client()) {
-            engine.control.add(new Frame.Initialize(Frame.PROTOCOL_VERSION, offered));
+        if (settings.client()) {
+            control.add(new Frame.Initialize(Frame.PROTOCOL_VERSION, offered));
         }
     }
 
@@ -50,7 +53,21 @@ final class Handshake {
     }
 
     boolean agreed(Extension extension) {
-        return peer != null && extension.isIn(offered.extensions() & peer.extensions());
+        return extension.isIn(agreed);
+    }
+
+    /** Whether no extension is on, as with IceRPC. */
+    boolean isPlain() {
+        return agreed == 0;
+    }
+
+    /** Whether a stream that has arrived whole stays readable, on both sides, after the connection has ended. */
+    boolean keepsWholeStreams() {
+        return agreed(Extension.KEEPS_FINISHED_STREAMS) || agreed(Extension.RECEIPTS);
+    }
+
+    long codeToSend(long code) {
+        return agreed(Extension.ABORT_CODES) ? code : Frame.NO_CODE;
     }
 
     /** The idle timeout that both sides use, in milliseconds, or 0 for none. */
@@ -65,58 +82,60 @@ final class Handshake {
             if (type.isHandshake()) {
                 throw new ProtocolViolation("a handshake frame after the handshake: " + type);
             }
-            if (type == FrameType.GO_AWAY && !agreed(Extension.GO_AWAY)) {
-                throw new ProtocolViolation("unknown frame type 64: the go-away extension was not agreed");
+            Extension needed = type.extension();
+            if (needed != null && !agreed(needed)) {
+                throw new ProtocolViolation(
+                        "unknown frame type " + type.code() + ": the " + needed + " extension was not agreed");
             }
-        } else if (!type.isHandshake() || (type == FrameType.INITIALIZE) == engine.settings.client()) {
-            String expected = engine.settings.client() ? "InitializeAck" : "Initialize";
+        } else if (!type.isHandshake() || (type == FrameType.INITIALIZE) == settings.client()) {
+            String expected = settings.client() ? "InitializeAck" : "Initialize";
             throw new ProtocolViolation("the handshake expected " + expected + ", not " + type);
         }
     }
 
-    void onInitialize(Frame.Initialize frame, long now) {
+    /** Returns why the connection must end, or null. */
+    @Nullable
+    Ending onInitialize(Frame.Initialize frame) {
         Parameters parameters = frame.parameters();
         if (parameters != null) {
-            engine.control.add(new Frame.InitializeAck(offered));
-            complete(parameters, now);
+            control.add(new Frame.InitializeAck(offered));
+            complete(parameters);
         } else if (versionRefused) {
-            engine.closing.end(Failure.local(
-                    Failure.Kind.UNSUPPORTED_VERSION,
-                    "the client insists on Slic version " + frame.version() + ", and this side has only version 1"));
+            return Ending.local(
+                    Ending.Kind.UNSUPPORTED_VERSION,
+                    "the client insists on Slic version " + frame.version() + ", and this side has only version 1");
         } else {
             versionRefused = true;
-            engine.control.add(new Frame.Version(List.of(Frame.PROTOCOL_VERSION)));
+            control.add(new Frame.Version(List.of(Frame.PROTOCOL_VERSION)));
         }
+        return null;
     }
 
-    void onVersion(Frame.Version frame) throws ProtocolViolation {
+    Ending onVersion(Frame.Version frame) throws ProtocolViolation {
         List<Long> versions = frame.versions();
         if (versions.contains(Frame.PROTOCOL_VERSION)) {
             throw new ProtocolViolation("a Version frame lists the version that was just offered");
         }
-        engine.closing.end(Failure.remote(
-                Failure.Kind.UNSUPPORTED_VERSION,
+        return Ending.remote(
+                Ending.Kind.UNSUPPORTED_VERSION,
                 "the server lacks Slic version 1; it has "
-                        + versions.subList(0, Math.min(versions.size(), VERSIONS_SHOWN))));
+                        + versions.subList(0, Math.min(versions.size(), VERSIONS_SHOWN)));
     }
 
-    void complete(Parameters parameters, long now) {
+    void complete(Parameters parameters) {
         peer = parameters;
-        engine.pings.onHandshakeDone(now);
-        engine.liveness.onHandshakeDone(idleTimeoutMillis());
-        engine.wakeups.connectionChanged();
+        agreed = offered.extensions() & parameters.extensions();
     }
 
     long deadline() {
-        return isDone() ? Engine.NEVER : engine.settings.handshakeTimeout();
+        return isDone() ? Engine.NEVER : settings.handshakeTimeout();
     }
 
-    void tick(long now) {
-        if (now >= deadline()) {
-            String hint = engine.settings.client() ? "; this may be an HTTP port, or another that waits for more" : "";
-            engine.closing.end(Failure.local(
-                    Failure.Kind.TIMED_OUT,
-                    "the peer did not finish the Slic handshake within " + Engine.millis(deadline()) + hint));
-        }
+    /** Why the connection ends at the deadline. */
+    Ending timedOut() {
+        String hint = settings.client() ? "; this may be an HTTP port, or another that waits for more" : "";
+        return Ending.local(
+                Ending.Kind.TIMED_OUT,
+                "the peer did not finish the Slic handshake within " + Ending.millis(deadline()) + hint);
     }
 }

@@ -10,32 +10,55 @@ public final class Pings {
     /** IceRPC aborts when more than 100 of its Pongs wait to be sent. */
     static final int MAX_UNANSWERED = 90;
 
+    /** Probes that may be on their way at once. Later callers share one that leaves with the next Pong. */
+    static final int MAX_PROBES = 8;
+
     /** With less stream data than this moving, a Ping has met no queue of our own making. */
     static final int QUIET_BYTES = 1024;
 
     private static final long UNKNOWN = Long.MAX_VALUE;
+    private static final long NO_TICKET = 0;
 
-    private record Sent(long payload, long time, long bytesMoved, long endsSent, boolean probe) {}
+    private record Sent(long payload, long time, long bytesMoved, long framesBefore, long ticket) {}
 
-    private final Engine engine;
+    private final ControlQueue control;
+    private final Receipts receipts;
+    private final Counters counters;
+    private final Wakeups wakeups;
     private final List<Sent> unanswered = new ArrayList<>();
     private long nextPayload;
-    private boolean probing;
+    private long probesSent;
     private long probesAnswered;
+    private int probesUnderWay;
+    private long framesBeforeProbe;
+    private boolean probeDeferred;
     private long latest = UNKNOWN;
     private long shortest = UNKNOWN;
     private long ackSentAt = UNKNOWN;
 
-    Pings(Engine engine) {
-        this.engine = engine;
+    Pings(ControlQueue control, Receipts receipts, Counters counters, Wakeups wakeups) {
+        this.control = control;
+        this.receipts = receipts;
+        this.counters = counters;
+        this.wakeups = wakeups;
     }
 
-    /** Makes sure that a probe is on its way. Its answer raises {@link #probesAnswered}. */
-    public void probe(long now) {
-        if (!probing) {
-            probing = true;
-            send(now, true);
+    /**
+     * Makes sure of a Ping behind all data that has been sent, so that its Pong proves that the peer has that data.
+     * Returns a ticket, which {@link #probesAnswered} reaches with that Pong.
+     */
+    public long probe(long now) {
+        if (isProbing() && framesBeforeProbe == counters.framesSent) {
+            return probesSent;
         }
+        probeDeferred = probesUnderWay == MAX_PROBES;
+        if (probeDeferred) {
+            return probesSent + 1;
+        }
+        probesUnderWay++;
+        framesBeforeProbe = counters.framesSent;
+        send(now, ++probesSent);
+        return probesSent;
     }
 
     public long probesAnswered() {
@@ -51,26 +74,35 @@ public final class Pings {
     }
 
     boolean isProbing() {
-        return probing;
+        return probesAnswered < probesSent;
     }
 
     boolean hasRoundTrip() {
         return shortest != UNKNOWN;
     }
 
-    long shortestRoundTrip() {
+    /** It is {@link Long#MAX_VALUE} while unknown. */
+    public long shortestRoundTrip() {
         return shortest;
+    }
+
+    /** Makes sure that a round trip is being timed. */
+    public void sample(long now) {
+        if (!isProbing()) {
+            probe(now);
+        }
     }
 
     void keepAlive(long now) {
         if (unanswered.size() < MAX_UNANSWERED) {
-            send(now, false);
+            receipts.send();
+            send(now, NO_TICKET);
         }
     }
 
     /** The handshake gives a first estimate from before any data could queue. The client's began at time 0. */
-    void onHandshakeDone(long now) {
-        if (engine.settings.client()) {
+    void onHandshakeDone(boolean client, long now) {
+        if (client) {
             latest = now;
             shortest = now;
         } else {
@@ -86,31 +118,44 @@ public final class Pings {
         }
     }
 
-    void onPong(long payload, long now) throws ProtocolViolation {
-        Sent ping = unanswered.stream()
-                .filter(sent -> sent.payload() == payload)
-                .findFirst()
-                .orElseThrow(() -> new ProtocolViolation("a Pong that answers no Ping"));
-        unanswered.remove(ping);
-        latest = now - ping.time();
-        // A quiet sample may raise the estimate, which follows a path that has become longer.
-        boolean quiet = bytesMoved() - ping.bytesMoved() < QUIET_BYTES && !ping.probe();
-        shortest = quiet ? latest : Math.min(shortest, latest);
-        engine.delivery.onReceipt(ping.endsSent());
-        if (ping.probe()) {
-            probing = false;
-            probesAnswered++;
-            engine.wakeups.probeAnswered();
-        }
-        engine.closing.onProgress();
+    /** The payload of the next Ping. Payloads count up. */
+    long nextPayload() {
+        return nextPayload;
     }
 
-    private void send(long now, boolean probe) {
-        unanswered.add(new Sent(nextPayload, now, bytesMoved(), engine.delivery.endsSent(), probe));
-        engine.control.add(new Frame.Ping(nextPayload++));
+    /** Returns how many data frames had left before the Ping. */
+    long onPong(long payload, long now) throws ProtocolViolation {
+        Sent ping = takeUnanswered(payload);
+        latest = now - ping.time();
+        // A quiet sample may raise the estimate, which follows a path that has become longer.
+        boolean quiet = bytesMoved() - ping.bytesMoved() < QUIET_BYTES && ping.ticket() == NO_TICKET;
+        shortest = quiet ? latest : Math.min(shortest, latest);
+        if (ping.ticket() != NO_TICKET) {
+            probesUnderWay--;
+            probesAnswered = Math.max(probesAnswered, ping.ticket());
+            if (probeDeferred) {
+                probe(now);
+            }
+            wakeups.probeAnswered();
+        }
+        return ping.framesBefore();
+    }
+
+    private Sent takeUnanswered(long payload) throws ProtocolViolation {
+        for (int i = 0; i < unanswered.size(); i++) {
+            if (unanswered.get(i).payload() == payload) {
+                return unanswered.remove(i);
+            }
+        }
+        throw new ProtocolViolation("a Pong that answers no Ping");
+    }
+
+    private void send(long now, long ticket) {
+        unanswered.add(new Sent(nextPayload, now, bytesMoved(), counters.framesSent, ticket));
+        control.add(new Frame.Ping(nextPayload++));
     }
 
     private long bytesMoved() {
-        return engine.counters.bytesSent + engine.counters.bytesReceived;
+        return counters.bytesSent + counters.bytesReceived;
     }
 }

@@ -1,7 +1,9 @@
 package io.slic.internal.protocol;
 
 import static io.slic.internal.wire.Frame.NO_CODE;
+import static java.util.Objects.requireNonNull;
 
+import io.slic.internal.support.PooledBuffer;
 import io.slic.internal.wire.Frame;
 import io.slic.internal.wire.ProtocolViolation;
 import java.nio.ByteBuffer;
@@ -17,19 +19,22 @@ public final class ReceiveSide {
     }
 
     private final Stream stream;
+    private final Receiving shared;
     private final ByteQueue buffer = new ByteQueue();
     private final ReceiveWindow window;
     private State state = State.READ;
+    private boolean carriedData;
     private boolean lastReceived;
     private boolean cutShort;
-    private @Nullable Failure failure;
+    private @Nullable Ending failure;
 
-    ReceiveSide(Stream stream, boolean exists) {
+    ReceiveSide(Stream stream, Receiving shared, boolean exists) {
         this.stream = stream;
-        this.window = new ReceiveWindow(stream.engine);
+        this.shared = shared;
+        this.window = new ReceiveWindow(shared.windows());
         if (!exists) {
             state = State.CLOSED;
-            window.release(stream.engine, 0);
+            window.release(shared.windows(), 0);
         }
     }
 
@@ -38,8 +43,15 @@ public final class ReceiveSide {
     }
 
     /** Why reads fail, or null if they do not. */
-    public @Nullable Failure failure() {
+    public @Nullable Ending failure() {
         return failure;
+    }
+
+    /** Gives the failure, which must be there, to a call that will throw it. Closing does not report it again. */
+    public Ending report() {
+        Ending why = requireNonNull(failure);
+        shared.delivery().onReported(stream, why);
+        return why;
     }
 
     /** Whether a whole StreamLast frame has arrived. */
@@ -67,28 +79,17 @@ public final class ReceiveSide {
 
     public int read(ByteBuffer target, long now) {
         int count = Math.min(target.remaining(), buffer.size());
-        buffer.moveTo(target, count, stream.engine.pool);
+        buffer.moveTo(target, count);
         onConsumed(count, now);
         return count;
     }
 
-    /** Consumes some available bytes by handing over their chunk, to be given back through {@link #recycle}. */
-    public Chunk takeChunk(long now) {
-        Chunk chunk = buffer.removeFirst();
-        onConsumed(chunk.length(), now);
-        return chunk;
-    }
-
-    public void recycle(Chunk chunk) {
-        stream.engine.pool.give(chunk);
-    }
-
     /** The application wants no more. */
     public void close(long code) {
-        stop(code == NO_CODE ? Failure.INPUT_CLOSED : Failure.INPUT_CLOSED.withCode(code));
+        stop(code == NO_CODE ? Ending.INPUT_CLOSED : Ending.INPUT_CLOSED.withCode(code));
     }
 
-    void stop(Failure why) {
+    void stop(Ending why) {
         if (failure != null) {
             return;
         }
@@ -96,12 +97,20 @@ public final class ReceiveSide {
             sendReadsClosed(why.code());
         }
         discard(why);
+        stream.offerSlot();
     }
 
     /** The peer has just been told of the stream, so it can now hear of a stop that came earlier. */
     void onAnnounced() {
         if (failure != null) {
             sendReadsClosed(failure.code());
+        }
+    }
+
+    /** The reply has ended. If StreamReadsClosed has not gone before it, a Receipt says what it answers. */
+    void onReplySent() {
+        if (state != State.CLOSED) {
+            shared.receipts().send();
         }
     }
 
@@ -118,39 +127,57 @@ public final class ReceiveSide {
             throw new ProtocolViolation(
                     "data above the credit on stream " + stream.id() + ": " + length + " > " + window.credit());
         }
+        if (state == State.READ && !carriedData) {
+            carriedData = length > 0;
+            shared.delivery().onHeardBack(stream);
+        }
     }
 
-    void onData(ByteBuffer piece) {
+    void onData(ByteBuffer piece, @Nullable PooledBuffer owner) {
         if (state != State.READ) {
             return;
         }
-        Engine engine = stream.engine;
         int count = piece.remaining();
         window.spend(count);
-        buffer.append(piece, count, engine.pool);
-        engine.counters.bytesReceived += count;
-        engine.counters.bufferedBytes += count;
-        engine.wakeups.readable(stream);
+        buffer.append(piece, owner);
+        shared.counters().bytesReceived += count;
+        shared.counters().bufferedBytes += count;
+        shared.wakeups().readable(stream);
     }
 
     void onLast() {
         lastReceived = true;
+        if (carriedData && stream.isLocal()) {
+            shared.delivery().onAnswered(stream);
+        }
         if (state == State.READ) {
-            window.release(stream.engine, buffer.size());
+            window.release(shared.windows(), buffer.size());
             moveTo(stream.isLocal() ? State.CLOSED : State.WAIT_FOR_APP_CONSUME);
             closeIfConsumed();
         }
     }
 
+    void onCreditReturned(long amount) throws ProtocolViolation {
+        if (state != State.READ) {
+            return;
+        }
+        if (amount > window.credit()) {
+            throw new ProtocolViolation(
+                    "more credit returned than stream " + stream.id() + " has: " + amount + " > " + window.credit());
+        }
+        window.onReturned(shared.windows(), (int) amount, buffer.size());
+    }
+
     void onWritesClosed(long code) {
+        shared.delivery().onPeerAborted(stream);
         if (state != State.CLOSED) {
-            discard(Failure.remote(Failure.Kind.STREAM_ABORTED, "the peer aborted the stream")
+            discard(Ending.remote(Ending.Kind.STREAM_ABORTED, "the peer aborted the stream")
                     .withCode(code));
         }
     }
 
     /** Nothing more can arrive. What arrived whole stays readable. */
-    void fail(Failure why) {
+    void fail(Ending why) {
         switch (state) {
             case READ -> discard(why);
             case WAIT_FOR_APP_CONSUME -> moveTo(State.CLOSED);
@@ -159,15 +186,14 @@ public final class ReceiveSide {
     }
 
     private void onConsumed(int count, long now) {
-        Engine engine = stream.engine;
-        engine.counters.bufferedBytes -= count;
+        shared.counters().bufferedBytes -= count;
         if (state == State.READ) {
-            int grant = window.onConsumed(engine, count, buffer.size(), now);
+            int grant = window.onConsumed(shared.windows(), count, buffer.size(), now);
             if (grant > 0) {
-                engine.control.add(new Frame.StreamWindowUpdate(stream.id(), grant));
+                shared.control().add(new Frame.StreamWindowUpdate(stream.id(), grant));
             }
         } else {
-            window.release(engine, buffer.size());
+            window.release(shared.windows(), buffer.size());
             closeIfConsumed();
         }
     }
@@ -180,15 +206,16 @@ public final class ReceiveSide {
     }
 
     private void sendReadsClosed(long code) {
-        stream.engine.control.add(new Frame.StreamReadsClosed(stream.id(), stream.engine.codeToSend(code)));
+        shared.control()
+                .add(new Frame.StreamReadsClosed(stream.id(), shared.handshake().codeToSend(code)));
     }
 
-    private void discard(Failure why) {
+    private void discard(Ending why) {
         failure = why;
         cutShort = !lastReceived || !buffer.isEmpty();
-        stream.engine.counters.bufferedBytes -= buffer.size();
+        shared.counters().bufferedBytes -= buffer.size();
         buffer.clear();
-        window.release(stream.engine, 0);
+        window.release(shared.windows(), 0);
         if (state != State.CLOSED) {
             stream.noteFailure(why);
         }
@@ -198,7 +225,7 @@ public final class ReceiveSide {
     private void moveTo(State next) {
         boolean closes = next == State.CLOSED && state != State.CLOSED;
         state = next;
-        stream.engine.wakeups.readable(stream);
+        shared.wakeups().readable(stream);
         if (closes) {
             stream.onDirectionClosed();
         }

@@ -9,6 +9,9 @@ package io.slic.internal.protocol;
  * over a whole window, as data comes in bursts. A constant on top moves streams that share a link towards equal windows.
  */
 final class ReceiveWindow {
+    /** What the windows of one connection share. */
+    record Terms(int initial, int max, Budget budget, Pings pings, Counters counters) {}
+
     /** On a faster link, scheduling delays outweigh the round trip. */
     static final long MIN_ROUND_TRIP = 1_000_000;
 
@@ -28,10 +31,10 @@ final class ReceiveWindow {
     private long sampleBytes;
     private boolean applicationWaited;
 
-    ReceiveWindow(Engine engine) {
-        size = engine.initialWindow();
+    ReceiveWindow(Terms terms) {
+        size = terms.initial();
         credit = size;
-        engine.counters.windowBytes += size;
+        terms.counters().windowBytes += size;
     }
 
     int size() {
@@ -51,31 +54,44 @@ final class ReceiveWindow {
     }
 
     /** Returns the credit to grant now, which is 0 until a quarter of the window is free. */
-    int onConsumed(Engine engine, int count, int unread, long now) {
+    int onConsumed(Terms terms, int count, int unread, long now) {
         sampleBytes += count;
         int outstanding = credit + unread;
         if (size - outstanding < size / 4) {
             return 0;
         }
-        resize(engine, Math.max(outstanding, wantedSize(engine, now)));
+        resize(terms, Math.max(outstanding, wantedSize(terms, now)));
         int grant = size - outstanding;
         credit += grant;
         return grant;
     }
 
+    /** The sender has given up credit that it had no use for, so the window shrinks to what is outstanding. */
+    void onReturned(Terms terms, int amount, int unread) {
+        credit -= amount;
+        resize(terms, Math.max(terms.initial(), credit + unread));
+        sampleStart = NOT_STARTED;
+        probedSize = Math.min(probedSize, size);
+        dropClaim(terms);
+    }
+
     /** No more will arrive, so only the unread bytes still count against the budget. */
-    void release(Engine engine, int unread) {
+    void release(Terms terms, int unread) {
         credit = 0;
-        resize(engine, unread);
+        resize(terms, unread);
+        dropClaim(terms);
+    }
+
+    private void dropClaim(Terms terms) {
         if (claimsBudget) {
             claimsBudget = false;
-            engine.budget.addClaimants(-1);
+            terms.budget().addClaimants(-1);
         }
     }
 
-    private int wantedSize(Engine engine, long now) {
-        int initial = engine.initialWindow();
-        long ceiling = Math.min(engine.settings.maxWindow(), initial + engine.budget.share());
+    private int wantedSize(Terms terms, long now) {
+        int initial = terms.initial();
+        long ceiling = Math.min(terms.max(), initial + terms.budget().share());
         if (sampleStart == NOT_STARTED) {
             startSample(now);
             return size;
@@ -83,21 +99,21 @@ final class ReceiveWindow {
         // Each doubling is checked against a fresh round trip, so probes stop when growth does.
         if (size / 2 >= probedSize && size < ceiling && applicationWaited) {
             probedSize = size;
-            engine.pings.probe(now);
+            terms.pings().sample(now);
         }
-        long wanted = sampleBytes >= size && engine.pings.hasRoundTrip() ? followRate(engine, now) : size;
+        long wanted = sampleBytes >= size && terms.pings().hasRoundTrip() ? followRate(terms, now) : size;
         if (wanted > initial && !claimsBudget) {
             claimsBudget = true;
-            engine.budget.addClaimants(1);
+            terms.budget().addClaimants(1);
         }
         return (int) Math.max(initial, Math.min(wanted, ceiling));
     }
 
-    private long followRate(Engine engine, long now) {
-        long roundTrip = Math.max(MIN_ROUND_TRIP, engine.pings.shortestRoundTrip());
+    private long followRate(Terms terms, long now) {
+        long roundTrip = Math.max(MIN_ROUND_TRIP, terms.pings().shortestRoundTrip());
         double roundTrips = Math.max(1, (double) (now - sampleStart) / roundTrip);
         int gain = roundTrips < NO_QUEUE_ROUND_TRIPS ? GAIN + 1 : GAIN;
-        long target = (long) (gain * sampleBytes / roundTrips) + engine.initialWindow() / 2;
+        long target = (long) (gain * sampleBytes / roundTrips) + terms.initial() / 2;
         long wanted = Math.clamp(target, size / 2, applicationWaited ? Long.MAX_VALUE : size);
         startSample(now);
         return wanted;
@@ -110,16 +126,16 @@ final class ReceiveWindow {
     }
 
     /** Whatever lies above the initial window comes from the budget, which may grant less. */
-    private void resize(Engine engine, int wanted) {
-        int initial = engine.initialWindow();
+    private void resize(Terms terms, int wanted) {
+        int initial = terms.initial();
         int growthChange = Math.max(wanted, initial) - Math.max(size, initial);
         int next = wanted;
         if (growthChange > 0) {
-            next = size + (int) engine.budget.take(growthChange);
+            next = size + (int) terms.budget().take(growthChange);
         } else if (growthChange < 0) {
-            engine.budget.give(-growthChange);
+            terms.budget().give(-growthChange);
         }
-        engine.counters.windowBytes += next - size;
+        terms.counters().windowBytes += next - size;
         size = next;
     }
 }

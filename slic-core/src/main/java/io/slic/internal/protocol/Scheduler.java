@@ -4,28 +4,38 @@ import io.slic.internal.wire.FrameEncoder;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Decides what is sent next: control frames, then the most urgent streams, which take turns. */
 final class Scheduler {
-    private final Engine engine;
-    private final List<Chain<SendSide>> byUrgency = IntStream.range(0, Stream.URGENCIES)
-            .mapToObj(urgency -> new Chain<SendSide>())
-            .toList();
+    /** A batch this large is not topped up with part of a turn, which the receiver would have to copy. */
+    private static final int LARGE_BATCH = 4 * SendSide.TURN;
+
+    private final ControlQueue control;
+    private final Wakeups wakeups;
+
+    /** As long as the least urgent level that has been used. */
+    private final List<Chain<SendSide>> byUrgency = new ArrayList<>();
+
     private final List<SendSide> inTransportWrite = new ArrayList<>();
 
     /** Bit n is set while a stream of urgency n has a frame. */
     private int waitingUrgencies;
 
+    private int waitingStreams;
     private int recentSenders = 1;
 
-    Scheduler(Engine engine) {
-        this.engine = engine;
+    Scheduler(ControlQueue control, Wakeups wakeups) {
+        this.control = control;
+        this.wakeups = wakeups;
     }
 
     boolean isEmpty() {
         return waitingUrgencies == 0;
+    }
+
+    int waitingStreams() {
+        return waitingStreams;
     }
 
     /** How many streams had data in the latest batch that had any. */
@@ -39,15 +49,23 @@ final class Scheduler {
             return;
         }
         if (isEmpty()) {
-            engine.wakeups.transmittable();
+            wakeups.transmittable();
+        }
+        while (byUrgency.size() <= sender.urgency()) {
+            byUrgency.add(new Chain<>());
         }
         byUrgency.get(sender.urgency()).add(sender);
+        waitingStreams++;
         waitingUrgencies |= 1 << sender.urgency();
     }
 
     void remove(SendSide sender) {
+        if (!sender.linked) {
+            return;
+        }
         Chain<SendSide> waiting = byUrgency.get(sender.urgency());
         waiting.remove(sender);
+        waitingStreams--;
         if (waiting.isEmpty()) {
             waitingUrgencies &= ~(1 << sender.urgency());
         }
@@ -55,11 +73,15 @@ final class Scheduler {
 
     /** Fills the buffer as far as there are frames. Control frames that do not fit leave no room for data. */
     void fill(ByteBuffer target) {
-        engine.control.drainTo(target);
+        control.drainTo(target);
         while (!isEmpty() && target.remaining() > FrameEncoder.MAX_DATA_HEADER) {
             SendSide sender = byUrgency
                     .get(Integer.numberOfTrailingZeros(waitingUrgencies))
                     .first();
+            if (target.position() >= LARGE_BATCH
+                    && sender.nextTurn() > target.remaining() - FrameEncoder.MAX_DATA_HEADER) {
+                return;
+            }
             remove(sender);
             if (!sender.isInTransportWrite()) {
                 inTransportWrite.add(sender);
@@ -69,14 +91,14 @@ final class Scheduler {
             if (sender.hasFrame()) {
                 add(sender);
             }
-            engine.control.drainTo(target);
+            control.drainTo(target);
         }
     }
 
     /** The bytes of the last {@link #fill} were taken by the transport, or lost to the given cause. */
-    void onTransportWriteDone(@Nullable Failure cause) {
-        for (SendSide sender : inTransportWrite) {
-            sender.onTransportWriteDone(cause);
+    void onTransportWriteDone(@Nullable Ending cause) {
+        for (int i = 0; i < inTransportWrite.size(); i++) {
+            inTransportWrite.get(i).onTransportWriteDone(cause);
         }
         inTransportWrite.clear();
     }

@@ -1,5 +1,7 @@
 package io.slic.internal.protocol;
 
+import static java.util.Objects.requireNonNull;
+
 import io.slic.internal.wire.Extension;
 import io.slic.internal.wire.Frame;
 import io.slic.internal.wire.FrameEncoder;
@@ -8,15 +10,17 @@ import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
 /** The direction of a stream that this side writes. Every queued byte has credit reserved for it. */
-public final class SendSide extends Chain.Link<SendSide> {
-    /** What a stream may always queue. */
-    static final int OWN_QUEUE = 64 * 1024;
-
+public final class SendSide extends Delivery.Entry {
     /** What the streams that are sending may queue between them, while the connection holds less. */
     static final int SHARED_QUEUE = 1024 * 1024;
 
     /** The most data that a stream sends in one turn. */
     static final int TURN = 32 * 1024;
+
+    /** A stream is idle if it sends under one part in this many of its credit between two looks. */
+    private static final int IDLE_RATIO = 16;
+
+    private static final int NOT_WATCHED = -1;
 
     public enum State {
         READY,
@@ -41,18 +45,26 @@ public final class SendSide extends Chain.Link<SendSide> {
     }
 
     private final Stream stream;
+    private final Sending shared;
     private final ByteQueue queue = new ByteQueue();
     private State state;
     private Request request = Request.NONE;
     private Transit transit = Transit.TAKEN;
     private int credit;
     private boolean lastSent;
-    private @Nullable Failure failure;
+    private @Nullable Ending failure;
 
-    SendSide(Stream stream, boolean exists) {
+    /** What writes that were cut short did not take, less what has been written since. */
+    private int owedBytes;
+
+    /** Bytes sent since {@link SpareCredit} last looked. */
+    private int recentlySent = NOT_WATCHED;
+
+    SendSide(Stream stream, Sending shared, boolean exists) {
         this.stream = stream;
+        this.shared = shared;
         this.state = exists ? State.READY : State.CLOSED;
-        this.credit = stream.engine.handshake.peer().initialWindow();
+        this.credit = shared.handshake().peer().initialWindow();
     }
 
     public State state() {
@@ -60,8 +72,15 @@ public final class SendSide extends Chain.Link<SendSide> {
     }
 
     /** What cut this direction short, or null. */
-    public @Nullable Failure failure() {
+    public @Nullable Ending failure() {
         return failure;
+    }
+
+    /** Gives the failure, which must be there, to a call that will throw it. Closing does not report it again. */
+    public Ending report() {
+        Ending why = requireNonNull(failure);
+        shared.delivery().onReported(stream, why);
+        return why;
     }
 
     public boolean finishRequested() {
@@ -91,67 +110,106 @@ public final class SendSide extends Chain.Link<SendSide> {
         if (!isWriting() || finishRequested()) {
             return 0;
         }
-        Engine engine = stream.engine;
-        long share = SHARED_QUEUE / engine.scheduler.recentSenders();
-        long left = queue.size() + SHARED_QUEUE - engine.counters.queuedBytes;
-        long limit = Math.max(OWN_QUEUE, Math.min(share, left));
+        long share = SHARED_QUEUE / shared.scheduler().recentSenders();
+        long left = queue.size() + SHARED_QUEUE - shared.counters().queuedBytes;
+        long limit = Math.max(shared.ownQueue(), Math.min(share, left));
         return (int) Math.max(0, Math.min(credit, limit) - queue.size());
     }
 
     public int write(ByteBuffer source) {
         int count = Math.min(source.remaining(), room());
         if (count > 0) {
-            queue.append(source, count, stream.engine.pool);
-            stream.engine.counters.queuedBytes += count;
-            stream.engine.scheduler.add(this);
+            queue.append(source, count);
+            onQueued(count);
         }
         return count;
     }
 
+    /**
+     * Writes with no copy, so that frames can be made straight from the source. Returns whether it took anything, which
+     * needs an empty queue; then {@link #endLoan} must follow before the source changes.
+     */
+    public boolean lend(ByteBuffer source, int limit) {
+        int count = queue.isEmpty() ? Math.min(Math.min(source.remaining(), limit), room()) : 0;
+        if (count > 0) {
+            queue.borrow(source, count);
+            onQueued(count);
+        }
+        return count > 0;
+    }
+
+    public void endLoan() {
+        try {
+            queue.endLoan();
+        } catch (Error notCopied) {
+            // The source is about to change, so it must leave the queue even if there is no memory to tell the peer.
+            try {
+                abort(Frame.NO_CODE);
+            } finally {
+                fail(Ending.ABORTED);
+            }
+            throw notCopied;
+        }
+    }
+
+    /** A write gave up with this many bytes not taken. Until as many are written, closing the stream aborts it. */
+    public void onWriteCutShort(int unwritten) {
+        owedBytes = Math.max(owedBytes, unwritten);
+    }
+
     /** Tells the peer of a stream that has carried nothing, if the peer can be told. */
     public void announce() {
-        if (isSilent() && stream.engine.handshake.agreed(Extension.EMPTY_OPEN)) {
+        if (isSilent() && shared.handshake().agreed(Extension.EMPTY_OPEN)) {
             request = Request.ANNOUNCE;
-            stream.engine.scheduler.add(this);
+            shared.scheduler().add(this);
         }
     }
 
     /** Ends the direction cleanly after the queued bytes. */
     public void finish() {
-        Engine engine = stream.engine;
         if (finishRequested()) {
             return;
         }
-        if (isSilent() && !engine.handshake.agreed(Extension.EMPTY_OPEN)) {
-            stream.fail(Failure.local(
-                    Failure.Kind.STREAM_UNANNOUNCED,
+        if (isSilent() && !shared.handshake().agreed(Extension.EMPTY_OPEN)) {
+            stream.fail(Ending.local(
+                    Ending.Kind.STREAM_UNANNOUNCED,
                     "the peer cannot be told of a stream that carried no byte: it lacks the empty-open extension"));
         }
         request = Request.FINISH;
+        shared.delivery().onFinished(stream);
         if (isWriting()) {
-            engine.delivery.onFinishRequested();
-            engine.scheduler.add(this);
-            engine.wakeups.writable(stream);
-        } else if (failure != null && (droppedBytes() || (stream.isUnidirectional() && stream.hasId()))) {
-            engine.delivery.onUndelivered(stream, failure);
+            shared.scheduler().add(this);
+            shared.wakeups().writable(stream);
         }
     }
 
+    /** Does nothing once the end has been sent. */
     public void abort(long code) {
-        abort(Stream.ABORTED.withCode(code));
+        if (isWriting() || failure != null) {
+            shared.delivery().onGivenUp(stream);
+        }
+        abort(Ending.ABORTED.withCode(code));
     }
 
-    void abort(Failure why) {
-        if (!isWriting()) {
-            return;
-        }
-        if (stream.hasId()) {
-            Engine engine = stream.engine;
-            engine.control.add(new Frame.StreamWritesClosed(stream.id(), engine.codeToSend(why.code())));
-            fail(why);
-        } else {
+    void abort(Ending why) {
+        if (isWriting() && stream.hasId()) {
+            withdraw(why);
+        } else if (isWriting()) {
             stream.fail(why);
         }
+    }
+
+    /** Closes the direction at both ends, even after StreamLast. The peer drops what it has not read. */
+    void withdraw(Ending why) {
+        shared.control()
+                .add(new Frame.StreamWritesClosed(
+                        stream.id(), shared.handshake().codeToSend(why.code())));
+        fail(why);
+    }
+
+    /** Whether a clean end would pass part of a write off as the whole. */
+    boolean isMidWrite() {
+        return owedBytes > 0 && !finishRequested();
     }
 
     /** Whether the peer has not heard of the stream and nothing is on its way to tell it. */
@@ -171,50 +229,59 @@ public final class SendSide extends Chain.Link<SendSide> {
         return isWriting() && (!queue.isEmpty() || request != Request.NONE);
     }
 
+    /** How much data the next frame carries, if there is room for it. */
+    int nextTurn() {
+        return Math.min(queue.size(), Math.min(TURN, shared.handshake().peer().maxFrameSize()));
+    }
+
     /** Writes this stream's next frame into a buffer that has room for a header and at least one byte. */
     void emitFrame(ByteBuffer target) {
-        Engine engine = stream.engine;
-        int limit = Math.min(TURN, engine.handshake.peer().maxFrameSize());
-        int length = Math.min(Math.min(queue.size(), limit), target.remaining() - FrameEncoder.MAX_DATA_HEADER);
+        int length = Math.min(nextTurn(), target.remaining() - FrameEncoder.MAX_DATA_HEADER);
         boolean last = finishRequested() && length == queue.size();
         if (!stream.hasId()) {
-            engine.streams.assignId(stream);
-            stream.input().onAnnounced();
+            stream.onFirstFrame();
         }
         FrameEncoder.writeDataHeader(target, stream.id(), length, last);
-        queue.moveTo(target, length, engine.pool);
+        queue.moveTo(target, length);
         credit -= length;
-        engine.counters.queuedBytes -= length;
-        engine.counters.bytesSent += length;
+        if (recentlySent != NOT_WATCHED) {
+            recentlySent = (int) Math.min(Integer.MAX_VALUE, (long) recentlySent + length);
+        }
+        shared.counters().queuedBytes -= length;
+        shared.counters().bytesSent += length;
         transit = Transit.IN_TRANSPORT_WRITE;
         lastSent = last;
         if (request == Request.ANNOUNCE) {
             request = Request.NONE;
         }
-        if (last) {
-            engine.delivery.onLastSent(stream);
-            moveTo(stream.isLocal() ? State.WAIT_FOR_PEER_READS_CLOSED : State.CLOSED);
-        } else {
+        shared.delivery().onFrameSent(stream, last);
+        if (!last) {
             moveTo(State.WRITE);
+        } else if (stream.isLocal()) {
+            moveTo(State.WAIT_FOR_PEER_READS_CLOSED);
+            stream.offerSlot();
+        } else {
+            stream.input().onReplySent();
+            moveTo(State.CLOSED);
         }
     }
 
     /** The transport write that held a frame of this stream has returned, or failed with the given cause. */
-    void onTransportWriteDone(@Nullable Failure cause) {
+    void onTransportWriteDone(@Nullable Ending cause) {
         if (!isInTransportWrite()) {
             return;
         }
         transit = cause == null ? Transit.TAKEN : Transit.DROPPED;
         if (cause != null && failure == null) {
             failure = cause;
-            stream.engine.delivery.onUndelivered(stream, cause);
         }
+        shared.delivery().onProgress(stream);
         if (!hasFrame()) {
-            stream.engine.wakeups.writable(stream);
+            shared.wakeups().writable(stream);
         }
     }
 
-    void onWindowUpdate(long increment) throws ProtocolViolation {
+    void onWindowUpdate(long increment, long now) throws ProtocolViolation {
         if (state == State.CLOSED) {
             return;
         }
@@ -223,22 +290,37 @@ public final class SendSide extends Chain.Link<SendSide> {
         }
         credit += (int) increment;
         if (room() > 0) {
-            stream.engine.wakeups.writable(stream);
+            shared.wakeups().writable(stream);
+        }
+        if (recentlySent == NOT_WATCHED
+                && hasGrownCredit()
+                && shared.handshake().agreed(Extension.CREDIT_RETURN)) {
+            // The first look may come at once, so it must not find the stream idle.
+            recentlySent = Integer.MAX_VALUE;
+            shared.spareCredit().watch(this, now);
         }
     }
 
+    /** Gives back what an idle stream has above the initial window. Returns whether to look again. */
+    boolean returnSpareCredit() {
+        if (hasGrownCredit() && queue.isEmpty() && recentlySent < credit / IDLE_RATIO) {
+            int kept = Math.max(shared.handshake().peer().initialWindow(), 2 * recentlySent);
+            shared.control().add(new Frame.StreamCreditReturn(stream.id(), credit - kept));
+            credit = kept;
+        }
+        recentlySent = hasGrownCredit() ? 0 : NOT_WATCHED;
+        return hasGrownCredit();
+    }
+
     void onReadsClosed(long code) {
-        switch (state) {
-            case READY, WRITE -> fail(stopped(code));
-            case WAIT_FOR_PEER_READS_CLOSED -> {
-                // Only a code tells a stop from the plain receipt that every consumed stream gets.
-                if (code == Frame.NO_CODE) {
-                    onDelivered();
-                } else {
-                    fail(stopped(code));
-                }
-            }
-            case CLOSED -> {}
+        if (lastSent) {
+            shared.delivery().onReadsClosed(stream);
+        }
+        // Only a code tells a stop from the plain receipt that every consumed stream gets.
+        if (lastSent && code == Frame.NO_CODE) {
+            onDelivered();
+        } else {
+            fail(Ending.STOPPED.withCode(code));
         }
     }
 
@@ -249,21 +331,18 @@ public final class SendSide extends Chain.Link<SendSide> {
     }
 
     /** Closes the direction with no word to the peer. */
-    void fail(Failure why) {
+    void fail(Ending why) {
         if (state == State.CLOSED) {
             return;
         }
-        Engine engine = stream.engine;
         failure = why;
-        if (hasFrame() && !(queue.isEmpty() && why.kind() == Failure.Kind.STREAM_STOPPED)) {
+        if (hasFrame() && !(queue.isEmpty() && why.kind() == Ending.Kind.STREAM_STOPPED)) {
             transit = Transit.DROPPED;
         }
-        engine.counters.queuedBytes -= queue.size();
+        shared.counters().queuedBytes -= queue.size();
         queue.clear();
-        engine.scheduler.remove(this);
-        if (finishRequested()) {
-            engine.delivery.onUndelivered(stream, why);
-        }
+        shared.scheduler().remove(this);
+        shared.delivery().onOutputFailed(stream, why);
         stream.noteFailure(why);
         moveTo(State.CLOSED);
     }
@@ -276,17 +355,19 @@ public final class SendSide extends Chain.Link<SendSide> {
         };
     }
 
-    private static Failure stopped(long code) {
-        return Failure.remote(Failure.Kind.STREAM_STOPPED, "the peer stopped reading the stream")
-                .withCode(code);
+    private void onQueued(int count) {
+        shared.counters().queuedBytes += count;
+        owedBytes = Math.max(0, owedBytes - count);
+        shared.scheduler().add(this);
+    }
+
+    private boolean hasGrownCredit() {
+        return isWriting() && credit > shared.handshake().peer().initialWindow();
     }
 
     private void moveTo(State next) {
-        if (finishRequested()) {
-            stream.engine.delivery.onFinishedStreamMoved(state, next);
-        }
         state = next;
-        stream.engine.wakeups.writable(stream);
+        shared.wakeups().writable(stream);
         if (next == State.CLOSED) {
             stream.onDirectionClosed();
         }

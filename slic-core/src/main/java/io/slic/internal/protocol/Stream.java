@@ -8,12 +8,14 @@ public final class Stream extends Chain.Link<Stream> {
     public static final int URGENCIES = 8;
     public static final int DEFAULT_URGENCY = 3;
 
-    static final Failure ABORTED = Failure.local(Failure.Kind.STREAM_ABORTED, "this side aborted the stream");
-
     private static final long NO_ID = -1;
-    private static final Failure CLOSED_UNUSED = Failure.local(Failure.Kind.STREAM_CLOSED, "the stream is closed");
+    private static final Ending CLOSED_UNUSED = Ending.local(Ending.Kind.STREAM_CLOSED, "the stream is closed");
 
-    final Engine engine;
+    /** For {@link StreamIndex}. */
+    @Nullable
+    Stream nextInBucket;
+
+    private final StreamTable table;
     private final boolean local;
     private final boolean unidirectional;
     private final SendSide output;
@@ -21,15 +23,16 @@ public final class Stream extends Chain.Link<Stream> {
     private long id = NO_ID;
     private byte urgency = DEFAULT_URGENCY;
     private boolean accepted;
-    private @Nullable Failure firstFailure;
+    private boolean aborted;
+    private @Nullable Ending firstFailure;
     private @Nullable Object attachment;
 
-    Stream(Engine engine, boolean local, boolean unidirectional) {
-        this.engine = engine;
+    Stream(StreamTable table, boolean local, boolean unidirectional) {
+        this.table = table;
         this.local = local;
         this.unidirectional = unidirectional;
-        this.output = new SendSide(this, hasOutput());
-        this.input = new ReceiveSide(this, hasInput());
+        this.output = new SendSide(this, table.sending(), hasOutput());
+        this.input = new ReceiveSide(this, table.receiving(), hasInput());
     }
 
     public SendSide output() {
@@ -74,10 +77,10 @@ public final class Stream extends Chain.Link<Stream> {
         if (next == urgency) {
             return;
         }
-        engine.scheduler.remove(output);
+        table.sending().scheduler().remove(output);
         urgency = (byte) next;
         if (output.hasFrame()) {
-            engine.scheduler.add(output);
+            table.sending().scheduler().add(output);
         }
     }
 
@@ -86,7 +89,7 @@ public final class Stream extends Chain.Link<Stream> {
     }
 
     /** What first cut a direction short, other than the application's own close. */
-    public @Nullable Failure firstFailure() {
+    public @Nullable Ending firstFailure() {
         return firstFailure;
     }
 
@@ -98,8 +101,14 @@ public final class Stream extends Chain.Link<Stream> {
         attachment = owner;
     }
 
-    /** Finishes the output and closes the input. A stream that was never used is only forgotten. */
+    /**
+     * Finishes the output and closes the input. A stream that was never used is only forgotten, and an output that was
+     * left in the middle of a write is aborted.
+     */
     public void close() {
+        if (output.isMidWrite()) {
+            output.abort(Frame.NO_CODE);
+        }
         if (output.isSilent()) {
             fail(CLOSED_UNUSED);
         }
@@ -112,27 +121,50 @@ public final class Stream extends Chain.Link<Stream> {
     }
 
     public void abort(long code) {
-        Failure why = ABORTED.withCode(code);
+        if (!aborted) {
+            table.forgetCancellation(this);
+            aborted = true;
+        }
+        table.sending().delivery().onGivenUp(this);
+        Ending why = Ending.ABORTED.withCode(code);
         output.abort(why);
         if (hasInput()) {
             input.stop(why);
         }
+        offerSlot();
     }
 
     /** Closes both directions with no word to the peer. */
-    void fail(Failure why) {
-        Failure own = explain(why);
+    void fail(Ending why) {
+        Ending own = explain(why);
         output.fail(own);
         input.fail(own);
     }
 
     /** The peer cannot have processed a stream that it never heard of, whatever ended it. */
-    Failure explain(Failure why) {
+    Ending explain(Ending why) {
         return hasId() ? why : why.asNeverProcessed();
     }
 
     void setId(long assigned) {
         id = assigned;
+    }
+
+    void onFirstFrame() {
+        table.assignId(this);
+        input.onAnnounced();
+    }
+
+    /** If this is a call with nothing left to send and no wish for a reply, only its slot remains to be got back. */
+    void offerSlot() {
+        boolean givenUp = aborted || (input.failure() != null && input.failure().isOwnDoing());
+        if (givenUp && !unidirectional && output.state() == SendSide.State.WAIT_FOR_PEER_READS_CLOSED) {
+            table.onCancelled(this);
+        }
+    }
+
+    boolean wasAborted() {
+        return aborted;
     }
 
     boolean isAccepted() {
@@ -144,17 +176,16 @@ public final class Stream extends Chain.Link<Stream> {
         input.onAccepted();
     }
 
-    void noteFailure(Failure why) {
-        if (firstFailure == null && why.kind() != Failure.Kind.STREAM_CLOSED) {
+    void noteFailure(Ending why) {
+        if (firstFailure == null && why.kind() != Ending.Kind.STREAM_CLOSED) {
             firstFailure = why;
         }
     }
 
     void onDirectionClosed() {
         if (isClosed()) {
-            engine.streams.release(this);
+            table.release(this);
         }
-        engine.wakeups.streamChanged(this);
-        engine.closing.onProgress();
+        table.sending().wakeups().streamChanged(this);
     }
 }

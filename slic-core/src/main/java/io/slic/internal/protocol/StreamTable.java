@@ -6,9 +6,7 @@ import io.slic.internal.wire.FrameType;
 import io.slic.internal.wire.Parameters;
 import io.slic.internal.wire.ProtocolViolation;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Which streams exist, their IDs and their slots. A slot is freed in {@link #release} and nowhere else. */
@@ -19,7 +17,6 @@ final class StreamTable {
 
     /** The streams of one opener and one kind. */
     private static final class Series {
-        final Map<Long, Stream> byIndex = new HashMap<>();
         long nextId;
         long firstRefusedId = Long.MAX_VALUE;
         int slotsHeld;
@@ -27,23 +24,53 @@ final class StreamTable {
         Series(long firstId) {
             nextId = firstId;
         }
-
-        void add(Stream stream) {
-            stream.setId(nextId);
-            byIndex.put(nextId / ID_STEP, stream);
-            nextId += ID_STEP;
-        }
     }
 
-    private final Engine engine;
+    /** What becomes of the peer's new streams. */
+    enum Admission {
+        ALL,
+        /** For a close: a one-way stream asks nothing of this side, so it is kept for as long as frames are read. */
+        ONE_WAY,
+        NONE
+    }
+
+    private final Settings settings;
+    private final Sending sending;
+    private final Receiving receiving;
+    private final Handshake handshake;
+    private final Counters counters;
+    private final Wakeups wakeups;
+    private final Cancellations cancellations;
+    private final StreamIndex byId = new StreamIndex();
     private final Series[] series = {new Series(0), new Series(1), new Series(2), new Series(3)};
     private final Chain<Stream> withoutId = new Chain<>();
     private final Chain<Stream> acceptQueue = new Chain<>();
+    private Admission admission = Admission.ALL;
+    private @Nullable Ending closeSent;
     private boolean anyAccepted;
-    private @Nullable Failure peerGoingAway;
+    private @Nullable Ending peerGoingAway;
 
-    StreamTable(Engine engine) {
-        this.engine = engine;
+    StreamTable(Settings settings, Sending sending, Receiving receiving) {
+        this.settings = settings;
+        this.sending = sending;
+        this.receiving = receiving;
+        this.handshake = sending.handshake();
+        this.counters = sending.counters();
+        this.wakeups = sending.wakeups();
+        this.cancellations =
+                new Cancellations(settings.closeTimeout(), handshake, () -> freeSlots(false) == 0, wakeups);
+    }
+
+    Sending sending() {
+        return sending;
+    }
+
+    Receiving receiving() {
+        return receiving;
+    }
+
+    Cancellations cancellations() {
+        return cancellations;
     }
 
     /** Starts every series further on, to reach IDs that would take too long to count up to. */
@@ -54,15 +81,23 @@ final class StreamTable {
     }
 
     int freeSlots(boolean unidirectional) {
-        return limit(engine.handshake.peer(), unidirectional) - series(true, unidirectional).slotsHeld;
+        return limit(handshake.peer(), unidirectional) - series(true, unidirectional).slotsHeld;
+    }
+
+    int peerLimit(boolean unidirectional) {
+        return limit(handshake.peer(), unidirectional);
+    }
+
+    long nextPeerId(boolean unidirectional) {
+        return series(false, unidirectional).nextId;
     }
 
     /** Why the peer would take no such stream however long we waited, or null. */
     @Nullable
-    Failure peerRefusal(boolean unidirectional) {
-        if (limit(engine.handshake.peer(), unidirectional) == 0) {
+    Ending peerRefusal(boolean unidirectional) {
+        if (limit(handshake.peer(), unidirectional) == 0) {
             String kind = unidirectional ? "unidirectional" : "bidirectional";
-            return Failure.remote(Failure.Kind.STREAM_REFUSED, "the peer allows no " + kind + " streams");
+            return Ending.remote(Ending.Kind.STREAM_REFUSED, "the peer allows no " + kind + " streams");
         }
         return peerGoingAway;
     }
@@ -74,12 +109,32 @@ final class StreamTable {
     Stream open(boolean unidirectional) {
         Stream stream = create(true, unidirectional);
         withoutId.add(stream);
+        cancellations.onSlotsChanged();
         return stream;
     }
 
     void assignId(Stream stream) {
         withoutId.remove(stream);
-        seriesOf(stream).add(stream);
+        enter(stream);
+    }
+
+    boolean withdraw(long id) {
+        Stream stream = byId.get(id);
+        boolean held = stream != null && stream.output().state() == SendSide.State.WAIT_FOR_PEER_READS_CLOSED;
+        if (stream != null && held) {
+            stream.output().withdraw(Ending.ABORTED);
+        }
+        return held;
+    }
+
+    void onCancelled(Stream call) {
+        cancellations.add(call);
+    }
+
+    void forgetCancellation(Stream stream) {
+        if (stream.isLocal() && stream.hasId()) {
+            cancellations.remove(stream);
+        }
     }
 
     boolean hasUnaccepted() {
@@ -102,22 +157,29 @@ final class StreamTable {
         while (hasUnaccepted()) {
             Stream stream = acceptQueue.first();
             acceptQueue.remove(stream);
-            stream.input().stop(Stream.ABORTED);
+            stream.input().stop(Ending.ABORTED);
         }
     }
 
     /** Both directions are closed, so the slot is free. Any frame that says so is queued already, ahead of all data. */
     void release(Stream stream) {
-        Series own = seriesOf(stream);
-        own.slotsHeld--;
-        engine.counters.openStreams--;
+        seriesOf(stream).slotsHeld--;
+        counters.openStreams--;
         if (stream.hasId()) {
-            own.byIndex.remove(stream.id() / ID_STEP);
+            byId.remove(stream);
+            forgetCancellation(stream);
         } else {
             withoutId.remove(stream);
         }
+        sending.delivery().onProgress(stream);
+        if (admission == Admission.NONE && counters.openStreams == 0) {
+            wakeups.transmittable();
+        }
         if (stream.isLocal()) {
-            engine.wakeups.slotFreed(stream.isUnidirectional());
+            if (!stream.isUnidirectional()) {
+                cancellations.onSlotFreed();
+            }
+            wakeups.slotFreed(stream.isUnidirectional());
         } else if (!stream.isAccepted() && stream.input().failure() != null) {
             acceptQueue.remove(stream);
         }
@@ -127,9 +189,7 @@ final class StreamTable {
     List<Stream> all() {
         List<Stream> all = new ArrayList<>();
         withoutId.copyTo(all);
-        for (Series each : series) {
-            all.addAll(each.byIndex.values());
-        }
+        byId.copyTo(all);
         return all;
     }
 
@@ -156,16 +216,36 @@ final class StreamTable {
         if (id >= own.nextId && id < own.firstRefusedId) {
             throw new ProtocolViolation(type + " for stream " + id + ", which was never opened");
         }
-        return own.byIndex.get(id / ID_STEP);
+        return byId.get(id);
     }
 
-    /** From here on the peer's new streams are dropped unseen. Returns the frame that says so. */
-    Frame.GoAway goAway() {
-        Series bidirectional = series(false, false);
-        Series unidirectional = series(false, true);
-        bidirectional.firstRefusedId = bidirectional.nextId;
-        unidirectional.firstRefusedId = unidirectional.nextId;
-        return new Frame.GoAway(bidirectional.nextId, unidirectional.nextId);
+    /** A drain says at once that it takes no streams. A close is mostly over before that matters, so it waits. */
+    void restrict(Admission next) {
+        if (next.compareTo(admission) <= 0) {
+            return;
+        }
+        admission = next;
+        if (next == Admission.NONE && handshake.agreed(Extension.GO_AWAY)) {
+            goAway();
+        } else if (next == Admission.NONE && !handshake.keepsWholeStreams()) {
+            // The peer would take StreamReadsClosed for proof of delivery, so one-way streams get no answer at all.
+            dropNew(series(false, true));
+        }
+    }
+
+    /** The peer cannot be told of a refusal any more, so streams that cross the Close are kept. */
+    void onCloseSent(Ending why) {
+        closeSent = why;
+    }
+
+    private void goAway() {
+        sending.control().add(new Frame.GoAway(dropNew(series(false, false)), dropNew(series(false, true))));
+    }
+
+    /** From here on the new streams of the series are dropped unseen. Returns the ID of the first. */
+    private static long dropNew(Series refused) {
+        refused.firstRefusedId = refused.nextId;
+        return refused.nextId;
     }
 
     void onGoAway(Frame.GoAway frame) throws ProtocolViolation {
@@ -178,7 +258,7 @@ final class StreamTable {
                 || !isUnidirectional(frame.unidirectionalId())) {
             throw new ProtocolViolation("GoAway names an ID of the wrong series");
         }
-        Failure refused = Failure.remote(Failure.Kind.STREAM_REFUSED, "the peer is shutting down")
+        Ending refused = Ending.remote(Ending.Kind.STREAM_REFUSED, "the peer is shutting down")
                 .asNeverProcessed();
         peerGoingAway = refused;
         for (Stream stream : all()) {
@@ -187,43 +267,53 @@ final class StreamTable {
                 stream.fail(refused);
             }
         }
-        engine.wakeups.connectionChanged();
+        wakeups.connectionChanged();
     }
 
-    private Stream takeIn(Series own, long id, int length) throws ProtocolViolation {
+    private @Nullable Stream takeIn(Series own, long id, int length) throws ProtocolViolation {
         boolean unidirectional = isUnidirectional(id);
-        int limit = limit(engine.settings.parameters(), unidirectional);
+        int limit = limit(settings.parameters(), unidirectional);
         if (id != own.nextId) {
             throw new ProtocolViolation("stream ID " + id + " is out of order: the next is " + own.nextId);
         }
-        if (length == 0 && !engine.handshake.agreed(Extension.EMPTY_OPEN)) {
+        if (length == 0 && !handshake.agreed(Extension.EMPTY_OPEN)) {
             throw new ProtocolViolation("an empty first frame on stream " + id);
         }
         if (own.slotsHeld >= limit) {
             throw new ProtocolViolation("stream " + id + " is above the limit of " + limit + " open streams");
         }
-        Stream stream = create(false, unidirectional);
-        own.add(stream);
-        Failure closed = engine.closing.cause();
-        if (closed != null) {
-            stream.output().fail(closed);
+        boolean refused = admission != Admission.ALL && !unidirectional && closeSent == null;
+        if (refused && handshake.agreed(Extension.GO_AWAY)) {
+            goAway();
+            return null;
         }
-        if (engine.closing.abortsNewStreams()) {
+        Stream stream = create(false, unidirectional);
+        enter(stream);
+        if (closeSent != null) {
+            stream.output().fail(closeSent);
+        }
+        if (refused) {
             stream.abort(Frame.NO_CODE);
         } else {
             acceptQueue.add(stream);
-            engine.wakeups.acceptable();
+            wakeups.acceptable();
         }
         return stream;
     }
 
+    private void enter(Stream stream) {
+        Series own = seriesOf(stream);
+        stream.setId(own.nextId);
+        own.nextId += ID_STEP;
+        byId.add(stream);
+    }
+
     private Stream create(boolean local, boolean unidirectional) {
-        Counters counters = engine.counters;
         counters.totalStreams++;
         counters.openStreams++;
         counters.peakOpenStreams = Math.max(counters.peakOpenStreams, counters.openStreams);
         series(local, unidirectional).slotsHeld++;
-        return new Stream(engine, local, unidirectional);
+        return new Stream(this, local, unidirectional);
     }
 
     private Series seriesOf(Stream stream) {
@@ -231,11 +321,11 @@ final class StreamTable {
     }
 
     private Series series(boolean local, boolean unidirectional) {
-        return series[(local == engine.settings.client() ? 0 : SERVER_BIT) | (unidirectional ? UNIDIRECTIONAL_BIT : 0)];
+        return series[(local == settings.client() ? 0 : SERVER_BIT) | (unidirectional ? UNIDIRECTIONAL_BIT : 0)];
     }
 
     private boolean isLocal(long id) {
-        return ((id & SERVER_BIT) == 0) == engine.settings.client();
+        return ((id & SERVER_BIT) == 0) == settings.client();
     }
 
     private static boolean isUnidirectional(long id) {

@@ -30,4 +30,8 @@ public sealed interface Frame {
     record StreamWritesClosed(long id, long code) implements Frame {}
 
     record GoAway(long bidirectionalId, long unidirectionalId) implements Frame {}
+
+    record Receipt(long frames) implements Frame {}
+
+    record StreamCreditReturn(long id, long amount) implements Frame {}
 }

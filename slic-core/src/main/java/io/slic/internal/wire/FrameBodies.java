@@ -20,6 +20,8 @@ final class FrameBodies {
             case WINDOW_UPDATE -> windowUpdate(body);
             case WRITES_CLOSED -> new Frame.StreamWritesClosed(VarInt.read(body), optionalCode(body));
             case GO_AWAY -> new Frame.GoAway(VarInt.read(body), VarInt.read(body));
+            case RECEIPT -> new Frame.Receipt(VarInt.read(body));
+            case CREDIT_RETURN -> new Frame.StreamCreditReturn(VarInt.read(body), VarInt.read(body));
             case STREAM, STREAM_LAST -> throw new IllegalArgumentException("data is not parsed");
         };
         if (body.hasRemaining()) {

@@ -37,6 +37,8 @@ public final class FrameEncoder {
                 numbers(body, FrameType.WINDOW_UPDATE, grant.id(), grant.increment());
             case Frame.StreamWritesClosed closed -> numbers(body, FrameType.WRITES_CLOSED, closed.id(), closed.code());
             case Frame.GoAway away -> numbers(body, FrameType.GO_AWAY, away.bidirectionalId(), away.unidirectionalId());
+            case Frame.Receipt receipt -> numbers(body, FrameType.RECEIPT, receipt.frames(), Frame.NO_CODE);
+            case Frame.StreamCreditReturn spare -> numbers(body, FrameType.CREDIT_RETURN, spare.id(), spare.amount());
             case Frame.Close close -> numbers(body, FrameType.CLOSE, close.code(), Frame.NO_CODE);
             case Frame.Ping ping -> {
                 body.putLong(ping.payload());

@@ -15,7 +15,9 @@ public enum FrameType {
     READS_CLOSED(9, "StreamReadsClosed", 1, 16),
     WINDOW_UPDATE(10, "StreamWindowUpdate", 2, 16),
     WRITES_CLOSED(11, "StreamWritesClosed", 1, 16),
-    GO_AWAY(64, "GoAway", 2, 16);
+    GO_AWAY(64, "GoAway", 2, 16),
+    RECEIPT(65, "Receipt", 1, 8),
+    CREDIT_RETURN(66, "StreamCreditReturn", 2, 16);
 
     private static final int MAX_CONTROL_BODY = 16_383;
     private static final @Nullable FrameType[] BY_CODE = new FrameType[256];
@@ -40,6 +42,20 @@ public enum FrameType {
 
     static @Nullable FrameType of(byte code) {
         return BY_CODE[code & 0xFF];
+    }
+
+    public int code() {
+        return code;
+    }
+
+    /** The extension without which this type is unknown, if any. */
+    public @Nullable Extension extension() {
+        return switch (this) {
+            case GO_AWAY -> Extension.GO_AWAY;
+            case RECEIPT -> Extension.RECEIPTS;
+            case CREDIT_RETURN -> Extension.CREDIT_RETURN;
+            default -> null;
+        };
     }
 
     public boolean isHandshake() {

@@ -14,7 +14,7 @@ import static io.slic.internal.wire.TestWire.frame;
 import static io.slic.internal.wire.TestWire.hex;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.slic.internal.protocol.Failure.Kind;
+import io.slic.internal.protocol.Ending.Kind;
 import io.slic.internal.wire.TestWire;
 import io.slic.internal.wire.TestWire.Raw;
 import java.io.IOException;
@@ -153,7 +153,7 @@ class CaptureReplayTest {
 
     private static void play(Rig rig, Line line) {
         if (line.isEnd()) {
-            rig.engine.closing.onInputEnded();
+            rig.engine.closing().onInputEnded();
             return;
         }
         for (byte next : hex(line.hex())) {
@@ -188,15 +188,15 @@ class CaptureReplayTest {
             }
             case READS_CLOSED -> streams.get(frame.firstNumber()).input().close(NO_CODE);
             case WRITES_CLOSED -> streams.get(frame.firstNumber()).output().abort(NO_CODE);
-            case CLOSE -> rig.engine.closing.close(frame.firstNumber(), rig.now);
+            case CLOSE -> rig.engine.closing().close(frame.firstNumber(), rig.now);
             default -> {}
         }
     }
 
     private static void assertEndsAsRecorded(Rig rig, List<Raw> sent, List<Line> lines, boolean client) {
         assertThat(meaning(sent)).isEqualTo(meaning(framesOf(lines, client)));
-        assertThat(rig.engine.closing.wantsOutputShutDown()).isTrue();
-        rig.engine.closing.onOutputShutDown();
+        assertThat(rig.engine.closing().wantsOutputShutDown()).isTrue();
+        rig.engine.closing().onOutputShutDown();
         assertThat(rig.engine.isEnded()).isTrue();
         assertThat(rig.cause().kind()).isEqualTo(Kind.CLOSED);
         assertThat(rig.engine.takeLoss()).isNull();

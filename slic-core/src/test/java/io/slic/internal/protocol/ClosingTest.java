@@ -14,14 +14,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 
 import io.slic.internal.protocol.Closing.Phase;
-import io.slic.internal.protocol.Failure.Kind;
+import io.slic.internal.protocol.Ending.Kind;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.ValueSource;
 
 class ClosingTest {
     @Test
@@ -50,7 +49,7 @@ class ClosingTest {
         close(rig);
         rig.answer(rig.expect("Last 2 1", "Ping").getLast());
         rig.expect("Close 0");
-        rig.engine.closing.onTransportFailed(new IOException("reset"));
+        rig.engine.closing().onTransportFailed(new IOException("reset"));
         assertThat(rig.engine.takeLoss()).isNull();
         assertThat(stream.firstFailure()).isNull();
     }
@@ -61,7 +60,7 @@ class ClosingTest {
         rig.open(true, 1).close();
         close(rig);
         rig.sent();
-        rig.engine.closing.onInputEnded();
+        rig.engine.closing().onInputEnded();
         assertThat(rig.engine.takeLoss().message()).contains("unconfirmed", "no Close frame");
         assertThat(rig.engine.takeLoss()).isNull();
     }
@@ -97,10 +96,10 @@ class ClosingTest {
         Rig rig = Rig.server();
         rig.receive(frame(PING, new byte[8]), numbers(CLOSE, 77), frame(99, new byte[1]));
         rig.expect("Pong");
-        assertThat(rig.engine.closing.wantsOutputShutDown()).isFalse();
-        rig.engine.closing.onInputEnded();
-        assertThat(rig.engine.closing.wantsOutputShutDown()).isTrue();
-        rig.engine.closing.onOutputShutDown();
+        assertThat(rig.engine.closing().wantsOutputShutDown()).isFalse();
+        rig.engine.closing().onInputEnded();
+        assertThat(rig.engine.closing().wantsOutputShutDown()).isTrue();
+        rig.engine.closing().onOutputShutDown();
         assertThat(rig.engine.isEnded()).isTrue();
         assertThat(rig.cause().code()).isEqualTo(77);
     }
@@ -142,29 +141,15 @@ class ClosingTest {
         Rig rig = Rig.server(Rig::extended);
         rig.receive(last(2, 1), numbers(CLOSE, 0));
         assertThat(rig.read(rig.engine.accept(), 1)).isOne();
-        rig.engine.pings.probe(rig.now);
+        rig.engine.pings().probe(rig.now);
         rig.expect();
-    }
-
-    @Test
-    void aStreamSentBeforeThePeersCloseIsDeliveredOnlyIfThePeerKeepsIt() {
-        for (boolean keeps : new boolean[] {true, false}) {
-            Rig rig = Rig.client(setup -> setup.peerExtensions = keeps ? 1 : 0);
-            Stream stream = rig.open(true, 1);
-            stream.close();
-            rig.sent();
-            assertThat(stream.output().lastSent()).isTrue();
-            rig.receive(numbers(CLOSE, 0));
-            finishAsClient(rig);
-            assertThat(rig.engine.takeLoss() == null).isEqualTo(keeps);
-        }
     }
 
     @Test
     void anEndOfInputWhileOurCloseIsStillQueuedIsALostConnection() {
         Rig rig = Rig.server();
-        rig.engine.closing.close(Failure.BUSY_CODE, 0);
-        rig.engine.closing.onInputEnded();
+        rig.engine.closing().close(Ending.BUSY_CODE, 0);
+        rig.engine.closing().onInputEnded();
         assertThat(rig.engine.isEnded()).isTrue();
     }
 
@@ -175,7 +160,7 @@ class ClosingTest {
         rig.engine.accept().close();
         rig.sent();
         close(rig);
-        rig.engine.closing.onInputEnded();
+        rig.engine.closing().onInputEnded();
         assertThat(rig.engine.takeLoss().message()).contains("a reply is unconfirmed");
     }
 
@@ -213,26 +198,9 @@ class ClosingTest {
         close(rig);
         rig.answer(rig.expect("ReadsClosed 1", "Last 1 0", "Ping").getLast());
         rig.expect("Close 0");
-        rig.engine.closing.onOutputShutDown();
+        rig.engine.closing().onOutputShutDown();
         assertThat(rig.engine.isEnded()).isTrue();
         assertThat(rig.engine.takeLoss()).isNull();
-    }
-
-    @ParameterizedTest
-    @ValueSource(booleans = {true, false})
-    void aTransportErrorAfterCloseIsCleanWhereHalfCloseMayBeMissing(boolean halfClose) {
-        Rig rig = Rig.server(setup -> {
-            Rig.extended(setup);
-            setup.halfClose = halfClose;
-        });
-        rig.receive(last(0, 1));
-        rig.engine.accept().close();
-        close(rig);
-        rig.expect("ReadsClosed 0", "Last 0 0", "Close 0");
-        rig.engine.closing.onTransportFailed(new IOException());
-        assertThat(rig.cause().kind()).isEqualTo(Kind.CLOSED);
-        assertThat(String.valueOf(rig.engine.takeLoss()))
-                .contains(halfClose ? "a reply is unconfirmed: the connection was lost: IOException" : "null");
     }
 
     @Test
@@ -242,28 +210,11 @@ class ClosingTest {
         Stream stream = rig.engine.accept();
         stream.close();
         rig.engine.transmit(ByteBuffer.allocate(100), 0);
-        rig.engine.closing.onTransportFailed(new IOException("broken pipe"));
+        rig.engine.closing().onTransportFailed(new IOException("broken pipe"));
         rig.engine.onTransportReleased();
         assertThat(stream.output().droppedBytes()).isTrue();
         assertThat(stream.output().failure()).isEqualTo(rig.cause());
-        assertThat(rig.engine.takeLoss().message()).contains("not delivered", "broken pipe");
-    }
-
-    @Test
-    void aOneWayStreamIsReportedWhenThePeerStopsItWithBytesUnsent() {
-        Rig rig = Rig.client();
-        Stream whole = rig.open(true, 1);
-        Stream cut = rig.open(true, 1);
-        Stream call = rig.open(false, 1);
-        rig.sent();
-        rig.write(cut, 1);
-        rig.write(call, 1);
-        whole.close();
-        call.close();
-        rig.receive(numbers(READS_CLOSED, 2), numbers(READS_CLOSED, 6), numbers(READS_CLOSED, 0));
-        assertThat(rig.engine.takeLoss()).isNull();
-        cut.close();
-        assertThat(rig.engine.takeLoss().message()).startsWith("a one-way stream was refused");
+        assertThat(rig.engine.takeLoss().message()).contains("a reply is unconfirmed", "broken pipe");
     }
 
     @Test
@@ -271,7 +222,7 @@ class ClosingTest {
         Rig rig = Rig.client();
         Stream stream = rig.open(true, 1);
         rig.sent();
-        rig.engine.closing.onInputEnded();
+        rig.engine.closing().onInputEnded();
         assertThat(rig.engine.takeLoss()).isNull();
         stream.close();
         assertThat(rig.engine.takeLoss().kind()).isEqualTo(Kind.LOST);
@@ -281,17 +232,18 @@ class ClosingTest {
     void aRefusalDropsWhatHasArrivedAndMustBeTrue() {
         Rig rig = Rig.server(Rig::extended);
         rig.receive(last(2, 1));
-        rig.engine.closing.close(Failure.BUSY_CODE, 0);
+        rig.engine.closing().close(Ending.BUSY_CODE, 0);
         rig.receive(last(6, 1));
         rig.expect("Close 3");
         assertThat(rig.engine.hasUnaccepted()).isFalse();
-        assertThat(rig.engine.counters.bufferedBytes).isZero();
+        assertThat(rig.engine.counters().bufferedBytes).isZero();
         assertThat(rig.cause().neverProcessed()).isFalse();
 
         Rig served = Rig.server();
         served.receive(last(2, 1));
         served.engine.accept();
-        assertThatIllegalStateException().isThrownBy(() -> served.engine.closing.close(Failure.REFUSED_CODE, 0));
+        assertThatIllegalStateException()
+                .isThrownBy(() -> served.engine.closing().close(Ending.REFUSED_CODE, 0));
     }
 
     @Test
@@ -299,30 +251,31 @@ class ClosingTest {
         Rig rig = Rig.server(Rig::extended);
         rig.receive(last(0, 1));
         assertThat(rig.engine.isOpen()).isTrue();
-        rig.engine.closing.drain(SECOND);
+        rig.engine.closing().drain(SECOND);
         assertThat(rig.engine.isOpen()).isFalse();
         rig.receive(data(4, 1), numbers(WRITES_CLOSED, 4), last(2, 1), last(8, 1));
         rig.expect("GoAway 4 2");
         rig.engine.accept().close();
-        rig.expect("ReadsClosed 0", "Last 0 0", "Close 0");
+        rig.answer(rig.expect("ReadsClosed 0", "Last 0 0", "Ping").getLast());
+        rig.expect("Close 0");
         assertThat(rig.engine.hasUnaccepted()).isFalse();
-        assertThat(rig.engine.closing.wasDrainCutShort()).isFalse();
+        assertThat(rig.engine.closing().wasDrainCutShort()).isFalse();
     }
 
     @Test
     void aDrainAbortsAPlainPeersNewStreamsAndEndsAtItsEarliestDeadline() {
         Rig rig = Rig.server();
         rig.receive(last(0, 1));
-        rig.engine.closing.drain(3 * SECOND);
-        rig.engine.closing.drain(SECOND);
-        rig.engine.closing.drain(2 * SECOND);
+        rig.engine.closing().drain(3 * SECOND);
+        rig.engine.closing().drain(SECOND);
+        rig.engine.closing().drain(2 * SECOND);
         rig.receive(data(4, 1), last(2, 1));
         rig.pass(SECOND - 1);
-        rig.expect("WritesClosed 4", "ReadsClosed 4", "ReadsClosed 2");
-        assertThat(rig.engine.closing.wasDrainCutShort()).isFalse();
+        rig.expect("WritesClosed 4", "ReadsClosed 4");
+        assertThat(rig.engine.closing().wasDrainCutShort()).isFalse();
         rig.pass(1);
         rig.expect("Close 0");
-        assertThat(rig.engine.closing.wasDrainCutShort()).isTrue();
+        assertThat(rig.engine.closing().wasDrainCutShort()).isTrue();
     }
 
     @Test
@@ -338,21 +291,52 @@ class ClosingTest {
         assertThat(served.firstFailure()).isNull();
         assertThat(List.of(refused, unsent))
                 .allMatch(stream -> stream.input().failure().neverProcessed());
-        assertThat(rig.engine.counters.openStreams).isEqualTo(3);
+        assertThat(rig.engine.counters().openStreams).isEqualTo(3);
         assertThat(rig.engine.isOpen()).isFalse();
         assertThat(rig.engine.openRefusal(true).message()).isEqualTo("the peer is shutting down");
         assertThat(rig.engine.takeLoss().message()).startsWith("a one-way stream was refused");
     }
 
+    @Test
+    void aCloseRefusesNewCallsAndKeepsOneWayStreamsUntilThen() {
+        Rig rig = Rig.server(Rig::extended);
+        rig.receive(last(0, 1));
+        rig.engine.accept().close();
+        close(rig);
+        var ping = rig.expect("ReadsClosed 0", "Last 0 0", "Ping").getLast();
+        rig.receive(last(2, 1), last(4, 1), last(8, 1));
+        rig.expect("GoAway 4 6");
+        assertThat(rig.engine.accept().id()).isEqualTo(2);
+        assertThat(rig.engine.hasUnaccepted()).isFalse();
+        rig.answer(ping);
+        rig.expect("Close 0");
+    }
+
+    @Test
+    void repliesThatKeepComingCannotHoldACloseUp() {
+        Rig rig = Rig.server(Rig::extended);
+        rig.receive(last(0, 1), last(4, 1), last(8, 1));
+        rig.engine.accept().close();
+        close(rig);
+        var first = rig.sent().getLast();
+        rig.engine.accept().close();
+        rig.expect("ReadsClosed 4", "Last 4 0");
+        rig.answer(first);
+        var second = rig.expect("Ping").getLast();
+        assertThat(rig.engine.accept().output().failure().kind()).isEqualTo(Kind.CLOSED);
+        rig.answer(second);
+        rig.expect("Close 0");
+    }
+
     private static void close(Rig rig) {
-        rig.engine.closing.close(0, rig.now);
+        rig.engine.closing().close(0, rig.now);
     }
 
     private static void finishAsClient(Rig rig) {
-        assertThat(rig.engine.closing.wantsOutputShutDown()).isTrue();
-        rig.engine.closing.onOutputShutDown();
-        assertThat(rig.engine.closing.phase()).isEqualTo(Phase.CLOSING);
-        rig.engine.closing.onInputEnded();
+        assertThat(rig.engine.closing().wantsOutputShutDown()).isTrue();
+        rig.engine.closing().onOutputShutDown();
+        assertThat(rig.engine.closing().phase()).isEqualTo(Phase.CLOSING);
+        rig.engine.closing().onInputEnded();
         assertThat(rig.engine.isEnded()).isTrue();
     }
 }

@@ -30,13 +30,13 @@ public final class EngineFuzzer {
             setup.streams = STREAMS;
             setup.maxWindow = MAX_WINDOW;
             setup.halfClose = (flags & 2) == 0;
-            setup.peerExtensions = flags >> 4;
+            setup.peerExtensions = (flags >> 4) | (flags >> 6 << 4);
             setup.idleMillis = (flags & 4) * 1000;
         });
         engine = rig.engine;
         if ((flags & 8) == 0) {
             rig.receive(
-                    engine.settings.client()
+                    (flags & 1) == 0
                             ? TestWire.frame(TestWire.ACK, rig.peerParameters())
                             : TestWire.frame(TestWire.INITIALIZE, TestWire.number(1), rig.peerParameters()));
         }
@@ -56,15 +56,15 @@ public final class EngineFuzzer {
             }
             checkBounds();
         }
-        engine.closing.abort();
+        engine.closing().abort();
         engine.onTransportReleased();
         while (engine.hasUnaccepted()) {
             streams.add(engine.accept());
         }
         streams.forEach(Stream::close);
-        Counters counters = engine.counters;
+        Counters counters = engine.counters();
         require(counters.openStreams == 0 && counters.queuedBytes == 0 && counters.bufferedBytes == 0, "a leak");
-        require(counters.windowBytes == 0 && engine.budget.used() == 0, "credit leaked");
+        require(counters.windowBytes == 0 && engine.budget().used() == 0, "credit leaked");
     }
 
     private void playPeer(int choice) {
@@ -73,7 +73,13 @@ public final class EngineFuzzer {
             case 0, 1 -> rig.receive(TestWire.data(id, next() * 9));
             case 2 -> rig.receive(TestWire.last(id, next() * 9));
             case 3 -> rig.receive(TestWire.numbers(TestWire.READS_CLOSED, id));
-            case 4 -> rig.receive(TestWire.numbers(TestWire.WRITES_CLOSED, id));
+            case 4 ->
+                rig.receive(
+                        switch (next() % 4) {
+                            case 0 -> TestWire.numbers(TestWire.RECEIPT, id);
+                            case 1 -> TestWire.numbers(TestWire.CREDIT_RETURN, id, next() * 32L);
+                            default -> TestWire.numbers(TestWire.WRITES_CLOSED, id);
+                        });
             case 5 -> rig.receive(TestWire.numbers(TestWire.WINDOW, id, (long) next() << (next() % 32)));
             case 6 -> rig.receive(TestWire.numbers(TestWire.GO_AWAY, id, next() % 24));
             case 7 ->
@@ -108,10 +114,10 @@ public final class EngineFuzzer {
             }
             case 15 -> {
                 switch (next() % 8) {
-                    case 0 -> engine.closing.close(0, rig.now);
-                    case 1 -> engine.closing.drain(rig.now + Rig.SECOND);
-                    case 2 -> engine.closing.onInputEnded();
-                    default -> engine.pings.probe(rig.now);
+                    case 0 -> engine.closing().close(0, rig.now);
+                    case 1 -> engine.closing().drain(rig.now + Rig.SECOND);
+                    case 2 -> engine.closing().onInputEnded();
+                    default -> engine.pings().probe(rig.now);
                 }
             }
             default -> {
@@ -145,8 +151,8 @@ public final class EngineFuzzer {
     private void checkBounds() {
         rig.wakeups.clear();
         long held = streams.stream().mapToLong(each -> each.input().available()).sum();
-        require(engine.counters.openStreams <= 4 * STREAMS, "more streams than the limits allow");
-        require(engine.counters.bufferedBytes - held <= 2L * STREAMS * rig.setup.window, "the accept queue grew");
+        require(engine.counters().openStreams <= 4 * STREAMS, "more streams than the limits allow");
+        require(engine.counters().bufferedBytes - held <= 2L * STREAMS * rig.setup.window, "the accept queue grew");
         require(streams.stream().allMatch(each -> each.input().available() <= MAX_WINDOW), "a window burst");
     }
 

@@ -7,7 +7,7 @@ import static io.slic.internal.wire.TestWire.VERSION;
 import static io.slic.internal.wire.TestWire.numbers;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.slic.internal.protocol.Failure.Kind;
+import io.slic.internal.protocol.Ending.Kind;
 import io.slic.internal.wire.TestWire;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -21,7 +21,7 @@ class HandshakeTest {
         Rig rig = new Rig(true, setup -> setup.idleMillis = 30_000);
         assertThat(rig.engine.isEstablished()).isFalse();
         assertThat(rig.sent().getFirst().parameters())
-                .isEqualTo(Map.of(0L, 4L, 1L, 4L, 2L, 30_000L, 3L, 4096L, 4L, 2048L, TestWire.EXTENSION_KEY, 15L));
+                .isEqualTo(Map.of(0L, 4L, 1L, 4L, 2L, 30_000L, 3L, 4096L, 4L, 2048L, TestWire.EXTENSION_KEY, 63L));
 
         Rig bare = new Rig(true, setup -> {
             setup.streams = 0;
@@ -33,7 +33,7 @@ class HandshakeTest {
     @Test
     void aSideWithNoHalfCloseDoesNotOfferToKeepStreams() {
         Rig rig = new Rig(true, setup -> setup.halfClose = false);
-        assertThat(rig.sent().getFirst().parameters()).containsEntry(TestWire.EXTENSION_KEY, 14L);
+        assertThat(rig.sent().getFirst().parameters()).containsEntry(TestWire.EXTENSION_KEY, 62L);
     }
 
     @Test
@@ -84,7 +84,7 @@ class HandshakeTest {
     @Test
     void aPeerThatHangsUpMayWantTls() {
         Rig rig = new Rig(true, setup -> {});
-        rig.engine.closing.onInputEnded();
+        rig.engine.closing().onInputEnded();
         assertThat(rig.cause().message()).contains("during the Slic handshake", "TLS");
     }
 
@@ -95,6 +95,7 @@ class HandshakeTest {
             setup.idleMillis = ours;
             setup.peerIdleMillis = theirs;
         });
-        assertThat(rig.engine.handshake.idleTimeoutMillis()).isEqualTo(agreed);
+        assertThat(rig.engine.streams().sending().handshake().idleTimeoutMillis())
+                .isEqualTo(agreed);
     }
 }

@@ -11,16 +11,24 @@ import static io.slic.internal.wire.TestWire.frame;
 import static io.slic.internal.wire.TestWire.number;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.slic.internal.protocol.Failure.Kind;
+import io.slic.internal.protocol.Ending.Kind;
 import io.slic.internal.wire.TestWire.Raw;
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class LivenessTest {
     private static final long GRACE = Liveness.CONFIRMATIONS * Liveness.MAX_CONFIRMATION_GAP;
 
     private static void oneSecond(Rig.Setup setup) {
         setup.idleMillis = 1000;
+    }
+
+    private static void halfAMinute(Rig.Setup setup) {
+        setup.idleMillis = 30_000;
     }
 
     @Test
@@ -105,7 +113,7 @@ class LivenessTest {
     @Test
     void timeInWhichThisSideDidNotRunIsNotHeldAgainstThePeer() {
         Rig rig = Rig.client(LivenessTest::oneSecond);
-        rig.now = 60 * SECOND;
+        rig.now = 3 * SECOND;
         rig.engine.tick(rig.now, rig.now - 500 * MS);
         rig.expect("Ping");
         rig.pass(500 * MS + GRACE - 1);
@@ -114,10 +122,71 @@ class LivenessTest {
         assertThat(rig.cause().kind()).isEqualTo(Kind.IDLE);
     }
 
+    @ParameterizedTest
+    @CsvSource({"true, true", "true, false", "false, true", "false, false"})
+    void afterASleepADeadPathIsFoundInSecondsDespiteOldBytes(boolean client, boolean clockRan) {
+        Rig rig = client ? Rig.client(LivenessTest::halfAMinute) : Rig.server(LivenessTest::halfAMinute);
+        if (clockRan) {
+            rig.now = 3600 * SECOND;
+            rig.engine.tick(rig.now, rig.now - 30 * SECOND);
+        } else {
+            rig.engine.onResumed(rig.now);
+        }
+        rig.expect("Ping");
+        rig.receive(data(client ? 1 : 0, 1));
+        rig.pass(3 * SECOND + GRACE - 1);
+        assertThat(rig.cause()).isNull();
+        rig.pass(1);
+        assertThat(rig.cause().message()).contains("3000 ms after this process had slept");
+    }
+
+    @Test
+    void afterASleepALivePathIsKeptThoughItsPongComesBehindData() {
+        Rig rig = Rig.client(LivenessTest::halfAMinute);
+        rig.engine.onResumed(rig.now);
+        Raw ping = rig.expect("Ping").getFirst();
+        for (int i = 0; i < 5; i++) {
+            rig.pass(2 * SECOND);
+            rig.receive(data(1, 1));
+        }
+        rig.answer(ping);
+        rig.pass(29 * SECOND);
+        assertThat(rig.cause()).isNull();
+    }
+
+    @Test
+    void anIdleConnectionHasNoTimerButItsPing() {
+        Rig rig = Rig.client(LivenessTest::halfAMinute);
+        assertThat(rig.engine.deadline(rig.now)).isEqualTo(15 * SECOND);
+        Rig untimed = Rig.client();
+        untimed.pass(120 * SECOND);
+        assertThat(untimed.engine.deadline(untimed.now)).isEqualTo(Engine.NEVER);
+    }
+
+    @Test
+    void aProbeIsAnsweredOnlyByAPingBehindAllDataAndFewAreUnderWay() {
+        Rig rig = Rig.client();
+        Pings pings = rig.engine.pings();
+        Stream stream = rig.open(false, 1);
+        rig.sent();
+        var sent = new ArrayList<Raw>();
+        for (int i = 1; i <= Pings.MAX_PROBES + 3; i++) {
+            assertThat(pings.probe(rig.now)).isEqualTo(Math.min(i, Pings.MAX_PROBES + 1));
+            rig.write(stream, 1);
+            sent.addAll(rig.sent());
+        }
+        List<Raw> underWay = sent.stream().filter(frame -> frame.type() == PING).toList();
+        assertThat(underWay).hasSize(Pings.MAX_PROBES);
+        underWay.forEach(rig::answer);
+        assertThat(pings.probesAnswered()).isEqualTo(Pings.MAX_PROBES);
+        rig.answer(rig.expect("Ping").getFirst());
+        assertThat(pings.probesAnswered()).isEqualTo(Pings.MAX_PROBES + 1);
+    }
+
     @Test
     void aTimerThatIsAlwaysLateStillEndsASilentConnection() {
         Rig rig = Rig.server(LivenessTest::oneSecond);
-        for (int i = 0; i <= Liveness.CONFIRMATIONS; i++) {
+        for (int i = 0; i <= 1 + Liveness.CONFIRMATIONS; i++) {
             rig.now = rig.engine.deadline(rig.now) + 5 * SECOND;
             rig.engine.tick(rig.now, 5 * SECOND);
         }
@@ -191,13 +260,13 @@ class LivenessTest {
         rig.open(false, Pings.QUIET_BYTES / 2);
         rig.sent();
         rig.answer(busy);
-        assertThat(rig.engine.pings.shortestRoundTrip()).isEqualTo(10 * MS);
+        assertThat(rig.engine.pings().shortestRoundTrip()).isEqualTo(10 * MS);
 
         rig.pass(500 * MS);
         Raw quiet = rig.expect("Ping").getFirst();
         rig.pass(60 * MS);
         rig.answer(quiet);
-        assertThat(rig.engine.pings.shortestRoundTrip()).isEqualTo(60 * MS);
+        assertThat(rig.engine.pings().shortestRoundTrip()).isEqualTo(60 * MS);
     }
 
     @Test
@@ -205,9 +274,9 @@ class LivenessTest {
         Rig rig = new Rig(false, setup -> {});
         rig.pass(3 * MS);
         rig.receive(frame(INITIALIZE, number(1), rig.peerParameters()));
-        assertThat(rig.engine.pings.hasRoundTrip()).isFalse();
+        assertThat(rig.engine.pings().hasRoundTrip()).isFalse();
         rig.pass(40 * MS);
         rig.receive(data(0, 1));
-        assertThat(rig.engine.pings.shortestRoundTrip()).isEqualTo(40 * MS);
+        assertThat(rig.engine.pings().shortestRoundTrip()).isEqualTo(40 * MS);
     }
 }

@@ -22,7 +22,7 @@ import static io.slic.internal.wire.TestWire.parameters;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.params.provider.Arguments.arguments;
 
-import io.slic.internal.protocol.Failure.Kind;
+import io.slic.internal.protocol.Ending.Kind;
 import io.slic.internal.wire.TestWire.Raw;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -89,7 +89,7 @@ class ProtocolErrorTest {
         rig.receive(bytes);
         assertBroken(rig, rule);
         assertThat(stream.output().failure()).isEqualTo(rig.cause());
-        assertThat(rig.engine.counters.openStreams).isZero();
+        assertThat(rig.engine.counters().openStreams).isZero();
     }
 
     static List<Arguments> inTheHandshake() {
@@ -137,12 +137,12 @@ class ProtocolErrorTest {
     @Test
     void aPongMustEchoItsPingAndComeOnce() {
         Rig wrong = Rig.client();
-        wrong.engine.pings.probe(0);
+        wrong.engine.pings().probe(0);
         wrong.receive(frame(PONG, ascii("12345678")));
         assertBroken(wrong, "answers no Ping");
 
         Rig twice = Rig.client();
-        twice.engine.pings.probe(0);
+        twice.engine.pings().probe(0);
         Raw ping = twice.expect("Ping").getFirst();
         twice.answer(ping);
         twice.answer(ping);

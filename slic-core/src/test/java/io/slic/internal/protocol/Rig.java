@@ -16,6 +16,7 @@ import java.util.function.Consumer;
 final class Rig implements Wakeups {
     static final long MS = 1_000_000;
     static final long SECOND = 1000 * MS;
+    static final int STREAM_QUEUE = 64 * 1024;
 
     /** What the two sides state. By default neither has extensions or an idle timeout. */
     static final class Setup {
@@ -25,7 +26,7 @@ final class Rig implements Wakeups {
         int frameSize = 2048;
         int maxWindow = 16 << 20;
         int idleMillis;
-        long extensions = 15;
+        long extensions = 63;
         Budget budget = new Budget(64 << 20, null);
         int peerStreams = 4;
         int peerWindow = 4096;
@@ -45,8 +46,8 @@ final class Rig implements Wakeups {
         changes.accept(setup);
         var own = new Parameters(
                 setup.streams, setup.streams, setup.idleMillis, setup.window, setup.frameSize, setup.extensions);
-        var settings =
-                new Settings(client, setup.halfClose, own, setup.maxWindow, 5 * SECOND, 10 * SECOND, 120 * SECOND);
+        var settings = new Settings(
+                client, setup.halfClose, own, setup.maxWindow, STREAM_QUEUE, 5 * SECOND, 10 * SECOND, 120 * SECOND);
         engine = new Engine(settings, setup.budget, this);
         engine.start();
     }
@@ -74,8 +75,13 @@ final class Rig implements Wakeups {
         return rig;
     }
 
+    /** The peer is release 0.1.0. */
     static void extended(Setup setup) {
         setup.peerExtensions = 15;
+    }
+
+    static void fullyExtended(Setup setup) {
+        setup.peerExtensions = 63;
     }
 
     byte[] peerParameters() {
@@ -143,8 +149,8 @@ final class Rig implements Wakeups {
         return stream.input().read(ByteBuffer.allocate(bytes), now);
     }
 
-    Failure cause() {
-        return engine.closing.cause();
+    Ending cause() {
+        return engine.closing().cause();
     }
 
     @Override

@@ -1,6 +1,6 @@
 package io.slic.internal.protocol;
 
-import io.slic.internal.protocol.Failure.Kind;
+import io.slic.internal.protocol.Ending.Kind;
 import io.slic.internal.wire.Parameters;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -16,17 +16,20 @@ import java.util.random.RandomGenerator;
  * again only when the engine wakes it, so a missing wake-up shows as a stuck connection.
  */
 final class SimulatedSide implements Wakeups {
+    final Settings settings;
     final Engine engine;
+    final DeliveryOracle oracle = new DeliveryOracle();
     final List<SimulatedStream> streams = new ArrayList<>();
     SimulatedSide peer;
     WireAuditor auditor;
-    boolean mayHaveRefused;
+    boolean severed;
 
     private final RandomGenerator random;
     private final Deque<ByteBuffer> inbound = new ArrayDeque<>();
     private boolean endOfInputComing;
     private boolean sawEndOfInput;
     private boolean broken;
+    private boolean closeWaits;
     private boolean transportReleased;
 
     private boolean writerAwake = true;
@@ -38,6 +41,7 @@ final class SimulatedSide implements Wakeups {
 
     SimulatedSide(Settings settings, Budget budget, RandomGenerator random) {
         this.random = random;
+        this.settings = settings;
         this.engine = new Engine(settings, budget, this);
     }
 
@@ -52,15 +56,18 @@ final class SimulatedSide implements Wakeups {
         } else if (!writerAwake) {
             return false;
         } else if (engine.hasOutput()) {
-            ByteBuffer batch = ByteBuffer.allocate(Simulation.size(random, 16) + 14);
+            int room = Simulation.size(random, 16) + 14;
+            ByteBuffer batch = ByteBuffer.allocate((int) Math.min(room, engine.pendingBytes() + 256));
             engine.transmit(batch, now);
             byte[] bytes = Arrays.copyOf(batch.array(), batch.position());
             auditor.audit(bytes, peer.auditor);
-            peer.inbound.add(ByteBuffer.wrap(bytes));
+            if (!peer.severed) {
+                peer.inbound.add(ByteBuffer.wrap(bytes));
+            }
             writing = true;
-        } else if (engine.closing.wantsOutputShutDown()) {
-            peer.endOfInputComing |= engine.settings.halfClose();
-            engine.closing.onOutputShutDown();
+        } else if (engine.closing().wantsOutputShutDown()) {
+            peer.endOfInputComing |= settings.halfClose();
+            engine.closing().onOutputShutDown();
         } else {
             writerAwake = false;
         }
@@ -80,10 +87,10 @@ final class SimulatedSide implements Wakeups {
                 inbound.remove();
             }
         } else if (broken) {
-            engine.closing.onTransportFailed(new IOException("reset"));
+            engine.closing().onTransportFailed(new IOException("reset"));
         } else if (endOfInputComing) {
             sawEndOfInput = true;
-            engine.closing.onInputEnded();
+            engine.closing().onInputEnded();
         } else {
             return false;
         }
@@ -100,8 +107,9 @@ final class SimulatedSide implements Wakeups {
         return timerDue;
     }
 
-    /** Loses the last part of what is on its way here. */
-    void cutInput(boolean withError) {
+    /** Loses the last part of what is on its way here and all that follows, with an error, an end or no sign. */
+    void cutInput(boolean maySeemWell) {
+        severed = true;
         for (int left = random.nextInt(inbound.size() + 1); left > 0; left--) {
             inbound.removeLast();
         }
@@ -109,14 +117,42 @@ final class SimulatedSide implements Wakeups {
             ByteBuffer tail = inbound.getLast();
             tail.limit(tail.position() + random.nextInt(tail.remaining() + 1));
         }
-        endOfInputComing = true;
-        broken = withError;
+        if (!maySeemWell || random.nextBoolean()) {
+            endOfInputComing = true;
+            broken = random.nextBoolean();
+        }
+    }
+
+    /** The application calls close or shutdown, which returns or throws once the transport is gone. */
+    void close(Runnable command) {
+        if (!oracle.closed) {
+            oracle.closed = true;
+            oracle.closedFirst = !engine.isEnded();
+            peer.streams.forEach(theirs -> theirs.late = !theirs.stream.hasId());
+        }
+        closeWaits = true;
+        command.run();
+        returnFromClose();
+    }
+
+    private void returnFromClose() {
+        if (closeWaits && transportReleased) {
+            closeWaits = false;
+            oracle.onCloseReturned(engine.takeLoss() != null);
+        }
+    }
+
+    private void adopt(SimulatedStream stream) {
+        streams.add(stream);
+        oracle.add(stream.story);
     }
 
     void open(boolean unidirectional) {
         if (engine.isEstablished() && engine.openRefusal(unidirectional) == null) {
             if (engine.freeSlots(unidirectional) > 0) {
-                streams.add(new SimulatedStream(engine.open(unidirectional), random.nextInt(1 << 17)));
+                var opened = new SimulatedStream(engine.open(unidirectional), random.nextInt(1 << 17));
+                opened.late = peer.oracle.closed;
+                adopt(opened);
             } else {
                 openerParked[unidirectional ? 1 : 0] = true;
             }
@@ -125,7 +161,7 @@ final class SimulatedSide implements Wakeups {
 
     void accept() {
         if (!engine.hasUnaccepted()) {
-            acceptorParked = engine.closing.isTakingFrames();
+            acceptorParked = engine.closing().isTakingFrames();
             return;
         }
         var accepted = new SimulatedStream(engine.accept(), random.nextInt(1 << 17));
@@ -135,21 +171,29 @@ final class SimulatedSide implements Wakeups {
                 .findFirst()
                 .orElseThrow();
         accepted.peer.peer = accepted;
-        streams.add(accepted);
+        accepted.story.meet(accepted.peer.story);
+        Simulation.require(
+                !accepted.peer.late || !accepted.stream.output().isWriting(), "a call was taken during a close");
+        adopt(accepted);
     }
 
     void checkInvariants(long now) {
-        Failure cause = engine.closing.cause();
+        Ending cause = engine.closing().cause();
         if (cause != null) {
             Simulation.require(cause.kind() != Kind.PROTOCOL_ERROR, cause.message());
-            Simulation.require(cause.kind() != Kind.IDLE || peer.engine.closing.cause() != null, cause.message());
+            Simulation.require(
+                    cause.kind() != Kind.IDLE
+                            || severed
+                            || peer.severed
+                            || peer.engine.closing().cause() != null,
+                    cause.message());
         }
-        boolean hasWork = engine.hasOutput() || engine.closing.wantsOutputShutDown();
+        boolean hasWork = engine.hasOutput() || engine.closing().wantsOutputShutDown();
         Simulation.require(writerAwake || !hasWork, "the writer was not woken");
         Simulation.require(timerAwake || engine.deadline(now) >= timerDue, "the timer was not woken");
-        boolean nothingToAccept = !engine.hasUnaccepted() && engine.closing.isTakingFrames();
+        boolean nothingToAccept = !engine.hasUnaccepted() && engine.closing().isTakingFrames();
         Simulation.require(!acceptorParked || nothingToAccept, "an acceptor was not woken");
-        Simulation.require(engine.budget.used() <= engine.budget.capacity(), "the budget is overdrawn");
+        Simulation.require(engine.budget().used() <= engine.budget().capacity(), "the budget is overdrawn");
         if (engine.isEstablished()) {
             checkSlots(false);
             checkSlots(true);
@@ -161,19 +205,24 @@ final class SimulatedSide implements Wakeups {
                     input.available() + input.window().credit()
                             <= input.window().size(),
                     "a window burst");
-            Simulation.require(input.window().size() <= engine.settings.maxWindow(), "a window above the maximum");
+            Simulation.require(input.window().size() <= settings.maxWindow(), "a window above the maximum");
         }
     }
 
     private void checkSlots(boolean unidirectional) {
         int held = 0;
+        boolean heldByCancelledCall = false;
         for (SimulatedStream each : streams) {
             Stream stream = each.stream;
-            held += stream.isLocal() && stream.isUnidirectional() == unidirectional && !stream.isClosed() ? 1 : 0;
+            if (stream.isLocal() && stream.isUnidirectional() == unidirectional && !stream.isClosed()) {
+                held++;
+                heldByCancelledCall |= each.aborted && !unidirectional;
+            }
         }
-        Parameters stated = peer.engine.settings.parameters();
+        Parameters stated = peer.settings.parameters();
         int free = (unidirectional ? stated.maxUnidirectionalStreams() : stated.maxBidirectionalStreams()) - held;
         Simulation.require(free >= 0 && free == engine.freeSlots(unidirectional), "slots are miscounted");
+        Simulation.require(free > 0 || !heldByCancelledCall, "a cancelled call holds the last slot");
         boolean mustWait = free == 0 && engine.openRefusal(unidirectional) == null;
         Simulation.require(!openerParked[unidirectional ? 1 : 0] || mustWait, "an opener was not woken");
     }
@@ -186,8 +235,9 @@ final class SimulatedSide implements Wakeups {
         transportReleased = true;
         engine.onTransportReleased();
         if (!(peer.endOfInputComing && sawEndOfInput)) {
-            peer.cutInput(random.nextBoolean());
+            peer.cutInput(false);
         }
+        returnFromClose();
         return true;
     }
 

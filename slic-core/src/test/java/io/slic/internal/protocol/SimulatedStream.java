@@ -17,12 +17,13 @@ final class SimulatedStream {
     /** The other end, once the acceptor has it. */
     SimulatedStream peer;
 
+    final DeliveryOracle.Story story;
     long written;
     long read;
-    boolean finished;
-    boolean sawEnd;
-    boolean stoppedReading;
-    boolean abortedOutput;
+    boolean aborted;
+
+    /** The opener had sent nothing of it when the acceptor began to close. */
+    boolean late;
 
     // Set when a thread would park, and cleared only by the engine's wake-up.
     boolean readerParked;
@@ -31,19 +32,45 @@ final class SimulatedStream {
     boolean toldClosed;
 
     private final int key;
+    private int unwritten;
+    private boolean announced;
 
     SimulatedStream(Stream stream, int key) {
         this.stream = stream;
         this.key = key;
+        this.story = new DeliveryOracle.Story(stream.isLocal(), stream.isUnidirectional());
         stream.attach(this);
     }
 
-    void write(int wanted) {
+    /** An impatient write times out where another would wait. */
+    void write(int wanted, boolean impatient) {
         SendSide output = stream.output();
-        if (stream.hasOutput() && !finished && output.failure() == null) {
-            int count = output.write(ByteBuffer.wrap(CONTENT, offset(written), Math.min(wanted, room(written))));
-            written += count;
-            writerParked = output.room() == 0;
+        if (!stream.hasOutput() || story.finished) {
+            return;
+        }
+        if (output.failure() != null) {
+            onThrown(output.report());
+            return;
+        }
+        ByteBuffer source = ByteBuffer.wrap(CONTENT, offset(written), Math.min(wanted, room(written)));
+        onWritten(output.write(source));
+        writerParked = output.room() == 0;
+        if (impatient && source.hasRemaining()) {
+            unwritten = Math.max(unwritten, source.remaining());
+            output.onWriteCutShort(source.remaining());
+        }
+    }
+
+    /** Writes as a caller does that then sends its own frames, and reuses its buffer afterwards. */
+    void lend(int wanted, Runnable sendFrames) {
+        int from = offset(written);
+        byte[] own = Arrays.copyOfRange(CONTENT, from, from + Math.min(wanted, room(written)));
+        ByteBuffer source = ByteBuffer.wrap(own);
+        if (stream.output().lend(source, wanted)) {
+            onWritten(source.position());
+            sendFrames.run();
+            stream.output().endLoan();
+            Arrays.fill(own, (byte) 0);
         }
     }
 
@@ -51,32 +78,40 @@ final class SimulatedStream {
         if (stream.hasOutput()) {
             stream.output().announce();
             flusherParked = stream.output().isFlushing();
+            announced |= flusherParked;
+            if (!flusherParked
+                    && stream.output().failure() != null
+                    && stream.output().droppedBytes()) {
+                onThrown(stream.output().report());
+            }
         }
     }
 
     void finish() {
-        if (stream.hasOutput()) {
-            stream.output().finish();
-            finished = true;
-            writerParked = false;
+        SendSide output = stream.output();
+        if (stream.hasOutput() && !story.finished) {
+            noteFinish();
+            output.finish();
+            if (output.failure() != null && output.failure().kind() != Ending.Kind.STREAM_STOPPED) {
+                onThrown(output.report());
+            }
         }
     }
 
-    void read(int wanted, boolean byChunk, long now) {
+    void read(int wanted, long now) {
         ReceiveSide input = stream.input();
-        if (!stream.hasInput() || input.failure() != null) {
+        if (!stream.hasInput()) {
             return;
         }
-        if (input.available() == 0) {
-            sawEnd = input.lastReceived();
+        if (input.failure() != null) {
+            onThrown(input.report());
+        } else if (input.available() == 0) {
+            boolean sawEnd = input.lastReceived();
+            story.sawEnd = sawEnd;
             readerParked = !sawEnd;
             input.onApplicationWaits();
-            Simulation.require(!sawEnd || (peer != null && peer.finished), "an end that the writer never made");
+            Simulation.require(!sawEnd || (peer != null && peer.story.finished), "an end that the writer never made");
             Simulation.require(!sawEnd || read == peer.written, "an end before all the bytes");
-        } else if (byChunk) {
-            Chunk chunk = input.takeChunk(now);
-            verify(chunk.array(), chunk.offset(), chunk.length());
-            input.recycle(chunk);
         } else {
             ByteBuffer target = ByteBuffer.allocate(Math.min(wanted, input.available()));
             verify(target.array(), 0, input.read(target, now));
@@ -85,28 +120,33 @@ final class SimulatedStream {
 
     void stop(long code) {
         if (stream.hasInput()) {
+            noteStop();
             stream.input().close(code);
-            stoppedReading = true;
         }
     }
 
     void abortOutput(long code) {
         if (stream.hasOutput()) {
+            story.gaveUp |= !stream.output().lastSent() || stream.output().failure() != null;
             stream.output().abort(code);
-            abortedOutput = true;
         }
     }
 
     void abort(long code) {
+        noteStop();
+        story.gaveUp = true;
+        aborted = true;
         stream.abort(code);
-        stoppedReading = true;
-        abortedOutput = true;
     }
 
     void close() {
+        noteStop();
+        if (unwritten > 0 && !story.finished) {
+            story.gaveUp = true;
+        } else if (stream.hasOutput() && !story.finished && (story.wrote || !stream.isLocal() || announced)) {
+            noteFinish();
+        }
         stream.close();
-        finished = true;
-        stoppedReading = true;
     }
 
     void checkNoWakeUpWasMissed() {
@@ -119,6 +159,30 @@ final class SimulatedStream {
         Simulation.require(!writerParked || (output.failure() == null && hasReason), "a writer was not woken");
         Simulation.require(!flusherParked || output.isFlushing(), "a flush was not woken");
         Simulation.require(toldClosed == stream.isClosed(), "the end of a stream was not told");
+    }
+
+    private void onWritten(int count) {
+        written += count;
+        story.wrote |= count > 0;
+        unwritten = Math.max(0, unwritten - count);
+    }
+
+    private void noteFinish() {
+        story.finished = true;
+        story.finishedTooLate = stream.output().failure() != null;
+        writerParked = false;
+    }
+
+    private void noteStop() {
+        story.declined |= stream.hasInput() && stream.input().failure() == null;
+    }
+
+    private void onThrown(Ending why) {
+        if (why.byPeer() && why.kind() == Ending.Kind.STREAM_ABORTED) {
+            story.toldOfAbort = true;
+        } else if (!why.isOwnDoing()) {
+            story.told = true;
+        }
     }
 
     private void verify(byte[] bytes, int start, int count) {

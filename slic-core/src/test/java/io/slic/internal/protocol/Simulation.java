@@ -12,15 +12,22 @@ import java.util.random.RandomGenerator;
 final class Simulation {
     private static final int STEPS = 300;
     private static final int PATIENCE = 100_000;
+    private static final int GO_AWAY_BIT = 1 << 3;
+    private static final int RECEIPTS_BIT = 1 << 4;
 
     private final RandomGenerator random;
     private final Budget sharedBudget;
     private final List<SimulatedSide> sides;
     private final boolean mayEndEarly;
+
+    /** Most runs move few bytes through small windows, which meets the same limits far sooner. */
+    private final int sizeBits;
+
     private long now;
 
     Simulation(RandomGenerator random) {
         this.random = random;
+        this.sizeBits = random.nextInt(16) == 0 ? 17 : 12;
         this.sharedBudget = new Budget(size(random, 20) - 1, null);
         this.sides = List.of(newSide(true), newSide(false));
         this.mayEndEarly = random.nextBoolean();
@@ -28,8 +35,8 @@ final class Simulation {
         for (int i = 0; i < 2; i++) {
             SimulatedSide side = sides.get(i);
             side.peer = sides.get(1 - i);
-            side.auditor = new WireAuditor(side.peer.engine.settings.parameters());
-            side.engine.streams.skipIds(skipped);
+            side.auditor = new WireAuditor(side.peer.settings.parameters());
+            side.engine.streams().skipIds(skipped);
             side.engine.start();
         }
     }
@@ -49,47 +56,59 @@ final class Simulation {
     long run() {
         for (int step = 0; step < STEPS; step++) {
             now += random.nextInt(1 << random.nextInt(21));
-            act(sides.get(random.nextInt(2)));
-            check();
+            SimulatedSide side = sides.get(random.nextInt(2));
+            act(side);
+            check(side);
         }
         settle();
-        if (sides.stream().allMatch(side -> side.engine.isOpen())) {
+        boolean healthy = sides.stream().allMatch(side -> side.engine.isOpen() && !side.severed);
+        boolean completed = healthy && random.nextBoolean();
+        if (completed) {
             completeEveryStream();
         }
-        sides.get(random.nextInt(2)).engine.closing.close(0, now);
+        SimulatedSide first = sides.get(random.nextInt(2));
+        close(first, 0);
+        if (first.severed || first.peer.severed) {
+            close(first.peer, 0);
+        }
         pause(30 * SECOND);
         sides.forEach(side -> require(side.engine.isEnded(), "the connection never ended"));
+        sides.forEach(this::leave);
         sides.forEach(this::readWhatIsKept);
-        sides.forEach(this::checkPromises);
+        sides.forEach(side -> checkPromises(side, completed));
         sides.forEach(this::checkEverythingIsBack);
         long capacity = sharedBudget.capacity();
         require(sharedBudget.take(capacity) == capacity, "the shared budget leaked");
-        sharedBudget.addClaimants(2);
-        require(sharedBudget.share() == capacity / 2, "an ended stream still claims a share");
         return sides.stream()
                 .flatMap(side -> side.streams.stream())
-                .filter(each -> each.sawEnd)
+                .filter(each -> each.story.sawEnd)
                 .count();
     }
 
     private SimulatedSide newSide(boolean client) {
-        int window = 1023 + size(random, 17);
+        int window = 1023 + size(random, sizeBits);
         var parameters = new Parameters(
                 random.nextInt(6),
                 random.nextInt(4),
                 random.nextBoolean() ? 0 : 2000 + random.nextInt(5000),
                 window,
                 1023 + size(random, 16),
-                random.nextBoolean() ? 15 : random.nextInt(16));
+                extensions());
         var settings = new Settings(
                 client,
                 random.nextInt(4) > 0,
                 parameters,
                 window - 1 + size(random, 20),
+                64 * 1024,
                 60 * SECOND,
                 10 * SECOND,
                 60 * SECOND);
         return new SimulatedSide(settings, new Budget(size(random, 20) - 1, sharedBudget), random);
+    }
+
+    /** Today's, those of release 0.1.0, none, or any at all. */
+    private long extensions() {
+        return List.of(63, 63, 63, 63, 63, 15, 0, random.nextInt(64)).get(random.nextInt(8));
     }
 
     private void act(SimulatedSide side) {
@@ -100,6 +119,7 @@ final class Simulation {
             side.runReader(now, random.nextBoolean());
         } else if (choice < 89) {
             settle();
+            check(side.peer);
         } else if (choice < 103) {
             side.open(random.nextInt(3) == 0);
         } else if (choice < 117) {
@@ -107,14 +127,15 @@ final class Simulation {
         } else if (choice < 197) {
             if (!side.streams.isEmpty()) {
                 int recent = Math.min(side.streams.size(), 5);
-                useStream(side.streams.get(side.streams.size() - 1 - random.nextInt(recent)));
+                useStream(side, side.streams.get(side.streams.size() - 1 - random.nextInt(recent)));
             }
         } else if (side.engine.isEstablished()) {
             useConnection(side);
+            check(side.peer);
         }
     }
 
-    private void useStream(SimulatedStream stream) {
+    private void useStream(SimulatedSide side, SimulatedStream stream) {
         long code = random.nextBoolean() ? NO_CODE : random.nextLong(1L << 62);
         int choice = random.nextInt(50);
         switch (choice) {
@@ -125,34 +146,55 @@ final class Simulation {
             case 5, 6, 7, 8 -> stream.finish();
             case 9, 10 -> stream.flush();
             case 11, 12 -> stream.stream.setUrgency(random.nextInt(Stream.URGENCIES));
+            case 13, 14, 15 -> stream.lend(size(random, sizeBits), () -> side.runWriter(now));
             default -> {
                 if (choice < 30) {
-                    stream.write(size(random, 17));
+                    stream.write(size(random, sizeBits), choice % 4 == 0);
                 } else {
-                    stream.read(size(random, 17), choice % 3 == 0, now);
+                    stream.read(size(random, sizeBits), now);
                 }
             }
         }
     }
 
     private void useConnection(SimulatedSide side) {
-        Closing closing = side.engine.closing;
-        switch (random.nextInt(mayEndEarly ? 12 : 3)) {
-            case 0, 1 -> side.engine.pings.probe(now);
+        Closing closing = side.engine.closing();
+        switch (random.nextInt(mayEndEarly ? 16 : 4)) {
+            case 0, 1 -> side.engine.pings().probe(now);
             case 2 -> pause(random.nextLong(12 * SECOND));
-            case 3, 4, 5, 6 -> closing.close(random.nextBoolean() ? 0 : 9, now);
-            case 7, 8, 9 -> {
-                side.mayHaveRefused = true;
-                closing.drain(now + random.nextLong(SECOND));
+            case 3 -> side.engine.onResumed(now);
+            case 4, 5, 6 -> close(side, random.nextBoolean() ? 0 : 9);
+            case 7, 8 -> sides.forEach(each -> close(each, 0));
+            case 9, 10 -> side.close(() -> closing.drain(now + random.nextLong(SECOND)));
+            case 11 -> {
+                side.oracle.aborted |= closing.cause() == null;
+                closing.abort();
             }
-            case 10 -> closing.abort();
+            case 12 -> side.cutInput(true);
+            case 13, 14 -> sides.forEach(each -> each.cutInput(true));
             default -> {
-                if (!side.engine.streams.anyAccepted()) {
-                    side.mayHaveRefused = true;
-                    closing.close(Failure.BUSY_CODE, now);
+                if (side.streams.stream().allMatch(each -> each.stream.isLocal())) {
+                    side.oracle.refused = true;
+                    close(side, Ending.BUSY_CODE);
                 }
             }
         }
+    }
+
+    private void close(SimulatedSide side, long code) {
+        side.close(() -> side.engine.closing().close(code, now));
+    }
+
+    /** The application closes some streams, as it would on its way out, and then the connection. */
+    private void leave(SimulatedSide side) {
+        for (SimulatedStream each : side.streams) {
+            switch (random.nextInt(8)) {
+                case 0 -> each.close();
+                case 1 -> each.read(1, now);
+                default -> {}
+            }
+        }
+        close(side, 0);
     }
 
     /** Runs the readers and writers until none has anything to do. */
@@ -178,7 +220,7 @@ final class Simulation {
             long due = Math.min(sides.get(0).runTimer(now), sides.get(1).runTimer(now));
             settle();
             check();
-            if (now == end) {
+            if (now == end || sides.stream().allMatch(side -> side.engine.isEnded())) {
                 return;
             }
             now = Math.max(now, Math.min(due, Math.min(end, now + SECOND)));
@@ -186,10 +228,12 @@ final class Simulation {
     }
 
     private void check() {
-        for (SimulatedSide side : sides) {
-            side.runTimer(now);
-            side.checkInvariants(now);
-        }
+        sides.forEach(this::check);
+    }
+
+    private void check(SimulatedSide side) {
+        side.runTimer(now);
+        side.checkInvariants(now);
     }
 
     /** With no more aborts or closes, every stream must run to its end and give its slot back. */
@@ -204,12 +248,20 @@ final class Simulation {
             check();
         }
         for (SimulatedSide side : sides) {
-            require(side.engine.counters.openStreams == 0, "a stream is stuck");
+            require(side.engine.counters().openStreams == 0, "a stream is stuck");
             for (SimulatedStream each : side.streams) {
-                boolean undisturbed = each.peer != null && !each.peer.abortedOutput && !each.stoppedReading;
-                require(!undisturbed || !each.stream.hasInput() || each.sawEnd, "a clean stream did not arrive");
+                boolean undisturbed = each.peer != null
+                        && !each.peer.story.gaveUp
+                        && !each.story.declined
+                        && !wasWithdrawn(each.peer.stream);
+                require(!undisturbed || !each.stream.hasInput() || each.story.sawEnd, "a clean stream did not arrive");
             }
         }
+    }
+
+    private static boolean wasWithdrawn(Stream stream) {
+        Ending failure = stream.output().failure();
+        return failure != null && failure.kind() == Ending.Kind.STREAM_WITHDRAWN;
     }
 
     private void readWhatIsKept(SimulatedSide side) {
@@ -217,37 +269,37 @@ final class Simulation {
             side.accept();
         }
         for (SimulatedStream each : side.streams) {
-            each.read(Integer.MAX_VALUE, false, now);
-            each.read(1, false, now);
+            each.read(Integer.MAX_VALUE, now);
+            each.read(1, now);
         }
     }
 
-    private void checkPromises(SimulatedSide side) {
-        boolean reportedLoss = side.engine.takeLoss() != null;
-        boolean peerEndedFirst = side.engine.closing.cause().byPeer();
+    private void checkPromises(SimulatedSide side, boolean completed) {
         for (SimulatedStream each : side.streams) {
-            Failure failure = each.stream.firstFailure();
-            if (!each.stream.isLocal()) {
-                continue;
-            }
-            require(failure == null || !failure.neverProcessed() || each.peer == null, "a processed stream is retried");
-            boolean counted =
-                    each.stream.output().lastSent() && !each.stream.input().lastReceived();
-            boolean arrived = each.peer != null && (each.peer.sawEnd || each.peer.stoppedReading);
-            // A peer that sent Close and then gave up waiting for our last frames cannot be told from one that took
-            // them.
-            boolean excused = side.peer.mayHaveRefused || peerEndedFirst;
-            require(!counted || arrived || reportedLoss || excused, "a finished stream was lost in silence");
+            Ending failure = each.stream.firstFailure();
+            boolean retried = each.stream.isLocal() && failure != null && failure.neverProcessed();
+            require(!retried || each.peer == null, "a processed stream is retried");
+            each.story.wasAnswered = each.peer != null
+                    && each.peer.story.wrote
+                    && each.stream.input().lastReceived();
+        }
+        long agreed = side.settings.parameters().extensions()
+                & side.peer.settings.parameters().extensions();
+        boolean heardRefusal = side.engine.closing().cause().neverProcessed();
+        side.oracle.check(side.peer.oracle, (agreed & RECEIPTS_BIT) != 0, heardRefusal);
+        if (completed && side.settings.halfClose() && side.peer.settings.halfClose()) {
+            side.oracle.checkNoFalseAlarm((agreed & GO_AWAY_BIT) != 0);
         }
     }
 
     private void checkEverythingIsBack(SimulatedSide side) {
-        Counters counters = side.engine.counters;
-        require(counters.openStreams == 0 && side.engine.streams.all().isEmpty(), "a slot leaked");
+        Counters counters = side.engine.counters();
+        require(counters.openStreams == 0 && side.engine.streams().all().isEmpty(), "a slot leaked");
         require(counters.queuedBytes == 0 && counters.bufferedBytes == 0, "a buffer leaked");
-        require(counters.windowBytes == 0 && side.engine.budget.used() == 0, "credit leaked");
-        require(side.engine.scheduler.isEmpty(), "a stream is still scheduled");
-        require(counters.bytesReceived <= side.peer.engine.counters.bytesSent, "more was received than sent");
+        require(counters.windowBytes == 0 && side.engine.budget().used() == 0, "credit leaked");
+        require(side.engine.budget().claimants() == 0, "an ended stream still claims a share");
+        require(side.engine.streams().sending().scheduler().isEmpty(), "a stream is still scheduled");
+        require(counters.bytesReceived <= side.peer.engine.counters().bytesSent, "more was received than sent");
         require(
                 counters.bytesReceived
                         >= side.streams.stream().mapToLong(each -> each.read).sum(),

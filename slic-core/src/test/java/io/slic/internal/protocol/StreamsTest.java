@@ -10,7 +10,7 @@ import static io.slic.internal.wire.TestWire.last;
 import static io.slic.internal.wire.TestWire.numbers;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.slic.internal.protocol.Failure.Kind;
+import io.slic.internal.protocol.Ending.Kind;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
@@ -33,7 +33,7 @@ class StreamsTest {
     @ValueSource(longs = {64, 16_384, 1L << 30, 1L << 32, (1L << 62) - 4})
     void idsCrossEveryWidth(long boundary) {
         Rig client = Rig.client();
-        client.engine.streams.skipIds(boundary / 4 - 1);
+        client.engine.streams().skipIds(boundary / 4 - 1);
         client.open(false, 1);
         Stream above = client.open(false, 2);
         client.expect("Stream " + (boundary - 4) + " 1", "Stream " + boundary + " 2");
@@ -239,33 +239,6 @@ class StreamsTest {
     }
 
     @Test
-    void aWindowOfOneByteFramesHoldsAtMostTwiceItsSize() {
-        var queue = new ByteQueue();
-        var pool = Rig.server().engine.pool;
-        for (int size = 1; size <= 200_000; size++) {
-            queue.append(ByteBuffer.allocate(1), 1, pool);
-            if (queue.capacity() > 2L * size) {
-                throw new AssertionError(size + " bytes take " + queue.capacity());
-            }
-        }
-        assertThat(queue.capacity()).isBetween(200_000L, 200_000L + ChunkPool.MAX_CHUNK);
-        assertThat(queue.removeFirst().length()).isOne();
-    }
-
-    @Test
-    void chunksThatWereReadOrLentComeBackUntilTheConnectionEnds() {
-        Rig rig = Rig.server();
-        rig.receive(data(0, 1024), data(4, 2048));
-        rig.read(rig.engine.accept(), 1024);
-        assertThat(rig.engine.pool.keptBytes()).isEqualTo(1024);
-        ReceiveSide lending = rig.engine.accept().input();
-        lending.recycle(lending.takeChunk(rig.now));
-        assertThat(rig.engine.pool.keptBytes()).isEqualTo(3072);
-        rig.engine.closing.abort();
-        assertThat(rig.engine.pool.keptBytes()).isZero();
-    }
-
-    @Test
     void anAbortLetsGoOfTheQueuedBytes() {
         Rig rig = Rig.client();
         Stream stream = rig.open(false, 4096);
@@ -287,31 +260,8 @@ class StreamsTest {
 
     @Test
     void closingAnInputIsThisSidesDoingAndEndsNoConnection() {
-        assertThat(Failure.INPUT_CLOSED.isOwnDoing()).isTrue();
-        assertThat(Failure.INPUT_CLOSED.kind().endsConnection()).isFalse();
-        assertThat(Failure.local(Kind.IDLE, "").isOwnDoing()).isFalse();
-    }
-
-    @Test
-    void chunksAreReusedWhileBusyAndLetGoWhenIdle() {
-        Rig rig = Rig.server(setup -> setup.budget = new Budget(1 << 20, null));
-        ChunkPool pool = rig.engine.pool;
-        Chunk chunk = pool.take(1024);
-        pool.give(chunk);
-        pool.give(pool.take(1023));
-        assertThat(pool.keptBytes()).isEqualTo(1024);
-        assertThat(pool.take(1025).array()).hasSize(2048);
-        rig.pass(ChunkPool.TRIM_INTERVAL / 2);
-        assertThat(pool.take(1024)).isSameAs(chunk);
-        assertThat(pool.keptBytes()).isZero();
-        for (int i = 0; i < 200; i++) {
-            pool.give(new Chunk(ChunkPool.MAX_CHUNK));
-        }
-        rig.pass(ChunkPool.TRIM_INTERVAL);
-        assertThat(pool.keptBytes()).isEqualTo(2 << 20);
-        rig.pass(ChunkPool.TRIM_INTERVAL / 2);
-        assertThat(pool.keptBytes()).isZero();
-        assertThat(pool.take(1 << 20).array()).hasSize(ChunkPool.MAX_CHUNK);
-        assertThat(pool.keptBytes()).isZero();
+        assertThat(Ending.INPUT_CLOSED.isOwnDoing()).isTrue();
+        assertThat(Ending.INPUT_CLOSED.kind().endsConnection()).isFalse();
+        assertThat(Ending.local(Kind.IDLE, "").isOwnDoing()).isFalse();
     }
 }

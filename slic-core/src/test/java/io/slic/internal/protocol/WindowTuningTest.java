@@ -3,12 +3,14 @@ package io.slic.internal.protocol;
 import static io.slic.internal.protocol.Rig.MS;
 import static io.slic.internal.protocol.Rig.SECOND;
 import static io.slic.internal.wire.Frame.NO_CODE;
+import static io.slic.internal.wire.TestWire.CREDIT_RETURN;
 import static io.slic.internal.wire.TestWire.PING;
 import static io.slic.internal.wire.TestWire.PONG;
 import static io.slic.internal.wire.TestWire.STREAM;
 import static io.slic.internal.wire.TestWire.WINDOW;
 import static io.slic.internal.wire.TestWire.data;
 import static io.slic.internal.wire.TestWire.frame;
+import static io.slic.internal.wire.TestWire.numbers;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slic.internal.wire.TestWire.Raw;
@@ -167,14 +169,14 @@ class WindowTuningTest {
 
     @Test
     void aShortBudgetIsSharedOutAcrossConnectionsAndComesBack() {
-        var shared = new Budget(1_000_000, null);
+        var shared = new Budget(1_500_000, null);
         var first = new Download(100 * MS, 100 * MEGABIT, setup -> setup.budget = new Budget(64 << 20, shared));
         var second = new Download(100 * MS, 100 * MEGABIT, setup -> setup.budget = new Budget(64 << 20, shared));
         Stream early = first.start();
         first.run(2 * SECOND);
-        assertThat(early.input().window().size()).isEqualTo(INITIAL + 1_000_000);
+        assertThat(early.input().window().size()).isEqualTo(INITIAL + 750_000);
 
-        assertThat(shared.used()).isEqualTo(1_000_000);
+        assertThat(shared.used()).isEqualTo(750_000);
 
         Stream late = second.start();
         for (int i = 0; i < 30; i++) {
@@ -184,11 +186,67 @@ class WindowTuningTest {
         assertThat(early.input().window().size() - INITIAL).isBetween(400_000, 600_000);
         assertThat(late.input().window().size() - INITIAL).isBetween(400_000, 600_000);
 
-        first.rig.engine.closing.abort();
+        first.rig.engine.closing().abort();
         second.run(2 * SECOND);
-        assertThat(late.input().window().size()).isEqualTo(INITIAL + 1_000_000);
+        assertThat(late.input().window().size()).isEqualTo(INITIAL + 750_000);
         late.abort(NO_CODE);
         assertThat(shared.used()).isZero();
+    }
+
+    @Test
+    void aConnectionThatSitsOnItsCreditLeavesAsMuchAsItTook() {
+        var shared = new Budget(1000, null);
+        var hoarder = new Budget(5000, shared);
+        assertThat(hoarder.take(5000)).isEqualTo(500);
+        assertThat(hoarder.take(1)).isZero();
+        assertThat(new Budget(5000, shared).take(5000)).isEqualTo(250);
+        assertThat(new Budget(100, shared).take(5000)).isEqualTo(100);
+    }
+
+    @Test
+    void returnedCreditGoesBackToTheBudget() {
+        var download = new Download(100 * MS, 100 * MEGABIT, Rig::fullyExtended);
+        Stream stream = download.start();
+        download.run(SECOND);
+        Rig rig = download.rig;
+        assertThat(rig.engine.budget().used()).isGreaterThan(1_000_000);
+        rig.read(stream, stream.input().available());
+        rig.receive(numbers(CREDIT_RETURN, 0, stream.input().window().credit() - INITIAL));
+        assertThat(rig.engine.budget().used()).isZero();
+        assertThat(rig.engine.budget().claimants()).isZero();
+        rig.receive(numbers(CREDIT_RETURN, 0, INITIAL + 1));
+        assertThat(rig.cause().message()).contains("more credit returned than stream 0 has");
+    }
+
+    @Test
+    void aSenderReturnsCreditOnceItIsIdleOrOnlyTrickles() {
+        Rig rig = Rig.client(Rig::fullyExtended);
+        Stream stream = rig.open(false, 1);
+        rig.sent();
+        rig.receive(numbers(WINDOW, 0, 100_001));
+        rig.pass(SpareCredit.INTERVAL);
+        rig.write(stream, 10_000);
+        rig.sent();
+        rig.pass(SpareCredit.INTERVAL);
+        rig.write(stream, 100);
+        rig.expect("Stream 0 100");
+        rig.pass(SpareCredit.INTERVAL);
+        rig.expect("CreditReturn 0 89900");
+        assertThat(stream.output().room()).isEqualTo(4096);
+        rig.pass(120 * SECOND);
+        assertThat(rig.engine.deadline(rig.now)).isEqualTo(Engine.NEVER);
+    }
+
+    @Test
+    void anOlderPeerIsNeverGivenCreditBack() {
+        Rig rig = Rig.client(Rig::extended);
+        rig.open(false, 1);
+        rig.sent();
+        rig.receive(numbers(WINDOW, 0, 100_000));
+        rig.pass(10 * SECOND);
+        rig.expect();
+        rig.receive(numbers(CREDIT_RETURN, 0, 1));
+        assertThat(rig.cause().message()).contains("unknown frame type 66: the credit-return extension");
     }
 
     @Test

@@ -1,6 +1,7 @@
 package io.slic.internal.protocol;
 
 import static io.slic.internal.wire.TestWire.CLOSE;
+import static io.slic.internal.wire.TestWire.CREDIT_RETURN;
 import static io.slic.internal.wire.TestWire.STREAM;
 import static io.slic.internal.wire.TestWire.WINDOW;
 import static io.slic.internal.wire.TestWire.WRITES_CLOSED;
@@ -24,6 +25,7 @@ final class WireAuditor {
     private final Map<Long, Long> granted = new HashMap<>();
     private final Map<Long, Long> sent = new HashMap<>();
     private final Set<Long> ended = new HashSet<>();
+    private final Set<Long> aborted = new HashSet<>();
     private byte[] partial = new byte[0];
     private boolean closed;
 
@@ -38,6 +40,8 @@ final class WireAuditor {
             closed = frame.type() == CLOSE;
             if (frame.type() == WINDOW) {
                 reverse.granted.merge(frame.firstNumber(), frame.secondNumber(), Long::sum);
+            } else if (frame.type() == CREDIT_RETURN) {
+                granted.merge(frame.firstNumber(), -frame.secondNumber(), Long::sum);
             } else if (frame.isData() || frame.type() == WRITES_CLOSED) {
                 auditWrite(frame, frame.firstNumber());
             }
@@ -46,7 +50,8 @@ final class WireAuditor {
     }
 
     private void auditWrite(Raw frame, long id) {
-        Simulation.require(!ended.contains(id), "a stream goes on after its end");
+        boolean cancelsCall = frame.type() == WRITES_CLOSED && aborted.add(id) && (id & 2) == 0;
+        Simulation.require(!ended.contains(id) || cancelsCall, "a stream goes on after its end");
         if (frame.type() != STREAM) {
             ended.add(id);
         }

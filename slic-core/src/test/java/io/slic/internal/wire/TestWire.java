@@ -24,11 +24,15 @@ public final class TestWire {
     public static final int WINDOW = 10;
     public static final int WRITES_CLOSED = 11;
     public static final int GO_AWAY = 64;
+    public static final int RECEIPT = 65;
+    public static final int CREDIT_RETURN = 66;
     public static final long EXTENSION_KEY = 0x4A0001;
 
     private static final List<String> NAMES =
             List.of("?,Initialize,InitializeAck,Version,Close,Ping,Pong,Stream,Last,ReadsClosed,Window,WritesClosed"
                     .split(","));
+
+    private static final List<String> EXTENSION_NAMES = List.of("GoAway", "Receipt", "CreditReturn");
 
     /** One whole frame. Its text is its name and numbers, with data given as a length: "Last 0 5". */
     @SuppressWarnings("ArrayRecordComponent") // Compared by text.
@@ -66,7 +70,7 @@ public final class TestWire {
 
         @Override
         public String toString() {
-            var text = new StringBuilder(type == GO_AWAY ? "GoAway" : NAMES.get(type));
+            var text = new StringBuilder(type >= GO_AWAY ? EXTENSION_NAMES.get(type - GO_AWAY) : NAMES.get(type));
             if (isData()) {
                 text.append(' ').append(firstNumber()).append(' ').append(rest().length);
             } else if (type != INITIALIZE && type != ACK && type != PING && type != PONG) {

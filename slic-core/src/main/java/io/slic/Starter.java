@@ -1,0 +1,131 @@
+package io.slic;
+
+import static java.util.Objects.requireNonNull;
+
+import io.slic.internal.access.ConnectionWatch;
+import io.slic.internal.access.Connections;
+import io.slic.internal.driver.BlockingConnection;
+import io.slic.internal.driver.BlockingConnection.Role;
+import io.slic.internal.driver.Handlers;
+import io.slic.internal.driver.Link;
+import io.slic.internal.protocol.Engine;
+import io.slic.internal.support.TlsRejectedException;
+import java.io.Closeable;
+import java.io.IOException;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.ThreadFactory;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
+
+/** Takes a transport through the Slic handshake, with a thread that waits or without, and closes it on any failure. */
+final class Starter extends Connections {
+    static SlicConnection await(DuplexConnection transport, SlicOptions options, Role role, BooleanSupplier hasRoom)
+            throws IOException {
+        SlicConnection connection;
+        try {
+            requireNonNull(hasRoom, "hasRoom");
+            Link link = transport instanceof Link.Source source ? source.toLink() : new TransportLink(transport);
+            connection = start(link, options, role);
+        } catch (IOException | RuntimeException | Error failure) {
+            closeAfter(failure, transport);
+            throw failure;
+        }
+        try {
+            connection.inside.awaitHandshake();
+            if (!connection.inside.admit(hasRoom)) {
+                throw SlicException.of(connection.inside.awaitEnd());
+            }
+            ConnectionWatch.opened(connection);
+            return connection;
+        } catch (IOException | RuntimeException | Error failure) {
+            connection.abort();
+            throw failure;
+        }
+    }
+
+    @Override
+    public void startClient(Link link, SlicOptions options, CompletableFuture<SlicConnection> result) {
+        complete(link, options, Role.CLIENT, () -> true, result);
+    }
+
+    @Override
+    public void startServer(
+            Link link, SlicOptions options, BooleanSupplier hasRoom, CompletableFuture<SlicConnection> result) {
+        complete(link, options, Role.ACCEPTED, hasRoom, result);
+    }
+
+    @Override
+    public Handlers serve(
+            SlicConnection connection, StreamHandler handler, @Nullable Semaphore permits, ThreadFactory firstThread) {
+        return connection.startHandlers(handler, permits, firstThread);
+    }
+
+    @Override
+    protected BlockingConnection unwrap(SlicConnection connection) {
+        return connection.inside;
+    }
+
+    private static void complete(
+            Link link,
+            SlicOptions options,
+            Role role,
+            BooleanSupplier hasRoom,
+            CompletableFuture<SlicConnection> result) {
+        try {
+            SlicConnection connection = start(link, options, role);
+            BlockingConnection inside = connection.inside;
+            var unused = result.whenComplete((done, failure) -> {
+                if (failure != null) {
+                    inside.beginAbort();
+                }
+            });
+            inside.whenHandshakeIsOver(established -> {
+                if (!established) {
+                    failAtTheEnd(inside, result);
+                    return;
+                }
+                try {
+                    if (inside.admit(hasRoom)) {
+                        ConnectionWatch.opened(connection);
+                        result.complete(connection);
+                    } else {
+                        failAtTheEnd(inside, result);
+                    }
+                } catch (RuntimeException | Error failure) {
+                    result.completeExceptionally(failure);
+                }
+            });
+        } catch (IOException | RuntimeException | Error failure) {
+            closeAfter(failure, link);
+            result.completeExceptionally(failure);
+        }
+    }
+
+    /** With TLS 1.3, a client hears that its certificate was rejected only after its own handshake. */
+    private static void failAtTheEnd(BlockingConnection inside, CompletableFuture<SlicConnection> result) {
+        inside.whenEnded(why -> result.completeExceptionally(
+                why.cause() instanceof TlsRejectedException rejection ? rejection : SlicException.of(why)));
+    }
+
+    private static SlicConnection start(Link link, SlicOptions options, Role role) throws IOException {
+        var settings = options.settings(role == Role.CLIENT, link.supportsHalfClose());
+        var inside = new BlockingConnection(
+                link,
+                role,
+                wakeups -> new Engine(settings, options.newBudget(), wakeups),
+                options.threadFactory().orElse(null),
+                SlicException::of);
+        var connection = new SlicConnection(inside, options);
+        inside.start();
+        return connection;
+    }
+
+    private static void closeAfter(Throwable failure, Closeable transport) {
+        try {
+            transport.close();
+        } catch (IOException | RuntimeException alsoFailed) {
+            failure.addSuppressed(alsoFailed);
+        }
+    }
+}

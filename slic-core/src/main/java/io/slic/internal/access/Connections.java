@@ -1,0 +1,54 @@
+package io.slic.internal.access;
+
+import static java.util.Objects.requireNonNull;
+
+import io.slic.SlicConnection;
+import io.slic.SlicOptions;
+import io.slic.StreamHandler;
+import io.slic.internal.driver.BlockingConnection;
+import io.slic.internal.driver.Handlers;
+import io.slic.internal.driver.Link;
+import java.lang.invoke.MethodHandles;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.ThreadFactory;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
+
+/** What the library's other modules need of a connection, and users do not. Any thread may call, and nothing blocks. */
+public abstract class Connections {
+    private static volatile @Nullable Connections provided;
+
+    /** Called once, as {@link SlicConnection} is initialized. */
+    public static void provide(Connections access) {
+        provided = access;
+    }
+
+    public static Connections get() {
+        if (provided == null) {
+            try {
+                MethodHandles.lookup().ensureInitialized(SlicConnection.class);
+            } catch (IllegalAccessException impossible) {
+                throw new LinkageError("SlicConnection is public", impossible);
+            }
+        }
+        return requireNonNull(provided);
+    }
+
+    public static BlockingConnection inside(SlicConnection connection) {
+        return get().unwrap(connection);
+    }
+
+    /** The link is closed if the result fails or is cancelled. It completes on a selector's thread. */
+    public abstract void startClient(Link link, SlicOptions options, CompletableFuture<SlicConnection> result);
+
+    /** As {@link #startClient}, for a connection that shares the heap with those of other clients. */
+    public abstract void startServer(
+            Link link, SlicOptions options, BooleanSupplier hasRoom, CompletableFuture<SlicConnection> result);
+
+    /** Serves with no thread that waits. The factory makes one thread, from which all handlers inherit. */
+    public abstract Handlers serve(
+            SlicConnection connection, StreamHandler handler, @Nullable Semaphore permits, ThreadFactory firstThread);
+
+    protected abstract BlockingConnection unwrap(SlicConnection connection);
+}

@@ -1,0 +1,361 @@
+package io.slic.internal.driver;
+
+import static java.util.Objects.requireNonNull;
+
+import io.slic.internal.protocol.Ending;
+import io.slic.internal.protocol.Engine;
+import io.slic.internal.protocol.Stream;
+import io.slic.internal.protocol.Wakeups;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.net.SocketTimeoutException;
+import java.util.function.BooleanSupplier;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One connection's engine with its lock, its clock and its waits. Every use of the engine or a stream of it is between
+ * {@link #lock} and {@link #unlock}, with no I/O and no application code. Whatever a change sets off happens on
+ * unlocking.
+ */
+final class GuardedEngine implements Wakeups {
+    static final long NO_TIMEOUT = -1;
+
+    private final BargingLock lock = new BargingLock();
+    private final long origin = System.nanoTime();
+    private final Function<Ending, IOException> exceptions;
+
+    final String name;
+    final Engine engine;
+    final @Nullable HeapShare share;
+    final Waits waits = new Waits();
+    final WaitList changed = new WaitList();
+    final WaitList acceptable = new WaitList();
+    final WaitList probes = new WaitList();
+    final BulkTraffic bulkWrites = new BulkTraffic();
+    final BulkTraffic bulkReads = new BulkTraffic();
+    final WaitMeter creditWaits = new WaitMeter();
+    final WaitMeter slotWaits = new WaitMeter();
+    private final SlotQueue bidirectionalSlots = new SlotQueue(this, false);
+    private final SlotQueue unidirectionalSlots = new SlotQueue(this, true);
+    private @Nullable Mover mover;
+
+    private boolean hasNewOutput;
+    private boolean sendingHere;
+    private boolean deadlineMoved;
+    private boolean tickMoved;
+    private long engineDeadline = Engine.NEVER;
+
+    // Copies of the engine's answers, for those who ask without the lock.
+    private volatile long nextTick;
+    private volatile boolean open = true;
+    private volatile boolean ended;
+
+    GuardedEngine(
+            String name,
+            Function<Wakeups, Engine> engines,
+            Function<Ending, IOException> exceptions,
+            @Nullable HeapShare share) {
+        this.share = share;
+        this.name = name;
+        this.exceptions = exceptions;
+        this.engine = engines.apply(this);
+    }
+
+    void setMover(Mover mover) {
+        this.mover = mover;
+    }
+
+    Mover mover() {
+        return requireNonNull(mover);
+    }
+
+    boolean isOpen() {
+        return open;
+    }
+
+    boolean isEnded() {
+        return ended;
+    }
+
+    long now() {
+        return System.nanoTime() - origin;
+    }
+
+    long deadlineAfter(long timeoutNanos) {
+        return timeoutNanos == NO_TIMEOUT ? Engine.NEVER : now() + timeoutNanos;
+    }
+
+    IOException exceptionFor(@Nullable Ending ending) {
+        return exceptions.apply(requireNonNull(ending));
+    }
+
+    SlotQueue slots(boolean unidirectional) {
+        return unidirectional ? unidirectionalSlots : bidirectionalSlots;
+    }
+
+    void lock() {
+        lock.lock();
+    }
+
+    /** For a thread that others wait for: a virtual one must not park, since it may never get a carrier again. */
+    boolean lockUnlessThatParksVirtualThread() {
+        if (Thread.currentThread().isVirtual()) {
+            return lock.tryLock();
+        }
+        lock.lock();
+        return true;
+    }
+
+    /** Under the lock: this thread has no more to add for now, and could send on unlocking. Returns whether it will. */
+    boolean offerToSend(boolean bulk) {
+        if (!sendingHere && engine.hasOutput()) {
+            sendingHere = mover().tryToSend(bulk);
+        }
+        return sendingHere;
+    }
+
+    /** Under the lock: fetches bytes on this thread if that is wanted. Returns whether the lock was let go for it. */
+    boolean offerToReceive() {
+        Mover own = mover();
+        if (!own.isLeftToReaders()) {
+            return false;
+        }
+        try {
+            unlock();
+            own.receiveHere();
+        } finally {
+            lock();
+        }
+        return true;
+    }
+
+    void unlock() {
+        wake(unlockWithoutWaking());
+    }
+
+    /** Returns the waiters that the caller must {@link #wake}. */
+    @Nullable
+    Waiter unlockWithoutWaking() {
+        if (share != null) {
+            share.update(engine);
+        }
+        if (deadlineMoved) {
+            deadlineMoved = false;
+            long now = now();
+            engineDeadline = Math.min(engineDeadline, Math.max(now, engine.deadline(now)));
+            tickBy(engineDeadline);
+        }
+        boolean send = sendingHere;
+        boolean output = hasNewOutput;
+        boolean tick = tickMoved;
+        Waiter due = waits.takeDue();
+        sendingHere = false;
+        hasNewOutput = false;
+        tickMoved = false;
+        lock.unlock();
+
+        try {
+            if (tick) {
+                mover().onTickMoved();
+            }
+            if (send) {
+                mover().finishSending();
+            } else if (output) {
+                mover().onOutput();
+            }
+        } catch (RuntimeException | Error failure) {
+            wake(due);
+            throw failure;
+        }
+        return due;
+    }
+
+    /** Called without the lock. */
+    void wake(@Nullable Waiter chain) {
+        Throwable failure = Waits.wake(chain);
+        if (failure != null) {
+            fail(failure);
+        }
+    }
+
+    /** Makes one change to the engine. */
+    void run(Runnable change) {
+        lock();
+        try {
+            change.run();
+        } finally {
+            unlock();
+        }
+    }
+
+    /** Asks the engine one question. */
+    <T extends @Nullable Object> T get(Supplier<T> question) {
+        lock();
+        try {
+            return question.get();
+        } finally {
+            unlock();
+        }
+    }
+
+    /** Ends the connection because its transport or its machinery failed. */
+    void fail(Throwable failure) {
+        lock();
+        try {
+            engine.closing().onTransportFailed(failure);
+        } finally {
+            unlock();
+        }
+    }
+
+    /** Under the lock: waits once. The caller looks again afterwards, so what arrives at the deadline still counts. */
+    void await(WaitList list, long deadline, String awaited) throws InterruptedIOException {
+        await(list, deadline, deadline, awaited);
+    }
+
+    /** As the other form, and it returns at the latest when it is time to look again. */
+    void await(WaitList list, long lookAgain, long deadline, String awaited) throws InterruptedIOException {
+        if (deadline != Engine.NEVER && now() >= deadline) {
+            throw new SocketTimeoutException("timed out waiting for " + awaited);
+        }
+        if (Thread.currentThread().isInterrupted()) {
+            throw new InterruptedIOException("interrupted while waiting for " + awaited);
+        }
+        awaitQuietly(list, Math.min(lookAgain, deadline));
+    }
+
+    /** Under the lock: waits once, and merely returns at the deadline or on an interrupt. */
+    void awaitQuietly(WaitList list, long deadline) {
+        var waiter = new ParkedThread();
+        enlist(waiter, list, deadline);
+        offerToSend(false);
+        try {
+            unlock();
+            waiter.park(list);
+        } finally {
+            lock();
+            waits.withdraw(waiter);
+        }
+    }
+
+    /** Under the lock: has the waiter woken with the list, or at the deadline. */
+    void enlist(Waiter waiter, WaitList list, long deadline) {
+        waits.add(waiter, list, deadline);
+        tickBy(deadline);
+    }
+
+    /** Waits with no thread. The condition is asked under the lock; the action runs outside it, and must not block. */
+    void when(WaitList awaited, BooleanSupplier condition, Runnable action) {
+        when(awaited, Engine.NEVER, condition, action);
+    }
+
+    void when(WaitList awaited, long deadline, BooleanSupplier condition, Runnable action) {
+        lock();
+        try {
+            if (!condition.getAsBoolean() && (deadline == Engine.NEVER || now() < deadline)) {
+                var again = new Waiter() {
+                    @Override
+                    void wake() {
+                        GuardedEngine.this.when(awaited, deadline, condition, action);
+                    }
+                };
+                enlist(again, awaited, deadline);
+                return;
+            }
+        } finally {
+            unlock();
+        }
+        action.run();
+    }
+
+    /** When {@link #tick} is due. */
+    long nextTick() {
+        return nextTick;
+    }
+
+    /** Acts on the engine's deadline, and ends the waits whose time is up. */
+    void tick() {
+        lock();
+        try {
+            long now = now();
+            engine.tick(now, Math.max(0, now - engineDeadline));
+            waits.endOverdue(now);
+            deadlineMoved = false;
+            engineDeadline = Math.max(now, engine.deadline(now));
+            nextTick = Math.min(engineDeadline, waits.earliestDeadline());
+        } finally {
+            unlock();
+        }
+    }
+
+    private void tickBy(long deadline) {
+        if (deadline < nextTick) {
+            nextTick = deadline;
+            tickMoved = true;
+        }
+    }
+
+    @Override
+    public void readable(Stream stream) {
+        if (stream.attachment() instanceof BlockingStream owner) {
+            owner.onReadable();
+        }
+    }
+
+    @Override
+    public void writable(Stream stream) {
+        if (stream.attachment() instanceof BlockingStream owner) {
+            owner.onWritable();
+        }
+    }
+
+    @Override
+    public void streamChanged(Stream stream) {
+        if (stream.attachment() instanceof BlockingStream owner) {
+            owner.onChanged();
+        }
+    }
+
+    @Override
+    public void acceptable() {
+        waits.endFirst(acceptable);
+    }
+
+    @Override
+    public void slotFreed(boolean unidirectional) {
+        slots(unidirectional).handOut();
+    }
+
+    @Override
+    public void transmittable() {
+        hasNewOutput = true;
+    }
+
+    @Override
+    public void deadlineMoved() {
+        deadlineMoved = true;
+    }
+
+    @Override
+    public void probeAnswered() {
+        waits.endAll(probes);
+    }
+
+    @Override
+    public void connectionChanged() {
+        open = engine.isOpen();
+        if (engine.isEnded() && !ended) {
+            ended = true;
+            tickMoved = true;
+        }
+        hasNewOutput = true;
+        deadlineMoved = true;
+        waits.endAll(changed);
+        waits.endAll(acceptable);
+        waits.endAll(probes);
+        bidirectionalSlots.wakeAll();
+        unidirectionalSlots.wakeAll();
+    }
+}
