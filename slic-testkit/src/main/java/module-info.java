@@ -5,9 +5,11 @@ import org.jspecify.annotations.NullMarked;
 module io.slic.testkit {
     requires transitive io.slic;
     requires jdk.management;
+    requires jdk.unsupported;
     requires static org.assertj.core;
     requires static org.jspecify;
     requires static org.junit.jupiter.api;
+    requires static org.junit.platform.commons;
 
     exports io.slic.testkit;
 }

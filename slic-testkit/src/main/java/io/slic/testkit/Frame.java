@@ -41,7 +41,11 @@ public final class Frame {
         /** The writer's abort. */
         STREAM_WRITES_CLOSED(11, "StreamWritesClosed"),
         /** No new streams. */
-        GO_AWAY(64, "GoAway");
+        GO_AWAY(64, "GoAway"),
+        /** How many data frames have arrived. */
+        RECEIPT(65, "Receipt"),
+        /** Credit that an idle writer gives back. */
+        STREAM_CREDIT_RETURN(66, "StreamCreditReturn");
 
         final int code;
         final String label;

@@ -86,7 +86,8 @@ final class FrameCodec {
             case CLOSE -> Frame.close(readNumber(body));
             case PING, PONG -> Frame.of(type, readBytes(body, 8));
             case STREAM, STREAM_LAST -> new Frame(type, readNumbers(body, 1), readBytes(body, body.remaining()), null);
-            case STREAM_WINDOW_UPDATE, GO_AWAY -> Frame.of(type, none, readNumbers(body, 2));
+            case RECEIPT -> Frame.of(type, none, readNumber(body));
+            case STREAM_WINDOW_UPDATE, STREAM_CREDIT_RETURN, GO_AWAY -> Frame.of(type, none, readNumbers(body, 2));
             case STREAM_READS_CLOSED, STREAM_WRITES_CLOSED -> {
                 long id = readNumber(body);
                 yield body.hasRemaining() ? Frame.of(type, none, id, readNumber(body)) : Frame.of(type, none, id);

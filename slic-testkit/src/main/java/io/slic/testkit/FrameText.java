@@ -21,6 +21,8 @@ final class FrameText {
             case STREAM_WINDOW_UPDATE -> "#" + numbers[0] + " +" + numbers[1];
             case STREAM_READS_CLOSED, STREAM_WRITES_CLOSED ->
                 "#" + numbers[0] + (numbers.length > 1 ? " code=" + numbers[1] : "");
+            case RECEIPT -> "frames=" + numbers[0];
+            case STREAM_CREDIT_RETURN -> "#" + numbers[0] + " -" + numbers[1];
             case GO_AWAY -> "#" + numbers[0] + " #" + numbers[1];
         };
         return frame.type().label + " " + fields;

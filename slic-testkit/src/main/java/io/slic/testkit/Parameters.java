@@ -45,7 +45,7 @@ public final class Parameters {
         return PLAIN;
     }
 
-    /** {@return IceRPC's defaults, with the four extensions of this library} */
+    /** {@return IceRPC's defaults, with the extensions of feature bits 0 to 3} */
     public static Parameters extended() {
         return PLAIN.with(EXTENSIONS, 0b1111);
     }

@@ -3,12 +3,7 @@ package io.slic.testkit;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.HashSet;
 import java.util.List;
-import java.util.Set;
-import java.util.concurrent.Callable;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.junit.jupiter.api.extension.AfterEachCallback;
 import org.junit.jupiter.api.extension.BeforeEachCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
@@ -30,26 +25,27 @@ import org.junit.jupiter.api.extension.ParameterResolver;
  *   <li>a virtual or non-daemon thread that it started.
  * </ul>
  *
+ * <p>A connection of a client or server that is older than the test is not the test's. If the class has code that runs
+ * after its last test, such as an {@code @AfterAll} method, connections and threads have until that is over; a leak then
+ * fails the class, and names the test.
+ *
  * <p>The extension blocks for up to two seconds while these end; the configuration parameter {@code
  * slic.testkit.leakTimeoutMillis} changes that. It looks at every thread of the JVM, so tests that use it must not run
  * in parallel with others. It is for JUnit's threads alone.
  */
 public final class SlicExtension implements ParameterResolver, BeforeEachCallback, AfterEachCallback {
     private static final ExtensionContext.Namespace NAMESPACE = ExtensionContext.Namespace.create(SlicExtension.class);
-    private static final Pattern CONNECTION_THREAD = Pattern.compile("(slic-(?:client|server)-\\d+)-timer");
 
     private record Injected(SlicPair pair, RecordingConnection recording) {}
 
-    private record Watch(Set<Long> earlierThreads, List<Injected> injected) {}
+    private record Watch(Leftovers leftovers, List<Injected> injected) {}
 
     /** Creates the extension, as JUnit does. */
     public SlicExtension() {}
 
     @Override
     public void beforeEach(ExtensionContext context) throws IOException {
-        var watch = new Watch(new HashSet<>(), new ArrayList<>());
-        LiveThread.all().forEach(thread -> watch.earlierThreads().add(thread.id()));
-        context.getStore(NAMESPACE).put(Watch.class, watch);
+        context.getStore(NAMESPACE).put(Watch.class, new Watch(Leftovers.watch(), new ArrayList<>()));
     }
 
     @Override
@@ -84,17 +80,34 @@ public final class SlicExtension implements ParameterResolver, BeforeEachCallbac
         Duration patience = Duration.ofMillis(context.getConfigurationParameter("slic.testkit.leakTimeoutMillis")
                 .map(Long::parseLong)
                 .orElse(2000L));
-        Throwable failure = context.getExecutionException().orElse(null);
         try {
+            Throwable failure = context.getExecutionException().orElse(null);
             if (failure != null) {
                 watch.injected().forEach(each -> failure.addSuppressed(new Conversation(each.recording())));
                 return;
             }
-            awaitNone(() -> leakedStreams(watch), patience);
+            awaitNone("the test", () -> leakedStreams(watch), patience);
+            closePairs(watch);
+            checkLeftovers(context, watch.leftovers().atTheEnd(), patience);
         } finally {
-            watch.injected().forEach(each -> each.pair().close());
+            closePairs(watch);
+            watch.leftovers().stopWatching();
         }
-        awaitNone(() -> leakedThreads(watch), patience);
+    }
+
+    private static void closePairs(Watch watch) {
+        watch.injected().forEach(each -> each.pair().close());
+    }
+
+    private static void checkLeftovers(ExtensionContext test, Leftovers.Finder leftovers, Duration patience)
+            throws IOException, InterruptedException {
+        ExtensionContext lastToEnd = ClassTeardown.around(test).orElse(null);
+        if (lastToEnd == null) {
+            awaitNone("the test", leftovers, patience);
+        } else if (!leftovers.find().isEmpty()) {
+            String name = "the test " + test.getRequiredTestMethod().getName();
+            lastToEnd.getStore(NAMESPACE).put(test.getUniqueId(), new LateCheck(name, leftovers, patience));
+        }
     }
 
     private static List<String> leakedStreams(Watch watch) {
@@ -110,31 +123,26 @@ public final class SlicExtension implements ParameterResolver, BeforeEachCallbac
         return leaks;
     }
 
-    /** A connection's timer runs for as long as the connection does, and its other threads add nothing to say. */
-    private static List<String> leakedThreads(Watch watch) throws IOException {
-        List<String> connections = new ArrayList<>();
-        List<String> threads = new ArrayList<>();
-        for (LiveThread thread : LiveThread.all()) {
-            if (!watch.earlierThreads().contains(thread.id())) {
-                Matcher timer = CONNECTION_THREAD.matcher(thread.name());
-                if (timer.matches()) {
-                    connections.add("a connection: " + timer.group(1));
-                }
-                threads.add("a thread: " + thread.stack());
-            }
-        }
-        return connections.isEmpty() ? threads : connections;
-    }
-
-    private static void awaitNone(Callable<List<String>> finder, Duration patience) throws Exception {
+    private static void awaitNone(String test, Leftovers.Finder finder, Duration patience)
+            throws IOException, InterruptedException {
         long start = System.nanoTime();
         long pauseMillis = 1;
-        for (List<String> leaks = finder.call(); !leaks.isEmpty(); leaks = finder.call()) {
+        for (List<String> leaks = finder.find(); !leaks.isEmpty(); leaks = finder.find()) {
             if (System.nanoTime() - start > patience.toNanos()) {
-                throw new AssertionError("the test leaked " + String.join("\nand ", leaks));
+                throw new AssertionError(test + " leaked " + String.join("\nand ", leaks));
             }
             Thread.sleep(pauseMillis);
             pauseMillis = Math.min(2 * pauseMillis, 100);
+        }
+    }
+
+    /** JUnit closes a class's store after all else of that class, other extensions and {@code @AutoClose} included. */
+    @SuppressWarnings("deprecation") // Before 5.13, JUnit closes only a CloseableResource.
+    private record LateCheck(String test, Leftovers.Finder leftovers, Duration patience)
+            implements AutoCloseable, ExtensionContext.Store.CloseableResource {
+        @Override
+        public void close() throws IOException, InterruptedException {
+            awaitNone(test, leftovers, patience);
         }
     }
 

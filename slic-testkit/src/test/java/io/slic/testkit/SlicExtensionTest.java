@@ -10,12 +10,20 @@ import java.util.Optional;
 import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Disabled;
+import org.junit.jupiter.api.Nested;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.platform.engine.TestExecutionResult;
+import org.junit.platform.testkit.engine.EngineExecutionResults;
 import org.junit.platform.testkit.engine.EngineTestKit;
+import org.junit.platform.testkit.engine.Events;
 
 class SlicExtensionTest {
     private static final Queue<Runnable> cleanUp = new ConcurrentLinkedQueue<>();
@@ -66,6 +74,58 @@ class SlicExtensionTest {
         }
     }
 
+    @Disabled("the enclosing class runs these")
+    @ExtendWith(SlicExtension.class)
+    static class WithAfterAll {
+        private static ExecutorService pool;
+        private static SlicPair shared;
+
+        @BeforeAll
+        static void start() {
+            pool = Executors.newFixedThreadPool(1);
+            shared = null;
+        }
+
+        @AfterAll
+        static void stop() {
+            pool.close();
+            if (shared != null) {
+                shared.close();
+            }
+        }
+
+        @Test
+        void startsSharedThings(SlicPair pair) throws Exception {
+            shared = pool.submit(() -> SlicPair.inMemory()).get();
+        }
+
+        @Test
+        void leaksAConnection(SlicPair pair) throws IOException {
+            cleanUp.add(SlicPair.inMemory()::close);
+        }
+
+        @Test
+        void leaksAThread(SlicPair pair) {
+            Samples.leak(Thread.ofVirtual());
+        }
+    }
+
+    @Disabled("the enclosing class runs this")
+    @ExtendWith(SlicExtension.class)
+    static class WithAutoClose {
+        @AutoClose
+        static ExecutorService pool;
+
+        @Nested
+        class Inner {
+            @Test
+            void startsAPoolsThread(SlicPair pair) throws Exception {
+                pool = Executors.newFixedThreadPool(1);
+                pool.submit(() -> pair.client().ping()).get();
+            }
+        }
+    }
+
     @AfterEach
     void endWhatLeaked() {
         cleanUp.forEach(Runnable::run);
@@ -74,7 +134,7 @@ class SlicExtensionTest {
 
     @Test
     void aTidyTestPasses() {
-        assertThat(run("tidy", 10_000)).isEmpty();
+        assertThat(run(Samples.class, "tidy", 10_000)).isEmpty();
     }
 
     @Test
@@ -96,6 +156,20 @@ class SlicExtensionTest {
     }
 
     @Test
+    void whatTheClassEndsAfterItsLastTestIsNoLeak() {
+        assertThat(run(WithAfterAll.class, "startsSharedThings", 10_000)).isEmpty();
+        assertThat(run(WithAutoClose.Inner.class, "startsAPoolsThread", 10_000)).isEmpty();
+    }
+
+    @Test
+    void whatOutlivesTheClassFailsItAndNamesTheTest() {
+        assertThat(run(WithAfterAll.class, "leaksAConnection", 150).orElseThrow())
+                .hasMessageContaining("the test leaksAConnection leaked a connection: slic-client-");
+        assertThat(run(WithAfterAll.class, "leaksAThread", 150).orElseThrow())
+                .hasMessageContainingAll("the test leaksAThread leaked a thread", "forgotten");
+    }
+
+    @Test
     void aFailureShowsTheConversation() {
         Throwable failure = failureOf("fails");
         assertThat(failure).hasMessage("on purpose");
@@ -103,20 +177,26 @@ class SlicExtensionTest {
     }
 
     private static Throwable failureOf(String sample) {
-        return run(sample, 150).orElseThrow();
+        return failureIn(execute(Samples.class, sample, 150).testEvents()).orElseThrow();
     }
 
-    private static Optional<Throwable> run(String sample, int patienceMillis) {
-        return EngineTestKit.engine("junit-jupiter")
+    private static Optional<Throwable> run(Class<?> samples, String sample, int patienceMillis) {
+        return failureIn(execute(samples, sample, patienceMillis).allEvents());
+    }
+
+    private static EngineExecutionResults execute(Class<?> samples, String sample, int patienceMillis) {
+        EngineExecutionResults results = EngineTestKit.engine("junit-jupiter")
                 .configurationParameter("junit.jupiter.conditions.deactivate", "org.junit.*DisabledCondition")
                 .configurationParameter("slic.testkit.leakTimeoutMillis", Integer.toString(patienceMillis))
-                .selectors(selectMethod(Samples.class, sample, SlicPair.class))
-                .execute()
-                .testEvents()
-                .finished()
-                .list()
-                .getFirst()
-                .getRequiredPayload(TestExecutionResult.class)
-                .getThrowable();
+                .selectors(selectMethod(samples, sample, SlicPair.class))
+                .execute();
+        assertThat(results.testEvents().finished().count()).isOne();
+        return results;
+    }
+
+    private static Optional<Throwable> failureIn(Events events) {
+        return events.failed().stream()
+                .flatMap(event -> event.getRequiredPayload(TestExecutionResult.class).getThrowable().stream())
+                .findFirst();
     }
 }
