@@ -6,11 +6,16 @@
   <parent>
     <groupId>io.slic</groupId>
     <artifactId>slic-parent</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
 
   <artifactId>slic-tcp</artifactId>
   <description>Slic over TCP, TLS and Unix sockets, with a server, a client and java.net sockets.</description>
+
+  <properties>
+    <!-- The contract suites skip what a transport cannot do, which Surefire would print as a warning for each class. -->
+    <surefire.printSummary>false</surefire.printSummary>
+  </properties>
 
   <dependencies>
     <dependency>

@@ -1,22 +1,16 @@
 package io.slic.socket;
 
-import static io.slic.socket.SocketIo.LOG;
 import static java.util.Objects.requireNonNull;
 
 import io.slic.SlicConnection;
 import io.slic.SlicStream;
 import io.slic.StreamHandler;
-import io.slic.socket.internal.Answer;
-import io.slic.socket.internal.Endpoint;
-import io.slic.socket.internal.Preamble;
-import io.slic.socket.internal.Request;
+import io.slic.socket.internal.impl.Switchboard;
 import io.slic.tcp.SlicClient;
 import java.io.IOException;
-import java.lang.System.Logger.Level;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
-import java.util.Optional;
 import javax.net.ServerSocketFactory;
 import org.jspecify.annotations.Nullable;
 
@@ -30,8 +24,7 @@ import org.jspecify.annotations.Nullable;
  * throw as the JDK's do.
  */
 public final class SlicServerSocketFactory extends ServerSocketFactory implements StreamHandler {
-    private final PortTable ports = new PortTable();
-    private volatile boolean originsTrusted;
+    private final Switchboard switchboard = new Switchboard();
 
     private SlicServerSocketFactory() {}
 
@@ -50,7 +43,7 @@ public final class SlicServerSocketFactory extends ServerSocketFactory implement
     public static SlicServerSocketFactory of(SlicConnection connection) {
         requireNonNull(connection, "connection");
         var factory = create();
-        factory.serveInBackground(() -> Serving.serve(connection, factory));
+        factory.switchboard.serve(connection);
         return factory;
     }
 
@@ -64,7 +57,7 @@ public final class SlicServerSocketFactory extends ServerSocketFactory implement
     public static SlicServerSocketFactory of(SlicClient client) {
         requireNonNull(client, "client");
         var factory = create();
-        factory.serveInBackground(() -> Serving.serve(client, factory));
+        factory.switchboard.serve(client);
         return factory;
     }
 
@@ -75,7 +68,7 @@ public final class SlicServerSocketFactory extends ServerSocketFactory implement
      * @param trusted true to report the original address that the peer claims, as suits a peer that is a relay
      */
     public void setOriginsTrusted(boolean trusted) {
-        originsTrusted = trusted;
+        switchboard.setOriginsTrusted(trusted);
     }
 
     /**
@@ -87,19 +80,12 @@ public final class SlicServerSocketFactory extends ServerSocketFactory implement
      */
     @Override
     public void handle(SlicStream stream) {
-        try {
-            route(stream, Preamble.awaitRequest(stream, Preamble.REQUEST_TIMEOUT));
-        } catch (IOException failure) {
-            LOG.log(Level.DEBUG, () -> stream + " did not become a socket", failure);
-        } catch (InterruptedException interrupt) {
-            stream.abort();
-            Thread.currentThread().interrupt();
-        }
+        switchboard.handle(stream);
     }
 
     @Override
     public ServerSocket createServerSocket() {
-        return new StreamServerSocket(ports);
+        return switchboard.newServerSocket();
     }
 
     @Override
@@ -117,38 +103,5 @@ public final class SlicServerSocketFactory extends ServerSocketFactory implement
         ServerSocket socket = createServerSocket();
         socket.bind(new InetSocketAddress(address, port), backlog);
         return socket;
-    }
-
-    private void route(SlicStream stream, Request request) throws IOException, InterruptedException {
-        Backlog backlog = ports.find(request.target().port());
-        if (request.kind() != Request.Kind.CONNECT) {
-            Preamble.refuse(stream, Answer.Status.NOT_ALLOWED);
-        } else if (backlog == null) {
-            Preamble.refuse(stream, Answer.Status.REFUSED);
-        } else {
-            SlicConnection connection = stream.connection();
-            InetSocketAddress local = Addresses.localOf(backlog.address, connection.localAddress());
-            var link = new Link(stream, local, remoteOf(connection, request.origin()));
-            if (backlog.admit(link)) {
-                link.awaitRelease();
-            }
-        }
-    }
-
-    private InetSocketAddress remoteOf(SlicConnection connection, Endpoint origin) {
-        Optional<InetAddress> claimed = originsTrusted ? Addresses.parseLiteral(origin.host()) : Optional.empty();
-        InetAddress address =
-                claimed.or(() -> Addresses.ipOf(connection.remoteAddress())).orElse(InetAddress.getLoopbackAddress());
-        return new InetSocketAddress(address, origin.port() != 0 ? origin.port() : Addresses.nextEphemeralPort());
-    }
-
-    private void serveInBackground(Runnable serving) {
-        Thread.ofVirtual().name("slic-socket-serve").start(() -> {
-            try {
-                serving.run();
-            } finally {
-                ports.close();
-            }
-        });
     }
 }

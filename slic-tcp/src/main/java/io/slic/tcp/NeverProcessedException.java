@@ -9,7 +9,12 @@ import java.io.IOException;
 public final class NeverProcessedException extends IOException {
     private static final long serialVersionUID = 1;
 
-    NeverProcessedException(IOException cause) {
+    /**
+     * Makes one.
+     *
+     * @param cause why the call failed
+     */
+    public NeverProcessedException(IOException cause) {
         super("the call was never processed: " + cause.getMessage(), cause);
     }
 }

@@ -9,7 +9,12 @@ import java.io.IOException;
 public final class OutcomeUnknownException extends IOException {
     private static final long serialVersionUID = 1;
 
-    OutcomeUnknownException(IOException cause) {
+    /**
+     * Makes one.
+     *
+     * @param cause why the call failed
+     */
+    public OutcomeUnknownException(IOException cause) {
         super("the outcome of the call is unknown: " + cause.getMessage(), cause);
     }
 }

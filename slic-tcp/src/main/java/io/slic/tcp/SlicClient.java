@@ -6,30 +6,43 @@ import io.slic.SlicConnection;
 import io.slic.SlicException;
 import io.slic.SlicOptions;
 import io.slic.SlicStream;
+import io.slic.internal.support.Deadline;
+import io.slic.tcp.internal.client.Call;
+import io.slic.tcp.internal.client.ClientPlan;
+import io.slic.tcp.internal.client.ClientPolicy;
+import io.slic.tcp.internal.client.Preparation;
+import io.slic.tcp.internal.client.SessionPool;
+import io.slic.tcp.internal.dial.Target;
+import io.slic.tcp.internal.proxy.ProxyServer;
+import io.slic.tcp.internal.session.PlainSession;
+import io.slic.tcp.internal.session.Session;
+import io.slic.tcp.internal.session.SessionSource;
+import io.slic.tcp.internal.session.Sessions;
 import java.io.Closeable;
 import java.io.IOException;
 import java.net.SocketAddress;
 import java.net.SocketTimeoutException;
+import java.net.URI;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Random;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A connection that is there when it is needed. The client connects on first use, shares that connection among all
- * threads, and makes a new one when it ends or its server shuts down. It tries each address in turn, and pauses with
- * backoff and jitter after they have all failed.
+ * threads, and makes a new one when it ends or its server shuts down. It tries the addresses in turn, giving each
+ * a quarter of a second before the next is tried beside it, and pauses with backoff and jitter after they have all
+ * failed. It can instead {@linkplain Builder#spreadCalls spread calls} over all of them.
  *
  * <p>Any number of threads may call any method at once, and every method but {@link #builder} blocks. A timeout or an
  * interrupt affects that call alone. A failure that waiting cannot cure, such as an untrusted certificate at every
  * address, is thrown at once. A negative timeout or size is an {@link IllegalArgumentException}.
  */
 public final class SlicClient implements Closeable {
-    private final Reconnector reconnector;
+    private final SessionPool<PlainSession> pool;
 
-    private SlicClient(Reconnector reconnector) {
-        this.reconnector = reconnector;
+    private SlicClient(SessionPool<PlainSession> pool) {
+        this.pool = pool;
     }
 
     /** {@return a builder that starts from the defaults} */
@@ -54,33 +67,13 @@ public final class SlicClient implements Closeable {
         if (maxReplySize < 0) {
             throw new IllegalArgumentException("maxReplySize must not be negative: " + maxReplySize);
         }
-        Deadline end = Deadline.after(deadline);
-        SlicException earlier = null;
-        while (true) {
-            SlicStream stream;
-            try {
-                stream = open(end, earlier);
-            } catch (IOException failure) {
-                throw new NeverProcessedException(failure);
+        try {
+            return new Call(pool, Deadline.after(deadline)).exchange(request, maxReplySize);
+        } catch (Call.Failed failed) {
+            if (failed.neverProcessed()) {
+                throw new NeverProcessedException(failed.failure());
             }
-            try {
-                if (end.hasPassed()) {
-                    throw new SocketTimeoutException("timed out before the request was sent");
-                }
-                byte[] reply = Exchange.run(stream, request, end, maxReplySize);
-                stream.close();
-                return reply;
-            } catch (IOException failure) {
-                stream.abort();
-                if (failure instanceof SlicException ended && isWorthRetrying(ended, stream.connection())) {
-                    earlier = ended;
-                } else if (stream.id().isEmpty()
-                        || (failure instanceof SlicException ended && ended.neverProcessed())) {
-                    throw new NeverProcessedException(failure);
-                } else {
-                    throw new OutcomeUnknownException(failure);
-                }
-            }
+            throw new OutcomeUnknownException(failed.failure());
         }
     }
 
@@ -93,97 +86,63 @@ public final class SlicClient implements Closeable {
      * @throws IOException if there is none in time, the server refuses this client, or the client is closed
      */
     public SlicStream openStream(Duration timeout) throws IOException {
-        return open(Deadline.after(timeout), null);
+        return new Call(pool, Deadline.after(timeout)).open();
     }
 
     /**
-     * Gives the shared connection. If there is none it waits out any backoff and tries each address once.
+     * Gives the shared connection, or the least busy one if calls are spread. If there is none it waits out any backoff
+     * and tries each address once.
      *
      * @return a connection, which may end at any moment and stays the client's to close
      * @throws IOException a {@link java.net.ConnectException} with the last cause if every address failed
      */
     public SlicConnection connection() throws IOException {
-        return reconnector.get(Deadline.never(), false);
+        return pool.getInOneRound().connection();
     }
 
     /**
-     * Gives the shared connection, and keeps trying to make one if there is none.
+     * Gives a connection as {@link #connection()} does, and keeps trying to make one if there is none.
      *
      * @param timeout how long to keep trying
      * @return a connection, which may end at any moment and stays the client's to close
      * @throws IOException a {@link SocketTimeoutException} with the last cause if there is none in time
      */
     public SlicConnection connection(Duration timeout) throws IOException {
-        return reconnector.get(Deadline.after(timeout), true);
+        return pool.get(Deadline.after(timeout)).connection();
     }
 
     /**
-     * Closes the connections that have not ended, as {@link SlicConnection#close()} does, and makes no more. Calls in
-     * flight fail. What an earlier connection lost is told by its streams and by its own {@code close}, not here.
+     * Closes the connections as {@link SlicConnection#close()} does, and makes no more. Calls in flight fail. It also
+     * reports what an earlier connection lost, if no other call has.
      *
      * @throws IOException if a finished stream may not have been delivered
      */
     @Override
     public void close() throws IOException {
-        IOException first = null;
-        for (SlicConnection connection : reconnector.stop()) {
-            try {
-                connection.close();
-            } catch (IOException undelivered) {
-                if (first == null) {
-                    first = undelivered;
-                } else {
-                    first.addSuppressed(undelivered);
-                }
-            }
-        }
-        if (first != null) {
-            throw first;
-        }
-    }
-
-    /** The earlier failure, such as a busy server's, explains a timeout better than the timeout does. */
-    private SlicStream open(Deadline deadline, @Nullable SlicException earlier) throws IOException {
-        SlicException last = earlier;
-        while (true) {
-            SlicConnection connection;
-            try {
-                connection = reconnector.get(deadline, true);
-            } catch (SocketTimeoutException timeout) {
-                if (last == null || timeout.getCause() != null) {
-                    throw timeout;
-                }
-                throw (IOException)
-                        new SocketTimeoutException(timeout.getMessage() + "; " + last.getMessage()).initCause(last);
-            }
-            try {
-                return connection.openStream(deadline.left());
-            } catch (SlicException ended) {
-                if (!isWorthRetrying(ended, connection)) {
-                    throw ended;
-                }
-                last = ended;
-            }
-        }
-    }
-
-    /** A connection that is still open would say the same again, and so would a server that has refused this client. */
-    private static boolean isWorthRetrying(SlicException failure, SlicConnection connection) {
-        return failure.neverProcessed()
-                && !connection.isOpen()
-                && failure.code().orElse(0) != SlicConnection.CODE_REFUSED;
+        pool.close();
     }
 
     /** Collects a client's settings on one thread at a time. Nothing blocks. */
     public static final class Builder {
         private static final Duration LONGEST_BACKOFF = Duration.ofDays(1);
 
-        private final List<SocketAddress> addresses = new ArrayList<>();
+        static {
+            Sessions.registerClients(new Sessions.Clients() {
+                @Override
+                public <S extends Session> SessionSource<S> connect(Builder settings, Session.Opener<S> opener) {
+                    return settings.pool(
+                            Preparation.onAThread(settings.hook, opener), SlicTls.forProtocol(settings.tls, opener));
+                }
+            });
+        }
+
+        private final List<Target> targets = new ArrayList<>();
+        private @Nullable ProxyServer proxy;
         private @Nullable SlicTls tls;
         private SlicOptions options = SlicOptions.defaults();
-        private ConnectionHook hook = connection -> {};
-        private Duration firstBackoff = Duration.ofMillis(50);
-        private Duration longestBackoff = Duration.ofSeconds(5);
+        private @Nullable ConnectionHook hook;
+        private ClientPolicy.Backoff backoff = new ClientPolicy.Backoff(Duration.ofMillis(50), Duration.ofSeconds(5));
+        private boolean spread;
 
         private Builder() {}
 
@@ -194,7 +153,47 @@ public final class SlicClient implements Closeable {
          * @return this builder
          */
         public Builder addAddress(SocketAddress address) {
-            addresses.add(requireNonNull(address, "address"));
+            targets.add(Target.of(requireNonNull(address, "address"), null));
+            return this;
+        }
+
+        /**
+         * Adds a server that is reached through a proxy of its own.
+         *
+         * @param address a TCP address
+         * @param proxy as for {@link #proxy}
+         * @return this builder
+         * @throws IllegalArgumentException if the address is a Unix one, or the URI is not a proxy's
+         */
+        public Builder addAddress(SocketAddress address, URI proxy) {
+            targets.add(Target.of(requireNonNull(address, "address"), ProxyServer.parse(proxy)));
+            return this;
+        }
+
+        /**
+         * Sets the proxy for the servers that have none of their own. The proxy is given a server's name to look up, so
+         * an unresolved address need not be known on this machine. By default there is no proxy, whatever the
+         * environment and the JVM's properties say.
+         *
+         * @param proxy {@code http://[USER:PASSWORD@]HOST[:PORT]} for HTTP CONNECT, or the same with {@code socks5://};
+         *     the user and the password are percent-encoded
+         * @return this builder
+         * @throws IllegalArgumentException if the URI has another form
+         */
+        public Builder proxy(URI proxy) {
+            this.proxy = ProxyServer.parse(proxy);
+            return this;
+        }
+
+        /**
+         * Sets whether to keep a connection to every address, and to every address of an unresolved name, and give each
+         * call to the one with the fewest open streams. By default the client keeps one connection and fails over.
+         *
+         * @param spread whether to spread calls
+         * @return this builder
+         */
+        public Builder spreadCalls(boolean spread) {
+            this.spread = spread;
             return this;
         }
 
@@ -245,8 +244,7 @@ public final class SlicClient implements Closeable {
                 throw new IllegalArgumentException(
                         "a backoff must be positive, grow, and be a day at most, not " + first + " to " + longest);
             }
-            firstBackoff = first;
-            longestBackoff = longest;
+            backoff = new ClientPolicy.Backoff(first, longest);
             return this;
         }
 
@@ -255,15 +253,23 @@ public final class SlicClient implements Closeable {
          *
          * @return the client
          * @throws IllegalStateException if there is no address
-         * @throws IllegalArgumentException if TLS is set for a Unix address
+         * @throws IllegalArgumentException if TLS or a proxy is set for a Unix address
          */
         public SlicClient build() {
-            if (addresses.isEmpty()) {
+            return new SlicClient(pool(Preparation.plain(hook), tls));
+        }
+
+        private <S extends Session> SessionPool<S> pool(Preparation<S> preparation, @Nullable SlicTls tls) {
+            if (targets.isEmpty()) {
                 throw new IllegalStateException("a client needs at least one address");
             }
-            addresses.forEach(address -> Transports.checkTlsPossible(address, tls));
-            var backoff = new Backoff(addresses.size(), firstBackoff, longestBackoff, new Random());
-            return new SlicClient(new Reconnector(List.copyOf(addresses), tls, options, hook, backoff));
+            targets.forEach(target -> SlicTcp.checkTlsPossible(target.address(), tls));
+            List<Target> routed = targets.stream()
+                    .map(target -> target.proxy() == null ? Target.of(target.address(), proxy) : target)
+                    .distinct()
+                    .toList();
+            return new SessionPool<>(
+                    new ClientPlan<>(routed, spread, backoff, SlicTcp.course(tls, options), preparation));
         }
     }
 }

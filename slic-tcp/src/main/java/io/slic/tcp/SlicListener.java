@@ -1,40 +1,49 @@
 package io.slic.tcp;
 
+import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
 import io.slic.SlicConnection;
 import io.slic.SlicOptions;
+import io.slic.internal.support.Deadline;
+import io.slic.tcp.internal.accept.Acceptor;
+import io.slic.tcp.internal.accept.HeapLimits;
+import io.slic.tcp.internal.session.Background;
+import io.slic.tcp.internal.threads.Waits;
 import java.io.Closeable;
 import java.io.IOException;
 import java.net.SocketAddress;
 import java.net.SocketException;
 import java.net.SocketTimeoutException;
 import java.time.Duration;
-import java.util.ArrayDeque;
-import java.util.List;
 import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Semaphore;
-import java.util.concurrent.locks.Condition;
-import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Gives out incoming connections, as a {@code ServerSocket} does; {@link SlicTcp#listen} makes one. Handshakes run in
- * the background, so a slow or failed one delays no other, and is never seen here. Up to 128 connections wait to be
- * accepted, and further clients are told that the server is busy.
+ * the background, so a slow or failed one delays no other, and is never seen here. As many connections may wait to be
+ * accepted as a {@link SlicServer} takes by default, and further clients are told that the server is busy.
  *
  * <p>Any thread may call any method. Only {@code accept} blocks.
  */
 public final class SlicListener implements Closeable {
-    private static final int BACKLOG = 128;
+    private final Queue<SlicConnection> ready = new ConcurrentLinkedQueue<>();
 
-    private final Semaphore room = new Semaphore(BACKLOG);
-    private final ReentrantLock lock = new ReentrantLock();
-    private final Condition changed = lock.newCondition();
-    private final Queue<SlicConnection> ready = new ArrayDeque<>();
+    /** A permit for each connection that is ready, and one that waiters pass on once the listener is closed. */
+    private final Semaphore news = new Semaphore(0);
+
+    private final Semaphore room;
     private final Acceptor acceptor;
-    private boolean closed;
+    private volatile boolean closed;
 
     SlicListener(SocketAddress address, @Nullable SlicTls tls, SlicOptions options) throws IOException {
-        acceptor = new Acceptor(address, tls, options, Acceptor.DEFAULT_MAX_HANDSHAKES, room, this::offer);
+        SlicTcp.checkTlsPossible(address, tls);
+        HeapLimits limits = HeapLimits.ofThisProcess(tls != null);
+        Acceptor.Handshake handshake = SlicTcp.answering(tls, requireNonNull(options, "options"));
+        room = new Semaphore(limits.connections());
+        acceptor = new Acceptor(address, handshake, limits.handshakes(), room, () -> this::offer);
         acceptor.start();
     }
 
@@ -69,57 +78,46 @@ public final class SlicListener implements Closeable {
     @Override
     public void close() {
         acceptor.close();
-        List<SlicConnection> unaccepted;
-        lock.lock();
-        try {
-            closed = true;
-            unaccepted = List.copyOf(ready);
-            ready.clear();
-            changed.signalAll();
-        } finally {
-            lock.unlock();
-        }
-        unaccepted.forEach(SlicListener::turnAway);
+        closed = true;
+        turnAwayTheUnaccepted();
+        news.release();
     }
 
     private SlicConnection accept(Deadline deadline) throws IOException {
-        lock.lock();
+        if (closed) {
+            throw closedFailure();
+        }
         try {
-            while (ready.isEmpty()) {
-                if (closed) {
-                    throw new SocketException("the listener is closed");
-                }
-                if (deadline.hasPassed()) {
-                    throw new SocketTimeoutException("timed out waiting for a connection");
-                }
-                changed.awaitNanos(deadline.left().toNanos());
+            if (!news.tryAcquire() && !news.tryAcquire(deadline.nanosLeft(), NANOSECONDS)) {
+                throw new SocketTimeoutException("timed out waiting for a connection");
             }
-            room.release();
-            return ready.remove();
         } catch (InterruptedException interrupt) {
             throw Waits.interrupted("a connection");
-        } finally {
-            lock.unlock();
         }
+        SlicConnection connection = ready.poll();
+        if (connection == null) {
+            news.release();
+            throw closedFailure();
+        }
+        room.release();
+        return connection;
+    }
+
+    private static SocketException closedFailure() {
+        return new SocketException("the listener is closed");
     }
 
     private void offer(SlicConnection connection) {
-        lock.lock();
-        try {
-            if (closed) {
-                turnAway(connection);
-            } else {
-                ready.add(connection);
-                changed.signal();
-            }
-        } finally {
-            lock.unlock();
+        ready.add(connection);
+        news.release();
+        if (closed) {
+            turnAwayTheUnaccepted();
         }
     }
 
-    private static void turnAway(SlicConnection connection) {
-        Thread.ofVirtual()
-                .name("slic-refusal")
-                .start(() -> Transports.closeQuietly(() -> connection.close(SlicConnection.CODE_SERVER_BUSY)));
+    private void turnAwayTheUnaccepted() {
+        for (SlicConnection connection = ready.poll(); connection != null; connection = ready.poll()) {
+            Background.beginClose(connection, SlicConnection.CODE_SERVER_BUSY);
+        }
     }
 }

@@ -1,28 +1,32 @@
 package io.slic.tcp;
 
-import static io.slic.tcp.Transports.LOG;
-import static io.slic.tcp.Transports.closeQuietly;
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import io.slic.SlicConnection;
 import io.slic.SlicOptions;
+import io.slic.SlicStream;
 import io.slic.StreamHandler;
+import io.slic.WindowBudget;
+import io.slic.internal.driver.Handlers;
+import io.slic.internal.support.Deadline;
+import io.slic.tcp.internal.accept.Acceptor;
+import io.slic.tcp.internal.accept.HeapLimits;
+import io.slic.tcp.internal.server.Guests;
+import io.slic.tcp.internal.server.ServerPlan;
+import io.slic.tcp.internal.session.Session;
+import io.slic.tcp.internal.session.Sessions;
+import io.slic.tcp.internal.threads.Quietly;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InterruptedIOException;
-import java.lang.System.Logger.Level;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;
 import java.time.Duration;
-import java.util.ArrayList;
-import java.util.Collection;
 import java.util.List;
-import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Semaphore;
-import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,25 +37,13 @@ import org.jspecify.annotations.Nullable;
  * <p>Any thread may call any method. {@link #shutdown}, {@link #close} and {@link #awaitTermination} block.
  */
 public final class SlicServer implements Closeable {
-    /** What handlers get, after their connections have closed, to notice that or to serve streams that were kept. */
-    private static final Duration LAST_CHANCE = Duration.ofSeconds(1);
-
-    private final StreamHandler handler;
-    private final ConnectionHook hook;
-    private final Semaphore room;
-    private final Semaphore handlerPermits;
+    private final Guests guests;
     private final Acceptor acceptor;
-    private final Map<SlicConnection, Thread> serving = new ConcurrentHashMap<>();
     private final CountDownLatch terminated = new CountDownLatch(1);
-    private volatile boolean stopping;
 
-    private SlicServer(Builder builder, StreamHandler handler) throws IOException {
-        this.handler = handler;
-        this.hook = builder.hook;
-        this.room = new Semaphore(builder.maxConnections);
-        this.handlerPermits = new Semaphore(builder.maxHandlers, true);
-        this.acceptor =
-                new Acceptor(builder.address, builder.tls, builder.options, builder.maxHandshakes, room, this::serve);
+    private SlicServer(Guests guests, Acceptor acceptor) {
+        this.guests = guests;
+        this.acceptor = acceptor;
     }
 
     /** {@return a builder that starts from the defaults} */
@@ -66,7 +58,7 @@ public final class SlicServer implements Closeable {
 
     /** {@return the connections that count against the limit now: open, or ended with streams still being served} */
     public List<SlicConnection> connections() {
-        return List.copyOf(serving.keySet());
+        return guests.connections();
     }
 
     /**
@@ -81,20 +73,10 @@ public final class SlicServer implements Closeable {
      */
     public boolean shutdown(Duration timeout) throws InterruptedIOException {
         Deadline deadline = Deadline.after(timeout);
-        stopping = true;
         acceptor.close();
         try {
-            boolean drained = drainConnections(deadline);
-            boolean served =
-                    joinAll(serving.values(), deadline) || joinAll(serving.values(), Deadline.after(LAST_CHANCE));
-            return drained && served;
-        } catch (InterruptedException interrupt) {
-            throw Waits.interrupted("the server to shut down");
+            return guests.shutdown(deadline);
         } finally {
-            serving.forEach((connection, thread) -> {
-                connection.abort();
-                thread.interrupt();
-            });
             terminated.countDown();
         }
     }
@@ -104,7 +86,7 @@ public final class SlicServer implements Closeable {
     public void close() {
         // A thread that is closing because it was interrupted should still deliver the replies.
         boolean interrupted = Thread.interrupted();
-        closeQuietly(() -> shutdown(Duration.ZERO));
+        Quietly.close(() -> shutdown(Duration.ZERO));
         if (interrupted) {
             Thread.currentThread().interrupt();
         }
@@ -119,82 +101,23 @@ public final class SlicServer implements Closeable {
         terminated.await();
     }
 
-    private boolean drainConnections(Deadline deadline) throws InterruptedException {
-        var complete = new AtomicBoolean(true);
-        List<Thread> draining = new ArrayList<>();
-        for (SlicConnection connection : serving.keySet()) {
-            draining.add(Thread.ofVirtual().name("slic-shutdown").start(() -> {
-                try {
-                    if (!connection.shutdown(deadline.left())) {
-                        complete.set(false);
-                    }
-                } catch (IOException undelivered) {
-                    complete.set(false);
-                    LOG.log(Level.DEBUG, () -> connection + " did not close cleanly", undelivered);
-                }
-            }));
-        }
-        return joinAll(draining, Deadline.never()) && complete.get();
-    }
-
-    private static boolean joinAll(Collection<Thread> threads, Deadline deadline) throws InterruptedException {
-        for (Thread thread : threads) {
-            if (!thread.join(deadline.left())) {
-                return false;
-            }
-        }
-        return true;
-    }
-
-    /** Runs on the thread that did the handshake, for as long as the connection counts. */
-    private void serve(SlicConnection connection) {
-        Thread.currentThread().setName("slic-serve " + connection);
-        serving.put(connection, Thread.currentThread());
-        try {
-            if (stopping) {
-                connection.close(SlicConnection.CODE_SERVER_BUSY);
-            } else if (isAuthorized(connection)) {
-                connection.serve(handler, handlerPermits);
-                connection.whenEnded().join();
-            } else {
-                refuse(connection);
-            }
-        } catch (IOException failure) {
-            LOG.log(Level.DEBUG, () -> "stopped serving " + connection, failure);
-        } finally {
-            connection.abort();
-            room.release();
-            serving.remove(connection);
-        }
-    }
-
-    private static void refuse(SlicConnection connection) throws IOException {
-        try {
-            connection.close(SlicConnection.CODE_REFUSED);
-        } catch (IllegalStateException hookAcceptedAStream) {
-            connection.close(SlicConnection.CODE_ABORTED);
-        }
-    }
-
-    private boolean isAuthorized(SlicConnection connection) {
-        try {
-            hook.onConnection(connection);
-            return true;
-        } catch (Exception refusal) {
-            LOG.log(Level.INFO, () -> "refused " + connection + ": " + PeerText.escape(refusal.toString()));
-            return false;
-        }
-    }
-
-    /** Collects a server's settings on one thread at a time. Nothing blocks. */
+    /**
+     * Collects a server's settings on one thread at a time. Nothing blocks. The default bounds follow the most heap that
+     * the JVM may use, and assume that this server is the only large one in it.
+     */
     public static final class Builder {
+        static {
+            Sessions.registerServers((settings, opener) -> settings.start(SlicStream::abort, opener));
+        }
+
         private SocketAddress address = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
         private @Nullable SlicTls tls;
         private SlicOptions options = SlicOptions.defaults();
-        private ConnectionHook hook = connection -> {};
-        private int maxConnections = 10_000;
-        private int maxHandshakes = Acceptor.DEFAULT_MAX_HANDSHAKES;
-        private int maxHandlers = 100_000;
+        private @Nullable ConnectionHook hook;
+        private @Nullable Integer maxConnections;
+        private @Nullable Integer maxHandshakes;
+        private @Nullable Integer maxHandlers;
+        private ServerPlan.@Nullable MaxAge maxAge;
 
         private Builder() {}
 
@@ -221,7 +144,8 @@ public final class SlicServer implements Closeable {
         }
 
         /**
-         * Sets the limits and timeouts of each connection.
+         * Sets the limits and timeouts of each connection. Unless they name a shared window budget, the server makes
+         * one of a quarter of the heap.
          *
          * @param options the options
          * @return this builder
@@ -247,7 +171,8 @@ public final class SlicServer implements Closeable {
 
         /**
          * Bounds the connections. A further client is told {@link SlicConnection#CODE_SERVER_BUSY}. A connection that has
-         * ended counts until its streams are served. The default is 10,000.
+         * ended counts until its streams are served. The default is one for each 48 KiB of heap, or each 192 KiB with
+         * TLS, and 10,000 at most.
          *
          * @param count 1 or more
          * @return this builder
@@ -259,8 +184,9 @@ public final class SlicServer implements Closeable {
         }
 
         /**
-         * Bounds the clients that are still in their TLS or Slic handshake. A further one displaces the one that has
-         * taken longest. The default is 1,024.
+         * Bounds the clients that are still in their TLS or Slic handshake. A further one waits until a
+         * handshake ends or the oldest has taken a second, which drops that one. The default is one for each 48 KiB of
+         * heap, or each 256 KiB with TLS, and 10,000 at most.
          *
          * @param count 1 or more
          * @return this builder
@@ -273,7 +199,8 @@ public final class SlicServer implements Closeable {
 
         /**
          * Bounds the handlers that run at once over all connections, those of cancelled streams included. Further
-         * streams wait their turn. The default is 100,000; one connection never has more than its stream limits.
+         * streams wait their turn. The default is one for each 64 KiB of heap, and 100,000 at most, and a
+         * connection then leaves the last of them to others. One connection never has more than its stream limits.
          *
          * @param count 1 or more
          * @return this builder
@@ -285,7 +212,27 @@ public final class SlicServer implements Closeable {
         }
 
         /**
-         * Binds the address and starts to serve.
+         * Retires each connection as {@link SlicConnection#shutdown} does when it has reached an age, so that its client
+         * connects anew and a load balancer can even the load out. A random part of up to a fifth is taken off the age.
+         * By default connections are not retired.
+         *
+         * @param age how long a connection may take new streams
+         * @param grace how long its open streams may then go on before they are cut short
+         * @return this builder
+         * @throws IllegalArgumentException unless the age is positive and the grace is not negative
+         */
+        public Builder maxConnectionAge(Duration age, Duration grace) {
+            if (!age.isPositive() || grace.isNegative()) {
+                throw new IllegalArgumentException(
+                        "maxConnectionAge needs a positive age and no negative grace, not " + age + " and " + grace);
+            }
+            maxAge = new ServerPlan.MaxAge(age, grace);
+            return this;
+        }
+
+        /**
+         * Binds the address and starts to serve. A Unix socket file that nobody listens on is replaced. The hook and
+         * the handlers get this thread's inheritable thread-locals and context class loader.
          *
          * @param handler serves each stream
          * @return the running server
@@ -293,9 +240,32 @@ public final class SlicServer implements Closeable {
          * @throws IllegalArgumentException if TLS is set for a Unix address
          */
         public SlicServer start(StreamHandler handler) throws IOException {
-            var server = new SlicServer(this, requireNonNull(handler, "handler"));
-            server.acceptor.start();
-            return server;
+            return start(requireNonNull(handler, "handler"), null);
+        }
+
+        private SlicServer start(StreamHandler handler, Session.@Nullable Opener<?> opener) throws IOException {
+            SlicTcp.checkTlsPossible(address, tls);
+            HeapLimits limits = HeapLimits.ofThisProcess(tls != null);
+            var room = new Semaphore(requireNonNullElse(maxConnections, limits.connections()));
+            var plan = new ServerPlan(hook, opener, handler, maxAge);
+            Semaphore handlerPermits = maxHandlers == null
+                    ? new Handlers.FairPermits(limits.handlers())
+                    : new Semaphore(maxHandlers, true);
+            var guests = new Guests(plan, room, handlerPermits);
+            SlicOptions budgeted = options.sharedWindowBudget().isPresent()
+                    ? options
+                    : options.toBuilder()
+                            .sharedWindowBudget(WindowBudget.of(limits.windowGrowth()))
+                            .build();
+            int handshakes = requireNonNullElse(maxHandshakes, limits.handshakes());
+            var acceptor = new Acceptor(
+                    address,
+                    SlicTcp.answering(SlicTls.forProtocol(tls, opener), budgeted),
+                    handshakes,
+                    room,
+                    guests::expect);
+            acceptor.start();
+            return new SlicServer(guests, acceptor);
         }
 
         private static int positive(String name, int count) {

@@ -1,25 +1,36 @@
 package io.slic.tcp;
 
+import static java.net.StandardSocketOptions.SO_KEEPALIVE;
 import static java.util.Objects.requireNonNull;
 
 import io.slic.DuplexConnection;
 import io.slic.SlicConnection;
 import io.slic.SlicOptions;
+import io.slic.tcp.internal.accept.Acceptor;
+import io.slic.tcp.internal.dial.Course;
+import io.slic.tcp.internal.dial.Dialer;
+import io.slic.tcp.internal.dial.Target;
+import io.slic.tcp.internal.transport.ChannelTransport;
+import io.slic.tcp.internal.transport.SocketTransport;
+import io.slic.tcp.internal.transport.TlsWorkers;
 import java.io.IOException;
+import java.net.InetSocketAddress;
 import java.net.Socket;
 import java.net.SocketAddress;
 import java.net.SocketException;
 import java.nio.channels.SocketChannel;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
 import javax.net.ssl.SSLSocket;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Makes Slic connections on sockets. An address is a {@link java.net.InetSocketAddress} (IPv4 or IPv6) or a {@link
+ * Makes Slic connections on sockets. An address is a {@link InetSocketAddress} (IPv4 or IPv6) or a {@link
  * java.net.UnixDomainSocketAddress}; TLS needs the former, and is an {@link IllegalArgumentException} otherwise.
  *
  * <p>Any thread may call these methods. {@code connect} blocks for the socket, the TLS handshake and the Slic
- * handshake, each within the handshake timeout. An unresolved address is looked up then, and each address of its host
- * is tried in turn.
+ * handshake, each within the handshake timeout. An unresolved address is looked up then. If its host has several
+ * addresses, each gets a quarter of a second before the next is tried beside it, and the first to finish is used.
  */
 public final class SlicTcp {
     private SlicTcp() {}
@@ -114,12 +125,12 @@ public final class SlicTcp {
             return wrap(channel);
         }
         socket.setTcpNoDelay(true);
-        return new SocketTransport(socket, socket);
+        return new SocketTransport(socket);
     }
 
     /**
-     * Makes a transport of a connected TCP or Unix channel. It puts the channel in blocking mode and turns Nagle's
-     * algorithm off.
+     * Makes a transport of a connected TCP or Unix channel. It turns Nagle's algorithm off, and sets the blocking mode
+     * as it needs. A connection that is given this very transport needs no thread of its own.
      *
      * @param channel a connected channel, which the transport then owns
      * @return the transport
@@ -132,8 +143,48 @@ public final class SlicTcp {
         return new ChannelTransport(channel);
     }
 
-    static SlicConnection dial(SocketAddress address, @Nullable SlicTls tls, SlicOptions options) throws IOException {
-        requireNonNull(address, "address");
-        return SlicConnection.client(Transports.dial(address, tls, options.handshakeTimeout()), options);
+    static Course<SlicConnection> course(@Nullable SlicTls tls, SlicOptions options) {
+        return Course.toSlic(
+                tls != null,
+                options.handshakeTimeout(),
+                (channel, host) -> Handshakes.client(keptAlive(channel), host, tls, options));
+    }
+
+    static Acceptor.Handshake answering(@Nullable SlicTls tls, SlicOptions options) {
+        return new Acceptor.Handshake() {
+            @Override
+            public CompletableFuture<SlicConnection> start(SocketChannel channel, BooleanSupplier hasRoom) {
+                return Handshakes.server(keptAlive(channel), tls, options, hasRoom);
+            }
+
+            @Override
+            public boolean isBehind() {
+                return tls != null && TlsWorkers.areBehind();
+            }
+        };
+    }
+
+    static void checkTlsPossible(SocketAddress address, @Nullable SlicTls tls) {
+        if (tls != null && !(address instanceof InetSocketAddress)) {
+            throw new IllegalArgumentException("TLS needs a TCP address, not " + address);
+        }
+    }
+
+    /** With no idle timeout there are no Pings, and only TCP can find that the peer has gone. */
+    private static SocketChannel keptAlive(SocketChannel channel) {
+        try {
+            if (channel.supportedOptions().contains(SO_KEEPALIVE)) {
+                channel.setOption(SO_KEEPALIVE, true);
+            }
+        } catch (IOException broken) {
+            // The handshake fails on such a channel, and says why.
+        }
+        return channel;
+    }
+
+    private static SlicConnection dial(SocketAddress address, @Nullable SlicTls tls, SlicOptions options)
+            throws IOException {
+        checkTlsPossible(requireNonNull(address, "address"), tls);
+        return Dialer.connect(Target.of(address, null), course(tls, options));
     }
 }

@@ -2,7 +2,6 @@ package io.slic.faults;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.slic.SlicInputStream;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutionException;
@@ -44,7 +43,8 @@ final class Call<T> {
     /** Whether it waits for something other than a lock. */
     boolean isParked() {
         Object blocker = LockSupport.getBlocker(thread);
-        return blocker instanceof Condition || blocker instanceof SlicInputStream;
+        return blocker instanceof Condition
+                || (blocker != null && blocker.getClass().getSimpleName().equals("WaitList"));
     }
 
     boolean isDone() {

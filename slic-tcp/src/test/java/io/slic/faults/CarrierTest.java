@@ -11,56 +11,30 @@ import io.slic.testkit.Parameters;
 import io.slic.testkit.ScriptedPeer;
 import io.slic.testkit.SlicPair;
 import java.nio.ByteBuffer;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.concurrent.Semaphore;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.io.TempDir;
 
 /** Too few carrier threads cause no deadlock, and no live peer is declared dead. Each case has a JVM of its own. */
 class CarrierTest {
-    @TempDir
-    private Path folder;
-
     @Test
     void theThreadedTestsPassOnOneCarrier() throws Exception {
-        assertPasses(OnOneCarrier.class, 1);
+        ChildJvm.assertPasses(OnOneCarrier.class, ChildJvm.carriers(1));
     }
 
     @Test
     void connectionsSurviveEveryCarrierBeingBusyForLongerThanTheIdleTimeout() throws Exception {
-        assertPasses(WithCarriersBusy.class, 2);
+        ChildJvm.assertPasses(WithCarriersBusy.class, ChildJvm.carriers(2));
     }
 
     @Test
     void aFloodOfDroppedFramesLeavesTheCarrierToOthers() throws Exception {
-        assertPasses(UnderFlood.class, 1);
-    }
-
-    private void assertPasses(Class<?> main, int carriers) throws Exception {
-        Path log = folder.resolve("output.txt");
-        List<String> flags = List.of(
-                "-Djdk.virtualThreadScheduler.parallelism=" + carriers,
-                "-Djdk.virtualThreadScheduler.maxPoolSize=" + carriers);
-        Process child = ChildJvm.of(main, flags)
-                .redirectErrorStream(true)
-                .redirectOutput(log.toFile())
-                .start();
-        try {
-            boolean ended = child.waitFor(FaultTest.count(50, 1_800), TimeUnit.SECONDS);
-            assertThat(ended && child.exitValue() == 0)
-                    .as("%s", Files.readString(log))
-                    .isTrue();
-        } finally {
-            child.destroyForcibly().waitFor();
-        }
+        ChildJvm.assertPasses(UnderFlood.class, ChildJvm.carriers(1));
     }
 
     @SuppressWarnings("JUnitMethodInvoked") // Running these very tests under another scheduler is the point.
@@ -113,7 +87,11 @@ class CarrierTest {
                 @Override
                 public void close() {}
             };
-            SlicConnection connection = SlicConnection.server(flood, SlicOptions.defaults());
+            SlicConnection connection = SlicConnection.server(
+                    flood,
+                    SlicOptions.builder()
+                            .threadFactory(Thread.ofVirtual().factory())
+                            .build());
             for (int i = 0; i < 20; i++) {
                 Call.run(() -> {}).get();
             }

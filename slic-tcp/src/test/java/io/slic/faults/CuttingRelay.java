@@ -40,13 +40,16 @@ final class CuttingRelay implements Closeable {
         return connections.get();
     }
 
+    /** On a platform thread, since closing a socket that a virtual thread waits on now and then tells the peer nothing. */
     private static void forward(DuplexConnection from, DuplexConnection to) {
-        Call.run(() -> {
+        Thread.ofPlatform().daemon().name("test-relay").start(() -> {
             try (from;
                     to) {
                 for (var buffer = ByteBuffer.allocate(32 * 1024); from.read(buffer.clear()) >= 0; ) {
                     to.write(buffer.flip());
                 }
+            } catch (IOException cut) {
+                // Both sockets are closed, which is all that the two ends need to know.
             }
         });
     }

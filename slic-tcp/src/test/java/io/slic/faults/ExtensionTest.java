@@ -18,7 +18,7 @@ class ExtensionTest extends FaultTest {
     @Test
     void theOfferCanBeTurnedOff() throws Exception {
         Script offering = scriptServer(Transport.MEMORY, DEFAULTS, Parameters.plain());
-        assertThat(offering.peer().otherParameters().get(Parameters.EXTENSIONS)).hasValue(0b1111);
+        assertThat(offering.peer().otherParameters().get(Parameters.EXTENSIONS)).hasValue(0b11_1111);
         Script plain = scriptServer(Transport.MEMORY, PLAIN, Parameters.extended());
         assertThat(plain.peer().otherParameters().get(Parameters.EXTENSIONS)).isEmpty();
     }
@@ -160,8 +160,9 @@ class ExtensionTest extends FaultTest {
         peer.send(Frame.stream(4, "late"));
         assertThat(List.of(peer.next(), peer.next()))
                 .containsExactlyInAnyOrder(Frame.readsClosed(4), Frame.writesClosed(4));
+        // StreamReadsClosed would pass for proof that the one-way stream was delivered.
         peer.send(Frame.streamLast(2, "late"));
-        peer.expect(Frame.readsClosed(2));
+        peer.expectSilence(MOMENT);
     }
 
     /** One extension, beside a bit that nobody knows. */

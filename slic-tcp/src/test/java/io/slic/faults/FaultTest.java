@@ -66,7 +66,7 @@ abstract class FaultTest {
     }
 
     final SlicPair connect(Transport transport, SlicOptions options) throws Exception {
-        return connect(transport.connect(), options);
+        return connect(transport.connectDirectly(), options);
     }
 
     final SlicPair connect(DuplexPair link, SlicOptions options) throws IOException {

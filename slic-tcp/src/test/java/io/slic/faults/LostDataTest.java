@@ -19,6 +19,7 @@ import io.slic.testkit.SlicPair;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.InterruptedIOException;
 import java.net.SocketTimeoutException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -215,6 +216,50 @@ class LostDataTest extends FaultTest {
 
         assertThat(timeout.bytesTransferred).isEqualTo(WINDOW - 100);
         assertThat(Payload.verify(ends.acceptor().input())).isEqualTo(WINDOW);
+    }
+
+    /** A bulk writer lends its buffer while it waits, and an interrupt ends that wait at any moment. */
+    @OverEachTransport
+    void bulkWritersMayReuseTheirBuffersAtOnceThoughInterrupted(Transport transport) throws Exception {
+        SlicPair pair = connect(transport, DEFAULTS);
+        long size = 16 * MIB;
+        List<Call<Void>> writers = new ArrayList<>();
+        List<Call<Long>> readers = new ArrayList<>();
+        for (int i = 0; i < 6; i++) {
+            Ends ends = openBothEnds(pair);
+            Call<Void> writer = Call.run(() -> writeAndSpoil(ends.opener().output(), size));
+            writers.add(writer);
+            readers.add(Call.supply(() -> {
+                var checker = new Payload.Checker();
+                byte[] piece;
+                do {
+                    piece = ends.acceptor().input().readNBytes(500_000);
+                    checker.write(piece);
+                    writer.interrupt();
+                } while (piece.length > 0);
+                return checker.count();
+            }));
+        }
+
+        for (int i = 0; i < readers.size(); i++) {
+            assertThat(readers.get(i).get()).isEqualTo(size);
+            writers.get(i).get();
+        }
+    }
+
+    private static void writeAndSpoil(SlicOutputStream output, long size) throws IOException {
+        for (long done = 0; done < size; ) {
+            byte[] piece = Payload.at(done, (int) Math.min(70_000, size - done));
+            try {
+                output.write(piece);
+                done += piece.length;
+            } catch (InterruptedIOException cutShort) {
+                done += cutShort.bytesTransferred;
+            }
+            Arrays.fill(piece, (byte) 0);
+            Thread.interrupted();
+        }
+        output.close();
     }
 
     @Tag("long")

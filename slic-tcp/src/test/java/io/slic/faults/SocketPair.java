@@ -17,8 +17,8 @@ import javax.net.ssl.SSLSocket;
 record SocketPair(Socket client, Socket server) {
     static final InetSocketAddress ANY_PORT = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
 
-    private static final SSLContext CLIENT_TLS = TestTls.anonymousClient();
-    private static final SSLContext SERVER_TLS = TestTls.server();
+    static final SSLContext CLIENT_TLS = TestTls.anonymousClient();
+    static final SSLContext SERVER_TLS = TestTls.server();
 
     /** Backed by channels, as the sockets are that the library makes. */
     static SocketPair tcp() throws IOException {
@@ -47,7 +47,7 @@ record SocketPair(Socket client, Socket server) {
     }
 
     /** Names the same port each time, so that sessions are resumed and handshakes are quick. */
-    private static SSLSocket layer(SSLContext context, Socket plain, String version) throws IOException {
+    static SSLSocket layer(SSLContext context, Socket plain, String version) throws IOException {
         plain.setTcpNoDelay(true);
         var socket = (SSLSocket) context.getSocketFactory().createSocket(plain, "localhost", 1, true);
         socket.setEnabledProtocols(new String[] {version});

@@ -75,6 +75,19 @@ class StreamMeaningTest extends FaultTest {
     }
 
     @Test
+    void aBatchThatGetsStuckInTheTransportStillMakesRoomForAWaitingWrite() throws Exception {
+        Script script = scriptServer(
+                Transport.MEMORY, DEFAULTS, Parameters.plain().with(Parameters.INITIAL_WINDOW, Integer.MAX_VALUE));
+        // The peer reads nothing, so a batch soon gets stuck for good.
+        SlicOutputStream output = script.connection().openStream().output();
+        var write = Call.run(() -> output.write(new byte[64 * MIB]));
+        awaitStandstill(() -> script.connection().statistics().bytesSent());
+
+        eventually(() -> output.writableBytes() == 0);
+        assertThat(write.isDone()).isFalse();
+    }
+
+    @Test
     void queuedBytesShareAFrameWithTheEnd() throws Exception {
         Script script = scriptServer(Transport.MEMORY, DEFAULTS, Parameters.plain());
         holdTheWriter(script);

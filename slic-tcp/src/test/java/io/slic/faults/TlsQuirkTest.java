@@ -36,17 +36,20 @@ class TlsQuirkTest extends FaultTest {
         for (boolean clientCloses : List.of(true, false)) {
             DuplexPair link = SocketPair.tls(version).wrap();
             assertThat(link.client().supportsHalfClose()).isEqualTo(version.equals("TLSv1.3"));
-            SlicPair pair = connect(link, extensions ? DEFAULTS : PLAIN);
-            SlicConnection closer = clientCloses ? pair.client() : pair.server();
-            SlicConnection other = clientCloses ? pair.server() : pair.client();
-            var reader = Call.supply(() -> Payload.verify(other.acceptStream().input()));
-            finish(closer.openUnidirectionalStream(), Payload.first(500_000));
-            closer.close();
-
-            assertThat(reader.get()).isEqualTo(500_000);
-            assertEnded(other.whenEnded().get(), Reason.CLOSED, Origin.PEER);
-            other.close();
+            assertCloseDelivers(connect(link, extensions ? DEFAULTS : PLAIN), clientCloses);
         }
+    }
+
+    static void assertCloseDelivers(SlicPair pair, boolean clientCloses) throws Exception {
+        SlicConnection closer = clientCloses ? pair.client() : pair.server();
+        SlicConnection other = clientCloses ? pair.server() : pair.client();
+        var reader = Call.supply(() -> Payload.verify(other.acceptStream().input()));
+        finish(closer.openUnidirectionalStream(), Payload.first(500_000));
+        closer.close();
+
+        assertThat(reader.get()).isEqualTo(500_000);
+        assertEnded(other.whenEnded().get(), Reason.CLOSED, Origin.PEER);
+        other.close();
     }
 
     @Test

@@ -18,6 +18,11 @@ enum Transport {
         };
     }
 
+    /** For two connections with nothing between them and the transport, which then need not block. */
+    DuplexPair connectDirectly() throws Exception {
+        return this == TLS ? EngineLinks.over(SocketPair.tcp(), "TLSv1.3") : connect();
+    }
+
     /** Each transport with each of the given cases. */
     static Stream<Arguments> times(Object[] cases) {
         return Stream.of(values()).flatMap(transport -> Stream.of(cases).map(each -> Arguments.of(transport, each)));

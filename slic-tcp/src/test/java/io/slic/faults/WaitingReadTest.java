@@ -17,9 +17,8 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** A read that waits is filled by another thread, which must never show. */
+/** Reads that must wait, and are interrupted, time out or compete. */
 class WaitingReadTest extends FaultTest {
-    /** Long enough for the read to wait with its buffer on offer. */
     private static final Duration LONG_TIMEOUT = Duration.ofMillis(100);
 
     @Test

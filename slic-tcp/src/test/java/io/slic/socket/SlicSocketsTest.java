@@ -33,6 +33,7 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.Semaphore;
+import java.util.logging.Logger;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -68,6 +69,36 @@ class SlicSocketsTest {
     }
 
     @Test
+    void aShortExchangeClosesWithNoRoundTripAndALingerBoundsTheWaitForOne() throws Exception {
+        var pipe = DuplexPair.inMemory();
+        var faults = FaultyConnection.of(pipe.server());
+        try (var pair = SlicPair.over(DuplexPair.of(pipe.client(), faults));
+                var listener = SlicServerSocketFactory.of(pair.server()).createServerSocket(80);
+                var brief = SlicSocketFactory.of(pair.client()).createSocket("web", 80);
+                var lingering = SlicSocketFactory.of(pair.client()).createSocket("web", 80);
+                var large = SlicSocketFactory.of(pair.client()).createSocket("web", 80)) {
+            faults.stallWrites();
+            brief.getOutputStream().write(1);
+            brief.close();
+            large.getOutputStream().write(new byte[20_000]);
+            var closing = Call.run(large::close);
+            lingering.setSoLinger(true, 1);
+            lingering.getOutputStream().write(1);
+            long start = System.nanoTime();
+            lingering.close();
+            assertThat(Duration.ofNanos(System.nanoTime() - start)).isGreaterThanOrEqualTo(Duration.ofSeconds(1));
+            closing.blocked();
+            faults.resume();
+            closing.result();
+            for (int size : List.of(1, 1, 20_000)) {
+                try (var accepted = listener.accept()) {
+                    assertThat(accepted.getInputStream().readAllBytes()).hasSize(size);
+                }
+            }
+        }
+    }
+
+    @Test
     void aLostConnectionResetsItsSocketsAndTheNextSocketReconnects() throws IOException {
         var ports = SlicServerSocketFactory.create();
         try (var server = SlicServer.builder().start(ports);
@@ -91,6 +122,8 @@ class SlicSocketsTest {
 
     @Test
     void aSlicServerThatIsDownOrRefusesUsIsAConnectException() throws IOException {
+        Logger log = Logger.getLogger("io.slic");
+        log.setFilter(expected -> false);
         try (var placeholder = new Socket();
                 var refusing = SlicServer.builder()
                         .onConnection(connection -> {
@@ -105,6 +138,8 @@ class SlicSocketsTest {
                             .hasMessageContaining("refused");
                 }
             }
+        } finally {
+            log.setFilter(null);
         }
     }
 
@@ -121,6 +156,7 @@ class SlicSocketsTest {
                         var accepted = listener.accept()) {
                     accepted.getOutputStream().write(round);
                     assertThat(socket.getInputStream().read()).isEqualTo(round);
+                    accepted.setSoLinger(true, 30); // With no receipt, the client's close would report a loss.
                 }
                 connection.abort();
             }

@@ -6,11 +6,15 @@ import static java.net.StandardSocketOptions.SO_KEEPALIVE;
 import static java.net.StandardSocketOptions.SO_LINGER;
 import static java.net.StandardSocketOptions.SO_RCVBUF;
 import static java.net.StandardSocketOptions.SO_REUSEADDR;
+import static java.net.StandardSocketOptions.SO_REUSEPORT;
 import static java.net.StandardSocketOptions.SO_SNDBUF;
 import static java.net.StandardSocketOptions.TCP_NODELAY;
 import static java.nio.charset.StandardCharsets.US_ASCII;
+import static jdk.net.ExtendedSocketOptions.TCP_KEEPCOUNT;
+import static jdk.net.ExtendedSocketOptions.TCP_KEEPIDLE;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.slic.tcp.TestTls;
 import java.io.Closeable;
@@ -60,6 +64,10 @@ abstract class SocketContract {
     record Network(SocketFactory sockets, ServerSocketFactory serverSockets, AutoCloseable owner) {}
 
     abstract Network network() throws IOException;
+
+    boolean timesQueuedReads() {
+        return true;
+    }
 
     @BeforeEach
     void connect() throws IOException {
@@ -236,6 +244,14 @@ abstract class SocketContract {
         assertThat(System.nanoTime() - start).isGreaterThanOrEqualTo(30_000_000);
         client.setSoTimeout(0);
         var read = Call.of(client.getInputStream()::read).blocked();
+        server.getOutputStream().write(5);
+        assertThat(read.result()).isEqualTo(5);
+    }
+
+    @Test
+    void aReadThatWaitsBehindAnotherTimesOut() throws Exception {
+        assumeTrue(timesQueuedReads());
+        var read = Call.of(client.getInputStream()::read).blocked();
         client.setSoTimeout(1);
         assertThatThrownBy(client.getInputStream()::read).isInstanceOf(SocketTimeoutException.class);
         server.getOutputStream().write(5);
@@ -278,6 +294,29 @@ abstract class SocketContract {
         assertThatThrownBy(() -> client.getOption(IP_MULTICAST_TTL)).isInstanceOf(UnsupportedOperationException.class);
         assertThatThrownBy(() -> listener.getOption(TCP_NODELAY)).isInstanceOf(UnsupportedOperationException.class);
         assertThat(listener.getReceiveBufferSize()).isPositive();
+    }
+
+    @Test
+    void everyOptionOfThePlatformIsThere() throws IOException {
+        try (var socket = new Socket();
+                var serverSocket = new ServerSocket()) {
+            assertThat(client.supportedOptions()).isEqualTo(socket.supportedOptions());
+            assertThat(server.supportedOptions()).isEqualTo(socket.supportedOptions());
+            assertThat(listener.supportedOptions()).isEqualTo(serverSocket.supportedOptions());
+        }
+    }
+
+    @Test
+    @EnabledOnOs({OS.LINUX, OS.MAC})
+    void extendedOptionsKeepTheirValues() throws IOException {
+        assertThat(client.getOption(TCP_KEEPIDLE)).isPositive().isNotEqualTo(17);
+        assertThat(client.setOption(TCP_KEEPIDLE, 17).getOption(TCP_KEEPIDLE)).isEqualTo(17);
+        assertThat(server.getOption(TCP_KEEPIDLE)).isNotEqualTo(17);
+        assertThat(listener.setOption(TCP_KEEPCOUNT, 3).getOption(TCP_KEEPCOUNT))
+                .isEqualTo(3);
+        assertThat(unconnected().setOption(SO_REUSEPORT, true).getOption(SO_REUSEPORT))
+                .isTrue();
+        assertThatThrownBy(() -> client.setOption(TCP_KEEPIDLE, null)).isInstanceOf(IllegalArgumentException.class);
     }
 
     @Test

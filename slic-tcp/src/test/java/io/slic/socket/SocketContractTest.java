@@ -14,6 +14,12 @@ class SocketContractTest {
         Network network() {
             return new Network(SocketFactory.getDefault(), ServerSocketFactory.getDefault(), () -> {});
         }
+
+        /** In JDK 21 the timeout starts only at the read's turn. */
+        @Override
+        boolean timesQueuedReads() {
+            return Runtime.version().feature() >= 25;
+        }
     }
 
     @Nested

@@ -10,23 +10,24 @@ import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
+import java.net.SocketAddress;
 import java.net.SocketException;
 import java.time.Duration;
 import java.util.Random;
 import java.util.concurrent.Callable;
 
-final class Fixtures {
-    static final InetSocketAddress ANY_PORT = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
-    static final Duration PATIENCE = Duration.ofSeconds(20);
-    static final StreamHandler ECHO = stream -> stream.input().transferTo(stream.output());
+public final class Fixtures {
+    public static final InetSocketAddress ANY_PORT = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
+    public static final Duration PATIENCE = Duration.ofSeconds(20);
+    public static final StreamHandler ECHO = stream -> stream.input().transferTo(stream.output());
 
     private Fixtures() {}
 
-    static byte[] bytes(String text) {
+    public static byte[] bytes(String text) {
         return text.getBytes(UTF_8);
     }
 
-    static String call(SlicConnection connection, String request) throws IOException {
+    public static String call(SlicConnection connection, String request) throws IOException {
         try (SlicStream stream = connection.openStream()) {
             stream.output().write(bytes(request));
             stream.output().close();
@@ -34,12 +35,12 @@ final class Fixtures {
         }
     }
 
-    static String call(SlicClient client, String request) throws IOException {
+    public static String call(SlicClient client, String request) throws IOException {
         return new String(client.call(bytes(request), PATIENCE, 1000), UTF_8);
     }
 
     /** Below the ephemeral range, so that no outgoing connection takes the port, or connects to itself on it. */
-    static InetSocketAddress unusedAddress() throws IOException {
+    public static InetSocketAddress unusedAddress() throws IOException {
         for (int port = 20_000 + new Random().nextInt(10_000); port < 32_000; port++) {
             try (var probe = new ServerSocket(port, 1, InetAddress.getLoopbackAddress())) {
                 return (InetSocketAddress) probe.getLocalSocketAddress();
@@ -50,7 +51,11 @@ final class Fixtures {
         throw new IOException("no free port");
     }
 
-    static void waitUntil(Callable<Boolean> condition) {
+    public static InetSocketAddress byName(SocketAddress onLoopback) {
+        return InetSocketAddress.createUnresolved("localhost", ((InetSocketAddress) onLoopback).getPort());
+    }
+
+    public static void waitUntil(Callable<Boolean> condition) {
         await().atMost(PATIENCE)
                 .pollDelay(Duration.ZERO)
                 .pollInterval(Duration.ofMillis(2))

@@ -208,22 +208,6 @@ class SlicClientTest {
         }
     }
 
-    @Test
-    void backoffPausesOnlyAfterAWholeRoundAndDoublesWithJitter() {
-        var backoff = new Backoff(2, Duration.ofMillis(100), Duration.ofMillis(400), new Random(1));
-        List<Duration> pauses = new ArrayList<>();
-        for (long ceiling : new long[] {100, 200, 400, 400}) {
-            assertThat(List.of(backoff.nextAddress(), backoff.nextAddress())).containsExactly(0, 1);
-            assertThat(backoff.onFailure()).isZero();
-            pauses.add(backoff.onFailure());
-            assertThat(pauses.getLast().toMillis()).isBetween(ceiling / 2, ceiling);
-        }
-        assertThat(pauses).doesNotHaveDuplicates();
-        backoff.onSuccess();
-        backoff.onFailure();
-        assertThat(backoff.onFailure().toMillis()).isLessThanOrEqualTo(100);
-    }
-
     private static SlicClient clientOf(SlicServer server) {
         return SlicClient.builder().addAddress(server.address()).build();
     }

@@ -20,6 +20,8 @@ import io.slic.testkit.SlicPair;
 import java.io.IOException;
 import java.net.Socket;
 import java.time.Duration;
+import java.util.Collections;
+import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -28,6 +30,7 @@ import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.logging.Logger;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 class SlicServerTest {
@@ -67,6 +70,65 @@ class SlicServerTest {
             assertThat(logged.join()).isSameAs(failure);
         } finally {
             log.setFilter(null);
+        }
+    }
+
+    @Test
+    void handlersInheritFromTheThreadThatStartedTheServerAndNotFromEachOther() throws Exception {
+        var local = new InheritableThreadLocal<String>();
+        StreamHandler handler = stream -> {
+            stream.input().readAllBytes();
+            stream.output().write(bytes(String.valueOf(local.get())));
+            local.set("a handler");
+        };
+        Callable<SlicServer> starter = () -> {
+            local.set("the starter");
+            return SlicServer.builder().start(handler);
+        };
+        try (var server = background.submit(starter).get()) {
+            for (int i = 0; i < 3; i++) {
+                try (var client = SlicTcp.connect(server.address())) {
+                    assertThat(call(client, "first")).isEqualTo("the starter");
+                    assertThat(call(client, "second")).isEqualTo("the starter");
+                }
+            }
+        }
+    }
+
+    @Test
+    void theHookInheritsFromTheThreadThatStartedTheServerAndItsHandlersFromIt() throws Exception {
+        var local = new InheritableThreadLocal<String>();
+        StreamHandler handler = stream -> {
+            stream.input().readAllBytes();
+            stream.output().write(bytes(String.valueOf(local.get())));
+        };
+        Callable<SlicServer> starter = () -> {
+            local.set("the starter");
+            return SlicServer.builder()
+                    .onConnection(connection -> local.set(local.get() + " and the hook"))
+                    .start(handler);
+        };
+        try (var server = background.submit(starter).get()) {
+            for (int i = 0; i < 3; i++) {
+                try (var client = SlicTcp.connect(server.address())) {
+                    assertThat(call(client, "who")).isEqualTo("the starter and the hook");
+                }
+            }
+        }
+    }
+
+    @Test
+    void anInterruptOfTheAcceptingThreadLeavesThePortOpen() throws IOException {
+        try (var server = SlicServer.builder().start(ECHO)) {
+            assertThat(Thread.getAllStackTraces().keySet())
+                    .filteredOn(thread -> thread.getName().equals("slic-acceptor"))
+                    .isNotEmpty()
+                    .allSatisfy(Thread::interrupt);
+            for (int i = 0; i < 2; i++) {
+                try (var client = SlicTcp.connect(server.address())) {
+                    assertThat(call(client, "still there")).isEqualTo("still there");
+                }
+            }
         }
     }
 
@@ -169,6 +231,22 @@ class SlicServerTest {
                 assertThat(call(client, "hello")).isEqualTo("hello");
             }
             assertThat(silent.getInputStream().read()).isEqualTo(-1);
+        }
+    }
+
+    @Test
+    @Tag("long")
+    void aBurstOfPromptClientsAllGetIn() throws Exception {
+        var patient = SlicOptions.builder().handshakeTimeout(PATIENCE).build();
+        try (var server = SlicServer.builder().start(ECHO)) {
+            Callable<String> client = () -> {
+                try (var connection = SlicTcp.connect(server.address(), patient)) {
+                    return call(connection, "hello");
+                }
+            };
+            assertThat(background.invokeAll(Collections.nCopies(4000, client)))
+                    .map(Future::get)
+                    .containsOnly("hello");
         }
     }
 

@@ -2,6 +2,7 @@ package io.slic.tcp;
 
 import static io.slic.tcp.Fixtures.ANY_PORT;
 import static io.slic.tcp.Fixtures.ECHO;
+import static io.slic.tcp.Fixtures.byName;
 import static io.slic.tcp.Fixtures.call;
 import static io.slic.tcp.Fixtures.unusedAddress;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -20,7 +21,6 @@ import java.net.InetSocketAddress;
 import java.net.NetworkInterface;
 import java.net.ServerSocket;
 import java.net.Socket;
-import java.net.SocketAddress;
 import java.net.SocketException;
 import java.net.SocketTimeoutException;
 import java.net.UnixDomainSocketAddress;
@@ -143,9 +143,5 @@ class SlicTcpTest {
                 .isThrownBy(() -> SlicServer.builder().maxHandlers(0))
                 .withMessageContaining("maxHandlers");
         assertThatIllegalStateException().isThrownBy(() -> SlicClient.builder().build());
-    }
-
-    private static SocketAddress byName(SocketAddress address) {
-        return InetSocketAddress.createUnresolved("localhost", ((InetSocketAddress) address).getPort());
     }
 }

@@ -2,6 +2,7 @@ package io.slic.socket.internal;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
+import io.slic.tcp.internal.proxy.IpLiteral;
 import java.net.InetSocketAddress;
 import java.net.ProtocolException;
 import java.net.SocketAddress;
@@ -71,6 +72,6 @@ public record Endpoint(String host, int port) {
 
     @Override
     public String toString() {
-        return (host.contains(":") ? "[" + host + "]" : host) + ":" + port;
+        return IpLiteral.authority(host, port);
     }
 }

@@ -29,6 +29,8 @@ class PreambleFormatTest {
         assertThat(HEX.formatHex(request.encode())).isEqualTo("f5 01 00 0c 01 02 64 62 15 38 03 3a 3a 31 c3 50");
         assertThat(HEX.formatHex(new Answer(Status.NOT_ALLOWED, Endpoint.NONE).encode()))
                 .isEqualTo("f6 01 00 04 02 00 00 00");
+        assertThat(HEX.formatHex(new Request(Kind.CONNECT_PATH, Endpoint.NONE, "/db", Endpoint.NONE).encode()))
+                .isEqualTo("f5 01 00 08 11 03 2f 64 62 00 00 00");
     }
 
     @ParameterizedTest
@@ -53,6 +55,10 @@ class PreambleFormatTest {
         "f5 02 00 00, version 2",
         "f5 01 00 01 03, kind 3",
         "f5 01 00 02 01 09, too short",
+        "f5 01 00 03 11 09 2f, too short",
+        "f5 01 00 05 11 00 00 00 00, a path has",
+        "f5 01 00 07 12 02 2f 1b 00 00 00, a path has",
+        "f5 01 00 07 12 02 2f ff 00 00 00, not UTF-8",
         "f5 01 00 08 01 01 0a 00 50 00 00 00, a host has",
         "f5 01 00 08 01 00 00 50 01 9b 00 00, a host has"
     })
@@ -95,7 +101,7 @@ class PreambleFormatTest {
                 text = failure.getMessage();
                 rejected++;
             }
-            assertThat(text).matches("[ -~]+");
+            assertThat(text).doesNotContainPattern("\\p{Cc}|\\p{Cf}");
         }
         assertThat(rejected).isStrictlyBetween(0, ROUNDS);
     }
@@ -111,7 +117,10 @@ class PreambleFormatTest {
     }
 
     private static Request request(Random random) {
-        return new Request(pick(Kind.values(), random), endpoint(random), endpoint(random));
+        Kind kind = pick(Kind.values(), random);
+        return kind.hasPath()
+                ? new Request(kind, Endpoint.NONE, "/" + "\u00e9 ".repeat(random.nextInt(85)), endpoint(random))
+                : new Request(kind, endpoint(random), endpoint(random));
     }
 
     private static Endpoint endpoint(Random random) {

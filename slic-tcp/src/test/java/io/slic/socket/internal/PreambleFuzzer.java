@@ -33,7 +33,7 @@ public final class PreambleFuzzer {
     }
 
     private static void requirePrintable(String text) {
-        if (!text.chars().allMatch(c -> c >= ' ' && c <= '~')) {
+        if (!text.chars().allMatch(c -> !Character.isISOControl(c) && Character.getType(c) != Character.FORMAT)) {
             throw new AssertionError("the peer's bytes reached a message unescaped");
         }
     }

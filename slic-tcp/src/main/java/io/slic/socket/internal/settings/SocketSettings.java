@@ -1,0 +1,138 @@
+package io.slic.socket.internal.settings;
+
+import io.slic.internal.support.PeerText;
+import io.slic.tcp.SlicClient;
+import java.net.InetSocketAddress;
+import java.net.SocketAddress;
+import java.net.URI;
+import java.net.URISyntaxException;
+import java.net.UnixDomainSocketAddress;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Supplier;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** A parsed settings text. Any thread may use one. Every mistake is an {@link IllegalArgumentException} of one line. */
+public final class SocketSettings {
+    private static final String UNIX = "unix:";
+    private static final String PROXY = "proxy";
+    private static final Pattern NAMED = Pattern.compile("([\\w-]+)=(.*)");
+    private static final Pattern ADDRESS = Pattern.compile("(?:\\[([^\\[\\]\\s]+)]|([\\w.-]+)):(\\d{1,5})");
+
+    private final List<SocketAddress> addresses = new ArrayList<>();
+    private final Map<String, List<String>> values = new HashMap<>();
+    private boolean plaintext;
+
+    private SocketSettings() {}
+
+    /** Opens no file. Items {@code NAME=VALUE} with one of the extra names may repeat, and are left to the caller. */
+    public static SocketSettings parse(String text, String... extraNames) {
+        var settings = new SocketSettings();
+        for (String item : text.strip().split("\\s*,\\s*", -1)) {
+            settings.add(item, List.of(extraNames));
+        }
+        if (settings.addresses.isEmpty()) {
+            throw new IllegalArgumentException("the text has no HOST:PORT of a Slic server");
+        }
+        Optional<String> ofTls = new TlsItems(settings.values).firstGiven();
+        if (settings.plaintext && ofTls.isPresent()) {
+            throw new IllegalArgumentException("plaintext cannot go with " + ofTls.get() + "=");
+        }
+        return settings;
+    }
+
+    /** The Slic servers, unresolved. */
+    public List<SocketAddress> addresses() {
+        return List.copyOf(addresses);
+    }
+
+    /** What was given for a name, in order. */
+    public List<String> values(String name) {
+        return List.copyOf(values.getOrDefault(name, List.of()));
+    }
+
+    /** Reads the files that the text names, and connects to nothing. */
+    public SlicClient.Builder clientBuilder() {
+        SlicClient.Builder builder = builderWithoutTls();
+        return plaintext ? builder : builder.tls(new TlsItems(values).read());
+    }
+
+    /**
+     * Finds every mistake now, but leaves the JVM's default TLS context alone until the client is asked for: a program
+     * may yet configure that. Ask only once.
+     */
+    public Supplier<SlicClient> checkedClient() {
+        if (plaintext || new TlsItems(values).firstGiven().isPresent()) {
+            SlicClient client = clientBuilder().build();
+            return () -> client;
+        }
+        if (addresses.stream().anyMatch(UnixDomainSocketAddress.class::isInstance)) {
+            throw new IllegalArgumentException("a Unix socket needs plaintext");
+        }
+        SlicClient.Builder builder = builderWithoutTls();
+        return () -> builder.tls(new TlsItems(values).read()).build();
+    }
+
+    private SlicClient.Builder builderWithoutTls() {
+        var builder = SlicClient.builder();
+        addresses.forEach(builder::addAddress);
+        values(PROXY).forEach(url -> builder.proxy(proxy(url)));
+        return builder;
+    }
+
+    private void add(String item, List<String> extraNames) {
+        Matcher named = NAMED.matcher(item);
+        if (named.matches()) {
+            put(named.group(1), named.group(2), extraNames);
+        } else if (item.equals("plaintext")) {
+            plaintext = true;
+        } else {
+            addresses.add(address(item));
+        }
+    }
+
+    /** No message repeats a value, which may be a password. */
+    private void put(String name, String value, List<String> extraNames) {
+        List<String> known = Stream.of(extraNames, TlsItems.NAMES, List.of(PROXY))
+                .flatMap(List::stream)
+                .toList();
+        if (!known.contains(name)) {
+            throw new IllegalArgumentException(
+                    "there is no item " + name + "=, only " + String.join("=, ", known) + "=");
+        }
+        if (value.isEmpty()) {
+            throw new IllegalArgumentException(name + "= needs a value");
+        }
+        if (values.containsKey(name) && !extraNames.contains(name)) {
+            throw new IllegalArgumentException(name + "= is given twice");
+        }
+        values.computeIfAbsent(name, first -> new ArrayList<>()).add(value);
+    }
+
+    private static URI proxy(String url) {
+        try {
+            return new URI(url);
+        } catch (URISyntaxException malformed) {
+            throw new IllegalArgumentException("proxy= needs a URL such as http://HOST:PORT: " + malformed.getReason());
+        }
+    }
+
+    private static SocketAddress address(String item) {
+        if (item.startsWith(UNIX) && item.length() > UNIX.length()) {
+            return UnixDomainSocketAddress.of(item.substring(UNIX.length()));
+        }
+        Matcher address = ADDRESS.matcher(item);
+        if (!address.matches()) {
+            // What stands before an @ may be part of a proxy's password.
+            throw new IllegalArgumentException("'" + PeerText.escape(item.substring(item.lastIndexOf('@') + 1))
+                    + "' is not HOST:PORT, [IPv6]:PORT, unix:PATH, NAME=VALUE or plaintext");
+        }
+        String host = address.group(1) != null ? address.group(1) : address.group(2);
+        return InetSocketAddress.createUnresolved(host, Integer.parseInt(address.group(3)));
+    }
+}

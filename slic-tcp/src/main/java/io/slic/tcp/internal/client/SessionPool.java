@@ -1,0 +1,210 @@
+package io.slic.tcp.internal.client;
+
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import io.slic.internal.support.Deadline;
+import io.slic.tcp.internal.session.Background;
+import io.slic.tcp.internal.session.Session;
+import io.slic.tcp.internal.session.SessionSource;
+import io.slic.tcp.internal.threads.EventLoop;
+import io.slic.tcp.internal.threads.Waits;
+import java.io.IOException;
+import java.net.ConnectException;
+import java.net.SocketException;
+import java.net.SocketTimeoutException;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Where callers get a session. They pick from what the {@link Fleet} has offered, or wait together for its news.
+ * Connecting runs on the event loop, so that no caller's timeout or interrupt spoils it for the others.
+ */
+public final class SessionPool<S extends Session> implements SessionSource<S> {
+    /** A call compares no more sessions than this, so that its cost does not grow with the servers. */
+    private static final int MOST_COMPARED = 8;
+
+    /** How a wait ended. With neither part, the client has been closed. */
+    private record News<S>(@Nullable S session, @Nullable Failure failure) {}
+
+    private final ClientPlan<S> plan;
+    private final Fleet<S> fleet;
+    private final AtomicReference<@Nullable CompletableFuture<News<S>>> awaited = new AtomicReference<>();
+    private final AtomicBoolean reviewAsked = new AtomicBoolean();
+    private final AtomicInteger turn = new AtomicInteger();
+    private volatile List<S> offered = List.of();
+    private volatile Deadline nextReview = Deadline.never();
+    private volatile @Nullable Failure lastFailure;
+    private volatile boolean closed;
+
+    public SessionPool(ClientPlan<S> plan) {
+        this.plan = plan;
+        this.fleet = new Fleet<>(plan, new Link());
+    }
+
+    @Override
+    public S get(Deadline deadline) throws IOException {
+        S ready = pick();
+        return ready != null ? ready : await(deadline, true);
+    }
+
+    @Override
+    public S getInOneRound() throws IOException {
+        S ready = pick();
+        return ready != null ? ready : await(Deadline.never(), false);
+    }
+
+    int servers() {
+        return fleet.servers();
+    }
+
+    @Override
+    public @Nullable S getAnother(List<S> tried, Deadline deadline) throws IOException {
+        if (plan.spread()) {
+            List<S> others = offered.stream()
+                    .filter(session -> session.isOpen() && !tried.contains(session))
+                    .toList();
+            return others.isEmpty() ? null : others.get(Math.floorMod(turn.getAndIncrement(), others.size()));
+        }
+        if (tried.size() >= plan.targets().size()) {
+            return null;
+        }
+        tried.getLast().retire(Deadline.never().left());
+        S ready = pick();
+        return ready != null ? ready : await(deadline, false);
+    }
+
+    @Override
+    public void review() {
+        if (!closed && !reviewAsked.get() && reviewAsked.compareAndSet(false, true)) {
+            try {
+                EventLoop.SHARED.execute(() -> {
+                    reviewAsked.set(false);
+                    fleet.review(true);
+                });
+            } catch (OutOfMemoryError notAsked) {
+                reviewAsked.set(false);
+                throw notAsked;
+            }
+        }
+    }
+
+    @Override
+    public List<S> stop() {
+        return takeRemains().sessions();
+    }
+
+    @Override
+    public void close() throws IOException {
+        takeRemains().close();
+    }
+
+    private OldSessions.Remains<S> takeRemains() {
+        closed = true;
+        tell(new News<>(null, null));
+        return CompletableFuture.supplyAsync(fleet::stop, EventLoop.SHARED).join();
+    }
+
+    /** The least busy of the open sessions. Those that are equally busy take turns. */
+    @Override
+    public @Nullable S pick() {
+        List<S> sessions = offered;
+        if (nextReview.hasPassed()) {
+            review();
+        }
+        int count = sessions.size();
+        int start = count > 1 ? turn.getAndIncrement() : 0;
+        S best = null;
+        int leastStreams = Integer.MAX_VALUE;
+        for (int i = 0, compared = 0; i < count && compared < MOST_COMPARED && leastStreams > 0; i++) {
+            S session = sessions.get(Math.floorMod((long) start + i, count));
+            if (!session.isOpen()) {
+                review();
+                continue;
+            }
+            compared++;
+            int streams = count == 1 ? 0 : Background.openStreams(session.connection());
+            if (streams < leastStreams) {
+                best = session;
+                leastStreams = streams;
+            }
+        }
+        return best;
+    }
+
+    private S await(Deadline deadline, boolean persistent) throws IOException {
+        while (!closed) {
+            News<S> news = awaitNews(deadline);
+            if (news.session() != null) {
+                return news.session();
+            }
+            Failure failure = news.failure();
+            if (failure != null && (failure.hopeless() || !persistent)) {
+                throw failure.explain(new ConnectException(failure.describe()));
+            }
+        }
+        throw new SocketException("the client is closed");
+    }
+
+    private News<S> awaitNews(Deadline deadline) throws IOException {
+        var fresh = new CompletableFuture<News<S>>();
+        CompletableFuture<News<S>> shared = awaited.compareAndExchange(null, fresh);
+        if (closed) {
+            return new News<>(null, null);
+        }
+        // Every newcomer asks, so that a review which ran out of memory cannot leave all later callers waiting.
+        review();
+        try {
+            return (shared == null ? fresh : shared).get(deadline.nanosLeft(), NANOSECONDS);
+        } catch (TimeoutException late) {
+            Failure failure = lastFailure;
+            String message = "timed out waiting for a connection";
+            throw failure == null
+                    ? new SocketTimeoutException(message)
+                    : failure.explain(new SocketTimeoutException(message + "; " + failure.describe()));
+        } catch (InterruptedException interrupt) {
+            throw Waits.interrupted("a connection");
+        } catch (ExecutionException impossible) {
+            throw new AssertionError("news is never exceptional", impossible);
+        }
+    }
+
+    private void tell(News<S> news) {
+        CompletableFuture<News<S>> waiting = awaited.getAndSet(null);
+        if (waiting != null) {
+            waiting.complete(news);
+        }
+    }
+
+    private final class Link implements Fleet.Callers<S> {
+        @Override
+        public boolean areWaiting() {
+            return awaited.get() != null;
+        }
+
+        @Override
+        public void offer(List<S> sessions, Deadline review) {
+            offered = sessions;
+            nextReview = review;
+        }
+
+        @Override
+        public void onConnected(S session) {
+            lastFailure = null;
+            tell(new News<>(session, null));
+        }
+
+        @Override
+        public void onFailed(Failure failure, boolean everywhere) {
+            lastFailure = failure;
+            if (everywhere) {
+                tell(new News<>(null, failure));
+            }
+        }
+    }
+}

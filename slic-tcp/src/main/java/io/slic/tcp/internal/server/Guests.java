@@ -1,0 +1,120 @@
+package io.slic.tcp.internal.server;
+
+import static io.slic.tcp.internal.threads.Quietly.LOG;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import io.slic.SlicConnection;
+import io.slic.internal.access.ConnectionWatch;
+import io.slic.internal.support.Deadline;
+import io.slic.tcp.internal.threads.Heir;
+import io.slic.tcp.internal.threads.Waits;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.lang.System.Logger.Level;
+import java.time.Duration;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.ThreadFactory;
+import java.util.concurrent.TimeoutException;
+import java.util.function.Consumer;
+
+/** The connections that count against a server's limit. Any thread may call any method. */
+public final class Guests {
+    /** What handlers get, after their connections have closed, to notice that or to serve streams that were kept. */
+    private static final Duration LAST_CHANCE = Duration.ofSeconds(1);
+
+    private static final String SHUTDOWN = "the server to shut down";
+
+    private final ServerPlan plan;
+    private final Semaphore room;
+    private final Semaphore handlerPermits;
+    private final Set<Guest> present = ConcurrentHashMap.newKeySet();
+    private final Consumer<SlicConnection> owner = ConnectionWatch.newOwner();
+    private volatile boolean stopping;
+
+    public Guests(ServerPlan plan, Semaphore room, Semaphore handlerPermits) {
+        this.plan = plan;
+        this.room = room;
+        this.handlerPermits = handlerPermits;
+    }
+
+    public List<SlicConnection> connections() {
+        return present.stream().map(Guest::connection).toList();
+    }
+
+    /**
+     * Gives what takes one connection and its permit of the room, unless it throws. That does not block, and whichever
+     * thread calls it, the hook and the handlers inherit from this one.
+     */
+    public Consumer<SlicConnection> expect() {
+        var heir = new Heir();
+        return connection -> admit(connection, heir);
+    }
+
+    private void admit(SlicConnection connection, ThreadFactory heir) {
+        owner.accept(connection);
+        var guest = new Guest(connection, plan, handlerPermits);
+        try {
+            present.add(guest);
+            if (stopping) {
+                guest.turnAway(SlicConnection.CODE_SERVER_BUSY);
+            } else {
+                guest.start(heir);
+            }
+            var unused = guest.whenGone().thenAccept(this::onGone);
+        } catch (RuntimeException | Error failure) {
+            present.remove(guest);
+            throw failure;
+        }
+    }
+
+    /** Returns whether every stream was served and delivered. No connection is left, however it ends. */
+    public boolean shutdown(Deadline deadline) throws InterruptedIOException {
+        stopping = true;
+        try {
+            boolean drained = drain(List.copyOf(present), deadline);
+            boolean served = awaitGone(deadline) || awaitGone(Deadline.after(LAST_CHANCE));
+            return drained && served;
+        } finally {
+            present.forEach(Guest::evict);
+        }
+    }
+
+    private void onGone(Guest guest) {
+        room.release();
+        present.remove(guest);
+    }
+
+    private static boolean drain(List<Guest> guests, Deadline deadline) throws InterruptedIOException {
+        guests.forEach(guest -> guest.retire(deadline.left()));
+        boolean complete = true;
+        for (Guest guest : guests) {
+            try {
+                complete &= guest.shutdown(deadline.left());
+            } catch (IOException undelivered) {
+                if (Thread.currentThread().isInterrupted()) {
+                    throw Waits.interrupted(SHUTDOWN);
+                }
+                complete = false;
+                LOG.log(Level.DEBUG, () -> guest.connection() + " did not close cleanly", undelivered);
+            }
+        }
+        return complete;
+    }
+
+    private boolean awaitGone(Deadline deadline) throws InterruptedIOException {
+        try {
+            CompletableFuture.allOf(present.stream().map(Guest::whenGone).toArray(CompletableFuture<?>[]::new))
+                    .get(deadline.nanosLeft(), NANOSECONDS);
+            return true;
+        } catch (TimeoutException | ExecutionException notYet) {
+            return false;
+        } catch (InterruptedException interrupt) {
+            throw Waits.interrupted(SHUTDOWN);
+        }
+    }
+}

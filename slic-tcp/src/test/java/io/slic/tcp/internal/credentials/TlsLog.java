@@ -1,0 +1,35 @@
+package io.slic.tcp.internal.credentials;
+
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.logging.Level;
+import java.util.logging.LogRecord;
+import java.util.logging.Logger;
+import org.junit.jupiter.api.extension.AfterEachCallback;
+import org.junit.jupiter.api.extension.BeforeEachCallback;
+import org.junit.jupiter.api.extension.ExtensionContext;
+
+/** Collects what this package logs, in place of printing it. */
+final class TlsLog implements BeforeEachCallback, AfterEachCallback {
+    private final Logger logger = Logger.getLogger(Credentials.LOG.getName());
+    private final List<LogRecord> records = new CopyOnWriteArrayList<>();
+
+    @Override
+    public void beforeEach(ExtensionContext context) {
+        logger.setLevel(Level.INFO);
+        logger.setFilter(record -> !records.add(record));
+    }
+
+    @Override
+    public void afterEach(ExtensionContext context) {
+        logger.setFilter(null);
+        logger.setLevel(null);
+    }
+
+    List<String> warnings() {
+        return records.stream()
+                .filter(record -> record.getLevel().equals(Level.WARNING))
+                .map(LogRecord::getMessage)
+                .toList();
+    }
+}
