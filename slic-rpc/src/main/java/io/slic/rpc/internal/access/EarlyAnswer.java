@@ -1,0 +1,35 @@
+package io.slic.rpc.internal.access;
+
+import static java.util.Objects.requireNonNull;
+
+import io.slic.rpc.Handler;
+import io.slic.rpc.Request;
+import io.slic.rpc.Response;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+
+/** Lets a handler answer before it returns, as a gRPC service does. */
+public abstract class EarlyAnswer {
+    /** The way into the public package's hidden parts. */
+    public interface Source {
+        @Nullable
+        EarlyAnswer find(Request request, Handler handler);
+    }
+
+    private static volatile @Nullable Source source;
+
+    public static void install(Source only) {
+        source = only;
+    }
+
+    /** Returns null unless the connection gave the request straight to this handler: others must see its response. */
+    public static @Nullable EarlyAnswer of(Request request, Handler handler) {
+        return source == null ? null : requireNonNull(source).find(request, handler);
+    }
+
+    /**
+     * Blocks until the outcome has been written, with the stream's end. It is for the handler's thread, once. What the
+     * handler returns afterwards is dropped.
+     */
+    public abstract void send(Callable<Response> outcome);
+}

@@ -1,0 +1,145 @@
+package io.slic.rpc.internal.session;
+
+import io.slic.internal.support.Deadline;
+import io.slic.rpc.internal.wire.Header;
+import io.slic.tcp.NeverProcessedException;
+import io.slic.tcp.OutcomeUnknownException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A request of this side's, over all its attempts. One thread at a time makes those, calls {@link #rewind} between
+ * them, and calls {@link #settle} after the last. Any thread may cancel.
+ */
+public final class Call {
+    /** The header has arrived, and the payload is still to be read. Closing an unfinished payload cancels the call. */
+    public record Reply(Header.OfResponse header, InputStream payload) {
+        public void cancel() {
+            if (payload instanceof Inbound inbound) {
+                inbound.close();
+            }
+        }
+    }
+
+    final Header.Encoded message;
+    final boolean oneWay;
+
+    private final Body body;
+    private final Deadline deadline;
+    private final boolean cancellable;
+    private @Nullable Upload upload;
+    private volatile @Nullable Attempt current;
+    private volatile @Nullable CompletableFuture<?> waiting;
+    private volatile @Nullable IOException cancellation;
+
+    public Call(
+            Header.OfRequest header,
+            Body body,
+            boolean oneWay,
+            Deadline deadline,
+            @Nullable CompletionStage<?> cancelSignal) {
+        this.message = header.encode((body instanceof Body.Whole whole ? whole : Body.Whole.EMPTY).joined());
+        this.body = body;
+        this.oneWay = oneWay;
+        this.deadline = deadline;
+        this.cancellable = cancelSignal != null;
+        if (cancelSignal != null) {
+            var unused =
+                    cancelSignal.handle((value, cause) -> cancel(new IOException("the call was cancelled", cause)));
+        }
+    }
+
+    Deadline deadline() {
+        return deadline;
+    }
+
+    /** Sends the request, and blocks for the response header. */
+    Reply exchange(RpcSession session) throws NeverProcessedException, OutcomeUnknownException {
+        return begin(session).exchange();
+    }
+
+    /**
+     * Blocks until a one-way request has been written. The future is completed when the peer has read or dropped it,
+     * or fails with one of the two exceptions that this method throws.
+     */
+    CompletableFuture<?> send(RpcSession session) throws NeverProcessedException, OutcomeUnknownException {
+        return begin(session).send();
+    }
+
+    /** Blocks for something that an attempt needs, such as a connection, unless the call is cancelled first. */
+    <T> T await(Waits.Blocking<T> task, String waitingFor) throws IOException {
+        if (!cancellable) {
+            return task.get();
+        }
+        var result = new CompletableFuture<T>();
+        waiting = result;
+        checkNotCancelled();
+        return Waits.unlessFailed(result, task, unwanted -> {}, waitingFor);
+    }
+
+    /** Gives the latest attempt up, and returns whether another can send the same bytes. */
+    boolean rewind() {
+        boolean possible = cancellation == null && !deadline.hasPassed() && (upload == null || upload.rewind());
+        Attempt latest = current;
+        if (possible && latest != null) {
+            latest.abandon(new IOException("the call is being retried"));
+        }
+        return possible;
+    }
+
+    /** No further attempt will be made. */
+    void settle() {
+        if (upload == null) {
+            body.discard();
+        } else {
+            upload.settle();
+        }
+    }
+
+    /** The bytes that follow {@link #message}, or null if they are still to be produced. */
+    byte @Nullable [] rest() {
+        return body instanceof Body.Whole whole ? whole.rest() : null;
+    }
+
+    Upload upload() {
+        if (upload == null) {
+            upload = new Upload(this, body);
+        }
+        return upload;
+    }
+
+    void checkNotCancelled() throws IOException {
+        IOException why = cancellation;
+        if (why != null) {
+            throw why;
+        }
+    }
+
+    /** Returns false if it was cancelled already. */
+    boolean cancel(IOException why) {
+        synchronized (this) {
+            if (cancellation != null) {
+                return false;
+            }
+            cancellation = why;
+        }
+        CompletableFuture<?> wait = waiting;
+        if (wait != null) {
+            wait.completeExceptionally(why);
+        }
+        Attempt attempt = current;
+        if (attempt != null) {
+            attempt.abandon(why);
+        }
+        return true;
+    }
+
+    private Attempt begin(RpcSession session) {
+        var attempt = new Attempt(this, session);
+        current = attempt;
+        return attempt;
+    }
+}

@@ -1,0 +1,222 @@
+package io.slic.rpc.internal.session;
+
+import io.slic.SlicException;
+import io.slic.SlicOutputStream;
+import io.slic.SlicStream;
+import io.slic.internal.support.Deadline;
+import io.slic.rpc.internal.wire.Header;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.ReentrantLock;
+import org.jspecify.annotations.Nullable;
+
+/** A request of the peer's, from its header to its response. Nothing is set up for cancellation until it is asked. */
+public final class Incoming {
+    private final RpcSession session;
+    private final SlicStream stream;
+    private final Inbound payload;
+    private final Header.OfRequest header;
+
+    /** Not a monitor, which on JDK 21 would pin a carrier while its holder waits for the connection's lock. */
+    private final ReentrantLock watching = new ReentrantLock();
+
+    private volatile Deadline deadline = Deadline.never();
+    private boolean abandoned;
+    private boolean responseEnded;
+    private boolean abortedHere;
+    private volatile boolean truncated;
+    private volatile @Nullable String invalidity;
+    private @Nullable CompletableFuture<@Nullable Void> cancelled;
+    private @Nullable CompletableFuture<Boolean> timer;
+
+    private Incoming(RpcSession session, SlicStream stream) throws IOException {
+        this.session = session;
+        this.stream = stream;
+        this.payload = new Inbound(stream, Deadline.never()) {
+            @Override
+            IOException failed(IOException failure) {
+                if (failure instanceof SlicException && !isClosed()) {
+                    truncated = true;
+                }
+                return failure;
+            }
+        };
+        this.header = Header.OfRequest.decode(payload.readBlock(session.maxHeaderSize(), "the request header"));
+    }
+
+    static Incoming read(RpcSession session, SlicStream stream) throws IOException {
+        return new Incoming(session, stream);
+    }
+
+    public RpcSession session() {
+        return session;
+    }
+
+    public Header.OfRequest header() {
+        return header;
+    }
+
+    public InputStream payload() {
+        return payload;
+    }
+
+    public boolean isOneWay() {
+        return stream.isUnidirectional();
+    }
+
+    /** Called before the handler runs. As in IceRPC, it holds until the response header. */
+    public void setDeadline(Deadline next) {
+        deadline = next;
+        payload.setDeadline(next);
+    }
+
+    public boolean isLate() {
+        Deadline current = deadline;
+        return !current.isNever() && current.hasPassed();
+    }
+
+    /** Whether a read found that the caller had aborted the payload. */
+    public boolean isTruncated() {
+        return truncated;
+    }
+
+    public void noteInvalid(IOException failure) {
+        invalidity = failure.getMessage();
+    }
+
+    /** Why the payload could not be read as it was sent, or null. */
+    public @Nullable String invalidity() {
+        return invalidity;
+    }
+
+    public boolean isCancelled() {
+        return isLate()
+                || (!isOneWay() && stream.output().state() == SlicStream.State.ABORTED)
+                || (stream.input().state() == SlicStream.State.ABORTED && !payload.isClosed());
+    }
+
+    public CompletableFuture<@Nullable Void> whenCancelled() {
+        watching.lock();
+        try {
+            if (cancelled == null) {
+                cancelled = watch();
+            }
+            return cancelled.copy();
+        } finally {
+            watching.unlock();
+        }
+    }
+
+    /** Blocks until the response has been written; the caller's return ends it. A failure aborts the stream. */
+    public void respond(Header.OfResponse response, Body body) throws Exception {
+        liftDeadline();
+        if (isOneWay() || responseEnded) {
+            body.discard();
+            return;
+        }
+        try {
+            switch (body) {
+                case Body.Whole whole -> write(response, whole);
+                case Body.Streamed streamed -> write(response, streamed);
+            }
+        } catch (Exception | Error failure) {
+            abandoned = isCancelled();
+            abortedHere = true;
+            stream.output().abort();
+            throw failure;
+        }
+    }
+
+    /** Ends the response while the handler goes on. Any later one is dropped. */
+    public void endResponse() {
+        responseEnded = true;
+        try {
+            if (!isOneWay()) {
+                stream.output().close();
+            }
+        } catch (IOException gone) {
+            RpcSession.LOG.log(System.Logger.Level.DEBUG, "a response could not be ended", gone);
+        }
+    }
+
+    /** Whether the caller gave the call up, went away or sent bad data, which explains any failure that followed. */
+    public boolean isCallersFault() {
+        return truncated || invalidity != null || abandoned || (!abortedHere && isCancelled());
+    }
+
+    @Override
+    public String toString() {
+        return stream.toString();
+    }
+
+    private void write(Header.OfResponse response, Body.Whole body) throws IOException {
+        Header.Encoded message = response.encode(body.joined());
+        session.checkSize(message);
+        if (message.bytes().length + body.rest().length > Attempt.LEAST_WINDOW) {
+            // This may block, and a caller that is still writing its request may not read until it is told to stop.
+            payload.close();
+        }
+        stream.output().write(message.bytes());
+        if (body.rest().length > 0) {
+            stream.output().write(body.rest());
+        }
+    }
+
+    private void write(Header.OfResponse response, Body.Streamed body) throws Exception {
+        SlicOutputStream output = stream.output();
+        try {
+            Header.Encoded message = response.encode(Body.Whole.EMPTY.bytes());
+            session.checkSize(message);
+            output.write(message.bytes());
+        } catch (IOException unsent) {
+            body.discard();
+            throw unsent;
+        }
+        // Closing this one does nothing, or a writer that fails inside try-with-resources would end a part cleanly.
+        body.writeTo(new OutputStream() {
+            @Override
+            public void write(int value) throws IOException {
+                output.write(value);
+            }
+
+            @Override
+            public void write(byte[] source, int offset, int length) throws IOException {
+                output.write(source, offset, length);
+            }
+        });
+    }
+
+    private void liftDeadline() {
+        if (deadline.isNever()) {
+            return;
+        }
+        watching.lock();
+        try {
+            if (timer != null) {
+                timer.complete(isLate());
+            }
+            setDeadline(Deadline.never());
+        } finally {
+            watching.unlock();
+        }
+    }
+
+    private CompletableFuture<@Nullable Void> watch() {
+        CompletableFuture<@Nullable Void> signal = new CompletableFuture<>();
+        var unusedLink = stream.whenCancelled().thenRun(() -> signal.complete(null));
+        if (!deadline.isNever()) {
+            timer = new CompletableFuture<Boolean>()
+                    .completeOnTimeout(true, deadline.nanosLeft(), TimeUnit.NANOSECONDS);
+            var unused = timer.thenAccept(passed -> {
+                if (passed) {
+                    // The callbacks are the application's, and must not hold up the JDK's one timer thread.
+                    Thread.ofVirtual().name("slic-rpc-deadline").start(() -> signal.complete(null));
+                }
+            });
+        }
+        return signal;
+    }
+}

@@ -1,0 +1,92 @@
+package io.slic.rpc.internal.wire;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.slic.internal.support.PeerText;
+import io.slic.internal.wire.VarInt;
+import java.nio.ByteBuffer;
+
+/** What comes before a payload. */
+public sealed interface Header {
+    /** Gives the header's size, the header, and then the start of the payload, which may be empty. */
+    Encoded encode(byte[] payload);
+
+    /** Bytes for the wire. The size is that of the header alone, which is what a receiver limits. */
+    @SuppressWarnings("ArrayRecordComponent") // Never compared.
+    record Encoded(int headerSize, byte[] bytes) {}
+
+    /** The header of a request. */
+    record OfRequest(String path, String operation, Fields fields) implements Header {
+        private static final String SUBJECT = "the request header";
+
+        public static OfRequest decode(ByteBuffer header) throws MalformedException {
+            var decoder = new Decoder(header, SUBJECT);
+            String path = decoder.string();
+            if (!isPath(path)) {
+                throw decoder.malformed("has an invalid path");
+            }
+            return new OfRequest(path, decoder.string(), Fields.decode(decoder, SUBJECT));
+        }
+
+        public static String checkPath(String path) {
+            if (!isPath(path)) {
+                throw new IllegalArgumentException("the path '" + PeerText.escape(path)
+                        + "' must start with / and be printable ASCII without spaces or \" # < > ? \\ ^ ` { | }");
+            }
+            return path;
+        }
+
+        public OfRequest with(Fields others) {
+            return new OfRequest(path, operation, others);
+        }
+
+        @Override
+        public Encoded encode(byte[] payload) {
+            byte[] pathBytes = path.getBytes(UTF_8);
+            byte[] operationBytes = operation.getBytes(UTF_8);
+            int size = Encoder.sizeOf(pathBytes) + Encoder.sizeOf(operationBytes) + fields.size();
+            Encoder encoder = begin(size, payload).sized(pathBytes).sized(operationBytes);
+            return new Encoded(size, fields.encode(encoder).bytes(payload).toArray());
+        }
+
+        private static boolean isPath(String path) {
+            for (int i = 0; i < path.length(); i++) {
+                char c = path.charAt(i);
+                boolean allowed = switch (c) {
+                    case '"', '#', '<', '>', '?', '\\', '^', '`', '{', '|', '}' -> false;
+                    default -> c > ' ' && c <= '~';
+                };
+                if (!allowed) {
+                    return false;
+                }
+            }
+            return path.startsWith("/");
+        }
+    }
+
+    /** The header of a response. The message is empty when the status is 0. */
+    record OfResponse(long status, String message, Fields fields) implements Header {
+        private static final String SUBJECT = "the response header";
+
+        public static OfResponse decode(ByteBuffer header) throws MalformedException {
+            var decoder = new Decoder(header, SUBJECT);
+            long status = decoder.number();
+            return new OfResponse(status, status == 0 ? "" : decoder.string(), Fields.decode(decoder, SUBJECT));
+        }
+
+        @Override
+        public Encoded encode(byte[] payload) {
+            byte[] text = message.getBytes(UTF_8);
+            int size = VarInt.widthOf(status) + (status == 0 ? 0 : Encoder.sizeOf(text)) + fields.size();
+            Encoder encoder = begin(size, payload).number(status);
+            if (status != 0) {
+                encoder.sized(text);
+            }
+            return new Encoded(size, fields.encode(encoder).bytes(payload).toArray());
+        }
+    }
+
+    private static Encoder begin(int size, byte[] payload) {
+        return new Encoder(VarInt.widthOf(size) + size + payload.length).number(size);
+    }
+}
