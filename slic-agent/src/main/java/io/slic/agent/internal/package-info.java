@@ -1,0 +1,5 @@
+/** Starts the agent. Nothing in its jar is API. */
+@NullMarked
+package io.slic.agent.internal;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,5 @@
+/** Rewrites the JDK's classes so that they call hooks. */
+@NullMarked
+package io.slic.agent.internal.patch;
+
+import org.jspecify.annotations.NullMarked;
