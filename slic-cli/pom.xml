@@ -6,16 +6,25 @@
   <parent>
     <groupId>io.slic</groupId>
     <artifactId>slic-parent</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
 
   <artifactId>slic-cli</artifactId>
   <description>The slic command-line program.</description>
 
+  <properties>
+    <!-- A program: its classes are public only to each other. -->
+    <maven.javadoc.skip>true</maven.javadoc.skip>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>io.slic</groupId>
       <artifactId>slic-tcp</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.slic</groupId>
+      <artifactId>slic-rpc</artifactId>
     </dependency>
     <dependency>
       <groupId>info.picocli</groupId>
@@ -35,12 +44,6 @@
     <dependency>
       <groupId>io.slic</groupId>
       <artifactId>slic-testkit</artifactId>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>org.postgresql</groupId>
-      <artifactId>postgresql</artifactId>
-      <version>42.7.15</version>
       <scope>test</scope>
     </dependency>
     <dependency>

@@ -3,6 +3,12 @@ package io.slic.cli;
 import io.slic.SlicException;
 import io.slic.SlicOptions;
 import io.slic.SlicStream;
+import io.slic.cli.console.Signals;
+import io.slic.cli.flags.Addresses;
+import io.slic.cli.flags.ConnectionFlags;
+import io.slic.cli.flags.DrainFlags;
+import io.slic.cli.flags.ServerFlags;
+import io.slic.cli.flags.StreamLimitFlag;
 import io.slic.tcp.SlicServer;
 import java.io.IOException;
 import java.net.SocketAddress;
@@ -45,7 +51,7 @@ final class EchoCommand implements Callable<Integer> {
     @Override
     public Integer call() throws IOException, GeneralSecurityException, InterruptedException {
         SlicOptions options = limits.options(streams.maxBidiStreams, maxUniStreams);
-        try (SlicServer server = serving.start(address, options, EchoCommand::echo)) {
+        try (SlicServer server = serving.start(address, SlicServer.builder().options(options), EchoCommand::echo)) {
             var stop = Signals.stopRequest();
             ServerFlags.announce(address, server.address());
             stop.join();

@@ -4,6 +4,8 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.nio.file.StandardOpenOption.CREATE_NEW;
 import static java.nio.file.StandardOpenOption.WRITE;
 
+import io.slic.cli.console.UsageException;
+import io.slic.cli.keys.Authority;
 import java.io.IOException;
 import java.io.Writer;
 import java.net.IDN;

@@ -1,7 +1,18 @@
 package io.slic.cli;
 
+import io.slic.cli.console.Crashes;
+import io.slic.cli.console.Logging;
+import io.slic.cli.console.Messages;
+import io.slic.cli.console.Terminal;
+import io.slic.cli.console.UsageException;
+import io.slic.cli.flags.Addresses;
+import io.slic.cli.flags.FlagFiles;
+import io.slic.cli.flags.Units;
+import io.slic.cli.tunnel.Forward;
+import io.slic.internal.support.PeerText;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.PrintWriter;
 import java.lang.System.Logger.Level;
 import java.net.SocketAddress;
 import java.time.Duration;
@@ -21,6 +32,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
 @Command(
         name = "slic",
         description = "Many independent streams over one connection.",
+        footer = "An argument @FILE stands for the arguments in that file.",
         scope = ScopeType.INHERIT,
         mixinStandardHelpOptions = true,
         versionProvider = Main.Version.class,
@@ -30,6 +42,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
         subcommands = {
             EchoCommand.class,
             CatCommand.class,
+            CallCommand.class,
             PerfCommand.class,
             TunnelCommand.class,
             TunnelServerCommand.class,
@@ -44,7 +57,18 @@ public final class Main {
      * @param args the command and its arguments
      */
     public static void main(String[] args) {
-        System.exit(commandLine().execute(args));
+        PrintWriter err = Terminal.takeOver();
+        Crashes.exitOnUncaughtErrors();
+        System.exit(run(commandLine().setErr(err), args));
+    }
+
+    static int run(CommandLine program, String... args) {
+        try {
+            return program.execute(FlagFiles.expand(program, args));
+        } catch (UsageException mistake) {
+            program.getErr().println("slic: " + Messages.describe(mistake));
+            return ExitCode.USAGE;
+        }
     }
 
     static CommandLine commandLine() {
@@ -92,7 +116,7 @@ public final class Main {
                 message += "; did you mean " + String.join(" or ", similar) + "?";
             }
         }
-        command.getErr().println(Messages.printable(name + ": " + message + " (see '" + name + " --help')"));
+        command.getErr().println(PeerText.escape(name + ": " + message + " (see '" + name + " --help')"));
         return ExitCode.USAGE;
     }
 

@@ -2,6 +2,13 @@ package io.slic.cli;
 
 import io.slic.SlicConnection;
 import io.slic.SlicOptions;
+import io.slic.cli.console.UsageException;
+import io.slic.cli.flags.Addresses;
+import io.slic.cli.flags.ConnectionFlags;
+import io.slic.cli.flags.OptionalTlsFlags;
+import io.slic.cli.flags.Units;
+import io.slic.cli.perf.Load;
+import io.slic.cli.perf.Sample;
 import io.slic.tcp.SlicServer;
 import io.slic.tcp.SlicTls;
 import java.io.IOException;

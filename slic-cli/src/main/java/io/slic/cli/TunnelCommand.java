@@ -1,13 +1,27 @@
 package io.slic.cli;
 
 import io.slic.SlicOptions;
+import io.slic.cli.console.Signals;
+import io.slic.cli.console.UsageException;
+import io.slic.cli.flags.Addresses;
+import io.slic.cli.flags.ClientFlags;
+import io.slic.cli.flags.ProxyFlag;
+import io.slic.cli.flags.TunnelFlags;
+import io.slic.cli.tunnel.Forward;
+import io.slic.cli.tunnel.Limits;
+import io.slic.cli.tunnel.Place;
+import io.slic.cli.tunnel.Places;
+import io.slic.cli.tunnel.StdioForward;
+import io.slic.cli.tunnel.TunnelClient;
 import io.slic.tcp.SlicClient;
 import java.io.IOException;
 import java.net.SocketAddress;
+import java.net.UnixDomainSocketAddress;
 import java.security.GeneralSecurityException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -15,12 +29,16 @@ import picocli.CommandLine.Parameters;
 
 @Command(
         name = "tunnel",
-        header = "Forward TCP ports through a tunnel-server, as ssh does.",
+        header = "Forward ports through a tunnel-server, as ssh does.",
         description = "Prints 'listening on ADDRESS' for each port when it is ready; port 0 picks a free one."
-                + " Ports are on 127.0.0.1 unless BIND says otherwise. It reconnects by itself.")
+                + " Ports are on loopback unless BIND says otherwise. Either half of a forward may be unix:PATH."
+                + " It reconnects by itself.")
 final class TunnelCommand implements Callable<Integer> {
-    @Parameters(paramLabel = "ADDRESS", description = "The server: " + Addresses.FORMS + ".")
-    SocketAddress address = Addresses.ANY_LOOPBACK_PORT;
+    @Parameters(
+            paramLabel = "ADDRESS",
+            arity = "1..*",
+            description = "The server: " + Addresses.FORMS + ". With several, it fails over from one to the next.")
+    List<SocketAddress> servers = new ArrayList<>();
 
     @Option(
             names = "-L",
@@ -34,8 +52,26 @@ final class TunnelCommand implements Callable<Integer> {
             description = "Have the server listen, and dial HOST:PORT from here. May be repeated.")
     List<Forward> remote = new ArrayList<>();
 
+    @Option(
+            names = "-D",
+            paramLabel = "[BIND:]PORT",
+            converter = Places.BindPort.class,
+            description = "Serve SOCKS5 here, and have the server look names up and dial. May be repeated.")
+    List<Place> socks = new ArrayList<>();
+
+    @Option(
+            names = "-W",
+            paramLabel = "HOST:PORT",
+            converter = Places.Target.class,
+            description = "Join standard input and output to HOST:PORT, as for ssh's ProxyCommand.")
+    @Nullable
+    Place stdio;
+
     @Option(names = "--wait", description = "Keep trying if the first connection, or a first -R, fails.")
     boolean patient;
+
+    @Mixin
+    ProxyFlag proxy = new ProxyFlag();
 
     @Mixin
     ClientFlags client = new ClientFlags();
@@ -46,21 +82,40 @@ final class TunnelCommand implements Callable<Integer> {
     @Override
     public Integer call() throws IOException, GeneralSecurityException, InterruptedException {
         flags.checkSecurity(client.tls, client.anyGiven());
-        if (local.isEmpty() && remote.isEmpty()) {
-            throw new UsageException("nothing to forward: give -L or -R " + Forward.FORM);
+        boolean hasPorts = !local.isEmpty() || !remote.isEmpty() || !socks.isEmpty();
+        if (!hasPorts && stdio == null) {
+            throw new UsageException("nothing to forward: give -L or -R " + Forward.FORM + ", -D PORT or -W HOST:PORT");
+        }
+        if (hasPorts && stdio != null) {
+            throw new UsageException("-W cannot be combined with -L, -R or -D");
         }
         SlicOptions options = flags.options();
-        var builder = SlicClient.builder().addAddress(address).options(options);
+        var builder = SlicClient.builder().options(options);
+        servers.forEach(server -> proxy.addServer(builder, server));
         if (!flags.plaintext) {
-            builder.tls(client.settings(address));
+            // The settings refuse a Unix address, so one of those is shown to them if there is any.
+            builder.tls(client.settings(servers.stream()
+                    .filter(UnixDomainSocketAddress.class::isInstance)
+                    .findFirst()
+                    .orElse(servers.getFirst())));
         }
-        try (var tunnel = new TunnelClient(Addresses.format(address), builder, remote)) {
-            tunnel.bind(local);
+        List<String> names = servers.stream().map(Addresses::format).toList();
+        if (stdio != null) {
+            StdioForward.run(
+                    names,
+                    builder.options(
+                            options.toBuilder().maxBidirectionalStreams(0).build()),
+                    stdio,
+                    patient);
+            return 0;
+        }
+        try (var tunnel = new TunnelClient(names, builder, remote, Limits.of(options, flags.halfCloseTimeout))) {
+            tunnel.bind(local, socks);
             if (!patient) {
                 tunnel.connect();
             }
             var stop = Signals.stopRequest();
-            tunnel.start(options.maxBidirectionalStreams(), patient);
+            tunnel.start(patient);
             stop.join();
             flags.ending.drain(tunnel::shutdown);
         }

@@ -1,7 +1,16 @@
 package io.slic.cli;
 
 import io.slic.SlicOptions;
-import io.slic.socket.internal.Endpoint;
+import io.slic.cli.console.Signals;
+import io.slic.cli.console.UsageException;
+import io.slic.cli.flags.Addresses;
+import io.slic.cli.flags.ServerFlags;
+import io.slic.cli.flags.TunnelFlags;
+import io.slic.cli.tunnel.AllowList;
+import io.slic.cli.tunnel.Limits;
+import io.slic.cli.tunnel.Place;
+import io.slic.cli.tunnel.Places;
+import io.slic.cli.tunnel.TunnelServer;
 import io.slic.tcp.SlicServer;
 import java.io.IOException;
 import java.net.SocketAddress;
@@ -30,17 +39,19 @@ final class TunnelServerCommand implements Callable<Integer> {
             names = "--allow",
             paramLabel = "HOST:PORT",
             arity = "1..*",
-            converter = Endpoints.Target.class,
-            description = "A target that clients may reach, spelt as they will spell it.")
-    List<Endpoint> targets = new ArrayList<>();
+            converter = AllowList.Converter.class,
+            description = "Targets that clients may reach. HOST is a name, an address, *.DOMAIN or a block such as"
+                    + " 10.0.0.0/8; PORT is a port, LOW-HIGH or *. unix:PATH allows that Unix socket.")
+    List<AllowList.Rule> targets = new ArrayList<>();
 
     @Option(
             names = "--allow-listen",
             paramLabel = "[BIND:]PORT",
             arity = "1..*",
-            converter = Endpoints.Bind.class,
-            description = "A port that clients may open here with -R, on 127.0.0.1 unless BIND says otherwise.")
-    List<Endpoint> binds = new ArrayList<>();
+            converter = Places.Bind.class,
+            description = "A port that clients may open here with -R, on loopback unless BIND says otherwise,"
+                    + " or a Unix socket as unix:PATH.")
+    List<Place> binds = new ArrayList<>();
 
     @Mixin
     ServerFlags serving = new ServerFlags();
@@ -55,8 +66,10 @@ final class TunnelServerCommand implements Callable<Integer> {
             throw new UsageException("nothing is allowed: give --allow HOST:PORT or --allow-listen PORT");
         }
         SlicOptions options = flags.options();
-        var tunnel = new TunnelServer(targets, binds, options.maxBidirectionalStreams());
-        try (SlicServer server = serving.start(address, options, tunnel)) {
+        Limits limits = Limits.of(options, flags.halfCloseTimeout);
+        var builder = SlicServer.builder().options(options).maxHandlers(limits.handlers());
+        try (var tunnel = new TunnelServer(new AllowList(targets, binds), limits);
+                SlicServer server = serving.start(address, builder, tunnel)) {
             var stop = Signals.stopRequest();
             ServerFlags.announce(address, server.address());
             stop.join();

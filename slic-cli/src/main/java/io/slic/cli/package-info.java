@@ -1,4 +1,4 @@
-/** The {@code slic} program: one class for each command, and the parts that they share. Not a library. */
+/** The {@code slic} program: one class for each command. Not a library. */
 @NullMarked
 package io.slic.cli;
 

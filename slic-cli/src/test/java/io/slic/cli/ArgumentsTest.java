@@ -3,6 +3,9 @@ package io.slic.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.slic.cli.console.Messages;
+import io.slic.cli.flags.Addresses;
+import io.slic.cli.flags.Units;
 import java.io.IOException;
 import java.util.Set;
 import org.junit.jupiter.api.Test;
@@ -41,6 +44,14 @@ class ArgumentsTest {
                     tunnel a:1 --plaintext                    | nothing to forward
                     tunnel a:1 -L 1:2                         | is not [BIND:]PORT:HOST:PORT
                     tunnel a:1 -R 1:b:0                       | a port above 0
+                    tunnel a:1 -W b:2 -D 1 --plaintext        | -W cannot be combined
+                    tunnel a:1 -W b                           | is not HOST:PORT
+                    tunnel a:1 -D /s                          | is not [BIND:]PORT
+                    tunnel a:1 -D 1 --plaintext --proxy ftp://p | --proxy:
+                    tunnel a:1 -D 1 --plaintext --proxy p:%   | --proxy is not a URL
+                    tunnel a:1 unix:s -D 1 --cert f --ca f    | TLS needs a TCP address
+                    tunnel @no-such-file                      | cannot read flags from no-such-file
+                    tunnel-server --listen unix:s --allow 10.1.0.0/8:1 | bits set beyond
                     tunnel-server --listen unix:s --allow b:2 | mutual TLS is required
                     tunnel-server --listen unix:s --plaintext | nothing is allowed
                     tunnel-server --listen unix:s --allow *:2 | is not a host name
@@ -85,26 +96,6 @@ class ArgumentsTest {
     void aBadQuantityIsRefused(String text) {
         assertThatThrownBy(() -> Units.size(text)).hasMessageContaining("is not");
         assertThatThrownBy(() -> Units.duration(text)).hasMessageContaining("is not");
-    }
-
-    @ParameterizedTest
-    @CsvSource({
-        "80:db:5432, 127.0.0.1:80, db:5432",
-        "localhost:80:db:1, 127.0.0.1:80, db:1",
-        "*:80:db:1, 0.0.0.0:80, db:1",
-        ":80:db:1, 0.0.0.0:80, db:1",
-        "[::1]:0:[::2]:1, [::1]:0, [::2]:1"
-    })
-    void forwardsReadAsInSsh(String text, String bind, String target) {
-        assertThat(Forward.parse(text).bind()).hasToString(bind);
-        assertThat(Forward.parse(text).target()).hasToString(target);
-    }
-
-    @Test
-    void spellingsOfOneHostCompareEqual() {
-        assertThat(Endpoints.canonical(Endpoints.target("::1", "1")))
-                .isEqualTo(Endpoints.canonical(Endpoints.target("0:0:0:0:0:0:0:1", "1")));
-        assertThat(Endpoints.canonical(Endpoints.target("DB", "1"))).hasToString("db:1");
     }
 
     @Test

@@ -8,14 +8,14 @@ import java.net.ServerSocket;
 import java.net.Socket;
 
 /** A loopback port behind a tunnel, whose connections the test itself accepts and drives. */
-final class Backend implements AutoCloseable {
+public final class Backend implements AutoCloseable {
     private static final int PATIENCE_MILLIS = 30_000;
 
     private final ServerSocket listener;
 
     /** The two ends of one connection through a tunnel. */
-    record Link(Socket client, Socket backend) implements AutoCloseable {
-        void assertWorks() throws IOException {
+    public record Link(Socket client, Socket backend) implements AutoCloseable {
+        public void assertWorks() throws IOException {
             client.getOutputStream().write(1);
             assertThat(backend.getInputStream().read()).isEqualTo(1);
             backend.getOutputStream().write(2);
@@ -30,47 +30,38 @@ final class Backend implements AutoCloseable {
         }
     }
 
-    Backend() throws IOException {
+    public Backend() throws IOException {
         listener = new ServerSocket(0, 2000, InetAddress.getLoopbackAddress());
         listener.setSoTimeout(PATIENCE_MILLIS);
     }
 
-    static Socket dial(int port) throws IOException {
+    public static Socket dial(int port) throws IOException {
         var socket = new Socket(InetAddress.getLoopbackAddress(), port);
         socket.setSoTimeout(PATIENCE_MILLIS);
         return socket;
     }
 
-    static int freePort() throws IOException {
+    public static int freePort() throws IOException {
         try (var probe = new Backend()) {
             return probe.port();
         }
     }
 
-    static boolean isListening(int port) {
-        try {
-            dial(port).close();
-            return true;
-        } catch (IOException refused) {
-            return false;
-        }
-    }
-
-    int port() {
+    public int port() {
         return listener.getLocalPort();
     }
 
-    String address() {
+    public String address() {
         return "127.0.0.1:" + port();
     }
 
-    Socket accept() throws IOException {
+    public Socket accept() throws IOException {
         Socket socket = listener.accept();
         socket.setSoTimeout(PATIENCE_MILLIS);
         return socket;
     }
 
-    Link linkThrough(int port) throws IOException {
+    public Link linkThrough(int port) throws IOException {
         return new Link(dial(port), accept());
     }
 

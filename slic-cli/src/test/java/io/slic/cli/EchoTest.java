@@ -7,6 +7,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.slic.SlicConnection;
 import io.slic.SlicStream;
 import io.slic.StreamHandler;
+import io.slic.cli.console.StandardStreams;
+import io.slic.cli.flags.Addresses;
 import io.slic.tcp.SlicServer;
 import io.slic.tcp.SlicTcp;
 import java.io.ByteArrayInputStream;
@@ -91,7 +93,7 @@ class EchoTest {
     @Test
     void perfMeasuresItsOwnServerOverTls() {
         Outcome outcome = Outcome.of(("perf --json --time 200ms --warmup 0 --callers 2 --size 100K --streams 1"
-                        + " --cert src/test/resources/openssl/ed25519-open.p12 --ca src/test/resources/openssl/root.pem")
+                        + " --cert ../slic-tcp/src/test/resources/openssl/ed25519-open.p12 --ca ../slic-tcp/src/test/resources/openssl/root.pem")
                 .split(" "));
         assertThat(outcome.err()).contains("TLSv1.3", "calls/s", "MB/s");
         assertThat(outcome.out().replaceAll("[\\d.]{3,}|null", "N").strip())
@@ -128,7 +130,7 @@ class EchoTest {
         var out = new ByteArrayOutputStream();
         try (SlicServer server = SlicServer.builder().start(handler);
                 SlicConnection connection = SlicTcp.connect(server.address())) {
-            CatCommand.exchange(connection.openStream(), in, out);
+            StandardStreams.exchange(connection.openStream(), in, out);
         }
         return out.toByteArray();
     }

@@ -17,7 +17,7 @@ import java.util.concurrent.LinkedBlockingQueue;
 import java.util.function.Consumer;
 
 /** The slic program in a JVM of its own, so that signals and exit statuses are real. */
-final class Program implements AutoCloseable {
+public final class Program implements AutoCloseable {
     private static final Duration PATIENCE = Duration.ofSeconds(40);
 
     private final Process process;
@@ -32,28 +32,41 @@ final class Program implements AutoCloseable {
 
     /** Splits the formatted command at spaces, and runs it in the directory. */
     @SuppressWarnings("AnnotateFormatMethod") // The annotation is not on the class path.
-    static Program start(Path directory, String format, Object... values) throws IOException {
+    public static Program start(Path directory, String format, Object... values) throws IOException {
+        return of(command(List.of(), String.format(format, values)).directory(directory.toFile()));
+    }
+
+    public static Program of(ProcessBuilder command) throws IOException {
+        return new Program(command.start());
+    }
+
+    /** The program with these further JVM flags, and with arguments that are split at spaces. */
+    public static ProcessBuilder command(List<String> jvmFlags, String arguments) {
+        var command = new ProcessBuilder(java(Main.class, jvmFlags));
+        command.command().addAll(List.of(arguments.split(" ")));
+        command.environment().keySet().removeIf(name -> name.matches("(?i).*_proxy"));
+        return command;
+    }
+
+    public static List<String> java(Class<?> main, List<String> jvmFlags) {
         var command = new ArrayList<>(List.of(
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                 "-XX:TieredStopAtLevel=1",
                 "-XX:+UseSerialGC",
-                "-Xmx128m",
-                "-cp",
-                System.getProperty("java.class.path"),
-                Main.class.getName()));
-        command.addAll(List.of(String.format(format, values).split(" ")));
-        return new Program(
-                new ProcessBuilder(command).directory(directory.toFile()).start());
+                "-Xmx128m"));
+        command.addAll(jvmFlags);
+        command.addAll(List.of("-cp", System.getProperty("java.class.path"), main.getName()));
+        return command;
     }
 
     /** Waits for the next {@code listening on} line, which must be for loopback, and returns its port. */
-    int nextPort() {
+    public int nextPort() {
         String line = nextLine();
         assertThat(line).matches("listening on 127\\.0\\.0\\.1:\\d+");
         return Integer.parseInt(line.substring(line.lastIndexOf(':') + 1));
     }
 
-    String nextLine() {
+    public String nextLine() {
         await().atMost(PATIENCE)
                 .pollInterval(Duration.ofMillis(5))
                 .until(() -> !out.isEmpty() || readers.stream().noneMatch(Thread::isAlive));
@@ -63,22 +76,34 @@ final class Program implements AutoCloseable {
         return out.remove();
     }
 
-    void awaitLog(String text) {
+    public boolean hasLine() {
+        return !out.isEmpty();
+    }
+
+    public void awaitLog(String text) {
         await().atMost(PATIENCE)
                 .pollInterval(Duration.ofMillis(5))
                 .untilAsserted(() -> assertThat(err).anyMatch(line -> line.contains(text)));
     }
 
-    OutputStream input() {
+    public OutputStream input() {
         return process.getOutputStream();
     }
 
     /** Sends SIGTERM. */
-    void terminate() {
+    public void terminate() {
         process.toHandle().destroy();
     }
 
-    Outcome finish() throws InterruptedException {
+    /** Sends SIGHUP. */
+    public void hangUp() throws IOException, InterruptedException {
+        assertThat(new ProcessBuilder("sh", "-c", "kill -HUP " + process.pid())
+                        .start()
+                        .waitFor())
+                .isZero();
+    }
+
+    public Outcome finish() throws InterruptedException {
         int status = process.waitFor();
         for (Thread reader : readers) {
             reader.join();
@@ -86,7 +111,7 @@ final class Program implements AutoCloseable {
         return new Outcome(status, String.join("\n", out), String.join("\n", err));
     }
 
-    void kill() {
+    public void kill() {
         process.toHandle().destroyForcibly();
         process.onExit().join();
     }

@@ -1,0 +1,96 @@
+package io.slic.cli.keys;
+
+import java.io.IOException;
+import java.math.BigInteger;
+import java.security.GeneralSecurityException;
+import java.security.KeyPair;
+import java.security.KeyPairGenerator;
+import java.security.PublicKey;
+import java.security.SecureRandom;
+import java.security.spec.ECGenParameterSpec;
+import java.time.Instant;
+import java.util.Date;
+import java.util.HexFormat;
+import java.util.List;
+import org.bouncycastle.asn1.x500.X500Name;
+import org.bouncycastle.asn1.x509.BasicConstraints;
+import org.bouncycastle.asn1.x509.ExtendedKeyUsage;
+import org.bouncycastle.asn1.x509.Extension;
+import org.bouncycastle.asn1.x509.GeneralName;
+import org.bouncycastle.asn1.x509.GeneralNames;
+import org.bouncycastle.asn1.x509.KeyPurposeId;
+import org.bouncycastle.asn1.x509.KeyUsage;
+import org.bouncycastle.cert.X509v3CertificateBuilder;
+import org.bouncycastle.cert.jcajce.JcaX509ExtensionUtils;
+import org.bouncycastle.cert.jcajce.JcaX509v3CertificateBuilder;
+import org.bouncycastle.operator.OperatorCreationException;
+import org.bouncycastle.operator.jcajce.JcaContentSignerBuilder;
+import org.bouncycastle.util.IPAddress;
+
+/** A certificate authority whose key lives only in memory. Certificates come back as DER. */
+public final class Authority {
+    private final SecureRandom random = new SecureRandom();
+    private final KeyPair keys = newKeys();
+    // Each has a name of its own, so that one from another run reads as unknown and not as a bad signature.
+    private final X500Name name = new X500Name("CN=slic CA " + HexFormat.of().toHexDigits(random.nextInt()));
+    private final Instant from;
+    private final Instant to;
+
+    public Authority(Instant from, Instant to) throws GeneralSecurityException {
+        this.from = from;
+        this.to = to;
+    }
+
+    public static KeyPair newKeys() throws GeneralSecurityException {
+        var generator = KeyPairGenerator.getInstance("EC");
+        generator.initialize(new ECGenParameterSpec("secp256r1"));
+        return generator.generateKeyPair();
+    }
+
+    public byte[] certificate() throws IOException, GeneralSecurityException {
+        return sign(start(name, keys.getPublic())
+                .addExtension(Extension.basicConstraints, true, new BasicConstraints(0))
+                .addExtension(Extension.keyUsage, true, new KeyUsage(KeyUsage.keyCertSign)));
+    }
+
+    public byte[] issueServer(PublicKey key, List<String> hosts) throws IOException, GeneralSecurityException {
+        GeneralName[] names = hosts.stream()
+                .map(host ->
+                        new GeneralName(IPAddress.isValid(host) ? GeneralName.iPAddress : GeneralName.dNSName, host))
+                .toArray(GeneralName[]::new);
+        return sign(leaf("CN=slic server", key, KeyPurposeId.id_kp_serverAuth)
+                .addExtension(Extension.subjectAlternativeName, false, new GeneralNames(names)));
+    }
+
+    public byte[] issueClient(PublicKey key) throws IOException, GeneralSecurityException {
+        return sign(leaf("CN=slic client", key, KeyPurposeId.id_kp_clientAuth));
+    }
+
+    private X509v3CertificateBuilder leaf(String subject, PublicKey key, KeyPurposeId purpose)
+            throws IOException, GeneralSecurityException {
+        return start(new X500Name(subject), key)
+                .addExtension(Extension.basicConstraints, true, new BasicConstraints(false))
+                .addExtension(Extension.keyUsage, true, new KeyUsage(KeyUsage.digitalSignature))
+                .addExtension(Extension.extendedKeyUsage, false, new ExtendedKeyUsage(purpose));
+    }
+
+    private X509v3CertificateBuilder start(X500Name subject, PublicKey key)
+            throws IOException, GeneralSecurityException {
+        var ids = new JcaX509ExtensionUtils();
+        BigInteger serial = new BigInteger(127, random).add(BigInteger.ONE);
+        return new JcaX509v3CertificateBuilder(name, serial, Date.from(from), Date.from(to), subject, key)
+                .addExtension(Extension.subjectKeyIdentifier, false, ids.createSubjectKeyIdentifier(key))
+                .addExtension(
+                        Extension.authorityKeyIdentifier, false, ids.createAuthorityKeyIdentifier(keys.getPublic()));
+    }
+
+    private byte[] sign(X509v3CertificateBuilder certificate) throws IOException, GeneralSecurityException {
+        try {
+            return certificate
+                    .build(new JcaContentSignerBuilder("SHA256withECDSA").build(keys.getPrivate()))
+                    .getEncoded();
+        } catch (OperatorCreationException e) {
+            throw new GeneralSecurityException(e);
+        }
+    }
+}

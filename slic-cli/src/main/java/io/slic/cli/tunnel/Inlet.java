@@ -1,0 +1,149 @@
+package io.slic.cli.tunnel;
+
+import io.slic.SlicStream;
+import io.slic.cli.console.Crashes;
+import io.slic.cli.console.Logging;
+import io.slic.cli.flags.Addresses;
+import io.slic.cli.tunnel.AllowList.Permit;
+import io.slic.cli.tunnel.Slots.Slot;
+import io.slic.internal.support.Deadline;
+import io.slic.socket.internal.Answer.Status;
+import io.slic.socket.internal.Endpoint;
+import io.slic.socket.internal.Preamble;
+import io.slic.socket.internal.Request;
+import io.slic.tcp.internal.dial.AddressNotAllowedException;
+import io.slic.tcp.internal.dial.Dialer;
+import java.io.IOException;
+import java.lang.System.Logger.Level;
+import java.net.ConnectException;
+import java.nio.channels.SocketChannel;
+import java.nio.file.InvalidPathException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * The end of a tunnel that takes a stream and dials. The dial runs on the stream's handler, so the bound on handlers
+ * bounds dials too, however fast the peer opens and aborts streams.
+ */
+final class Inlet {
+    private static final Duration DIAL_TIMEOUT = Duration.ofSeconds(10);
+
+    private final Relays relays;
+
+    /** Answers one request, and blocks for as long as it is being served. */
+    interface Service {
+        void serve(SlicStream stream, Request request) throws IOException, InterruptedException;
+    }
+
+    Inlet(Relays relays) {
+        this.relays = relays;
+    }
+
+    /** Reads a stream's request and has it served. A failure costs that stream alone. */
+    static void handle(SlicStream stream, Service service) {
+        try {
+            service.serve(stream, Preamble.awaitRequest(stream, Preamble.REQUEST_TIMEOUT));
+        } catch (IOException | InterruptedException e) {
+            Logging.LOG.log(Level.DEBUG, () -> "gave up " + stream, e);
+            if (stream.isUnidirectional() || stream.output().state() == SlicStream.State.OPEN) {
+                stream.abort(); // A refusal that is on its way must still arrive.
+            }
+        } catch (RuntimeException | Error failure) {
+            stream.abort();
+            Crashes.survive(failure);
+        }
+    }
+
+    static void refuse(SlicStream stream, Place asked, Status status, String why) {
+        Logging.LOG.log(Level.INFO, () -> "refused " + Addresses.peer(stream.connection()) + ": " + asked + " " + why);
+        Preamble.refuse(stream, status);
+    }
+
+    /** Finds room for one more socket, or refuses the stream: while it waited, it would hold the peer's bytes. */
+    Optional<Slot> admit(SlicStream stream, Place place) throws InterruptedException {
+        Optional<Slot> admission = relays.admit(List.of(stream.connection(), place), Deadline.after(Duration.ZERO));
+        if (admission.isEmpty()) {
+            refuse(
+                    stream,
+                    place,
+                    Status.REFUSED,
+                    "finds no room among the " + relays.limits().inAll()
+                            + " connections that the heap and the limit on open files allow");
+        }
+        return admission;
+    }
+
+    /** Answers a request to connect, and blocks for as long as the connection lasts. */
+    void join(SlicStream stream, Permit permit) throws IOException, InterruptedException {
+        Place target = permit.place();
+        Slot admission = admit(stream, target).orElse(null);
+        if (admission == null) {
+            return;
+        }
+        try (admission) {
+            SocketChannel socket;
+            try {
+                socket = dial(stream, permit);
+            } catch (AddressNotAllowedException e) {
+                refuse(stream, target, Status.NOT_ALLOWED, "has no address in --allow");
+                return;
+            } catch (IOException | InvalidPathException e) {
+                Logging.LOG.log(Level.INFO, () -> "cannot connect to " + target, e);
+                Preamble.refuse(stream, e instanceof ConnectException ? Status.REFUSED : Status.UNREACHABLE);
+                return;
+            }
+            try {
+                Sockets.prepare(socket);
+                accept(stream, Endpoint.literalOf(socket.getRemoteAddress()));
+                relays.run(new Relay(socket, stream, target), admission, Relay.Prologue.NONE);
+            } finally {
+                Sockets.reset(socket);
+            }
+        }
+    }
+
+    private static void accept(SlicStream stream, Endpoint reached) {
+        try {
+            Preamble.accept(stream, reached);
+        } catch (IOException e) {
+            // An opener that wrote and closed wants no answer, but still wants its bytes delivered.
+            Logging.LOG.log(Level.TRACE, () -> "nobody waits for the answer on " + stream);
+        }
+    }
+
+    /** An abort frees the opener's slot at once, so it must end the dial too, or hung dials would take every handler. */
+    private static SocketChannel dial(SlicStream stream, Permit permit) throws IOException {
+        var dialling = new Interruptible();
+        var unused = stream.whenEnded().thenAccept(cause -> {
+            if (cause.isPresent() && stream.input().state() == SlicStream.State.ABORTED) {
+                dialling.interrupt();
+            }
+        });
+        try (dialling) {
+            return Dialer.connect(permit.place().address(), permit.addresses(), DIAL_TIMEOUT);
+        }
+    }
+
+    /** A stretch of the current thread's work that others may interrupt, with no effect on what comes after it. */
+    private static final class Interruptible implements AutoCloseable {
+        private final Thread thread = Thread.currentThread();
+        private boolean over;
+        private boolean interrupted;
+
+        synchronized void interrupt() {
+            if (!over) {
+                interrupted = true;
+                thread.interrupt();
+            }
+        }
+
+        @Override
+        public synchronized void close() {
+            over = true;
+            if (interrupted) {
+                var unused = Thread.interrupted();
+            }
+        }
+    }
+}

@@ -1,0 +1,237 @@
+package io.slic.cli.tunnel;
+
+import io.slic.SlicException;
+import io.slic.SlicStream;
+import io.slic.cli.console.Crashes;
+import io.slic.cli.console.Logging;
+import io.slic.cli.console.Messages;
+import io.slic.cli.flags.Units;
+import java.io.IOException;
+import java.lang.System.Logger.Level;
+import java.nio.ByteBuffer;
+import java.nio.channels.ClosedChannelException;
+import java.nio.channels.SocketChannel;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.ReentrantLock;
+
+/**
+ * Joins a prepared socket to a stream. Each direction's clean end passes through by itself; anything else becomes a reset, so
+ * that a cut transfer never looks whole.
+ */
+final class Relay implements Slots.Holder {
+    /** How long a socket may take over the last bytes of a stream whose other end has gone. */
+    private static final Duration ORPHAN_TIMEOUT = Duration.ofMinutes(2);
+
+    private static final Duration LAST_WORDS_TIMEOUT = Duration.ofSeconds(1);
+    private static final Duration WRITE_VERDICT_TIMEOUT = Duration.ofMillis(500);
+
+    private final SocketChannel socket;
+    private final SlicStream stream;
+    private final Place target;
+    private final CompletableFuture<Boolean> sent = new CompletableFuture<>();
+    private final CompletableFuture<Boolean> received = new CompletableFuture<>();
+    private final ReentrantLock writing = new ReentrantLock(true);
+    private volatile boolean writeFailed;
+    private volatile boolean writeSawReset;
+    private volatile boolean forwarding;
+    private volatile long lastMoved = System.nanoTime();
+
+    /** What must be read from the stream before its data. Sending does not wait for it. */
+    interface Prologue {
+        Prologue NONE = () -> {};
+
+        void read() throws IOException;
+    }
+
+    Relay(SocketChannel socket, SlicStream stream, Place target) {
+        this.socket = socket;
+        this.stream = stream;
+        this.target = target;
+    }
+
+    /**
+     * A socket that is not being read cannot show that its peer has left, and after a half-close one side may never do
+     * its part. A write to the socket that is still under way does show that someone is there.
+     */
+    @Override
+    public Duration stuckFor() {
+        return (isHalfClosed() || forwarding) && !writing.isLocked() ? silence() : Duration.ZERO;
+    }
+
+    @Override
+    public void evict() {
+        giveUp("it was stuck for " + silence().toSeconds() + "s, and another connection needs its place");
+    }
+
+    void endIfHalfClosedFor(Duration timeout) {
+        if (isHalfClosed() && socket.isOpen() && silence().compareTo(timeout) >= 0) {
+            giveUp("it was half-closed and silent for " + Units.format(timeout) + " (see --half-close-timeout)");
+        }
+    }
+
+    /** Blocks until both directions are over, and closes the socket and the stream. */
+    void run(Prologue prologue) {
+        try {
+            Thread.startVirtualThread(this::send);
+            var unused = stream.whenEnded().thenAccept(cause -> cause.ifPresent(this::onCutShort));
+            prologue.read();
+            receive();
+            moved();
+            received.complete(true);
+            sent.join();
+            Sockets.finish(socket);
+            stream.close();
+        } catch (IOException | RuntimeException | Error e) {
+            fail(e);
+        }
+    }
+
+    private boolean isHalfClosed() {
+        return sent.isDone() || received.isDone();
+    }
+
+    private void moved() {
+        lastMoved = System.nanoTime();
+    }
+
+    private Duration silence() {
+        return Duration.ofNanos(System.nanoTime() - lastMoved);
+    }
+
+    private void giveUp(String why) {
+        Logging.LOG.log(Level.INFO, () -> "reset a connection to " + target + ": " + why);
+        cut();
+    }
+
+    private void receive() throws IOException {
+        try {
+            StreamReader.copy(stream.input(), this::write);
+            socket.shutdownOutput();
+        } catch (SlicException | ClosedChannelException e) {
+            throw e;
+        } catch (IOException e) {
+            // The socket's peer has gone, but what it said first, such as why, may still be waiting to be read.
+            writeFailed = true;
+            stream.input().close();
+        }
+    }
+
+    private void write(ByteBuffer bytes) throws IOException {
+        writing.lock();
+        try {
+            while (bytes.hasRemaining()) {
+                socket.write(bytes);
+                moved();
+            }
+        } catch (IOException e) {
+            // A broken pipe means that the clean end came first. In another language it counts as a reset.
+            writeSawReset = !"Broken pipe".equals(e.getMessage());
+            throw e;
+        } finally {
+            writing.unlock();
+        }
+    }
+
+    private void send() {
+        try {
+            SocketReader.copy(socket, new StreamOutput());
+            if (endIsAReset()) {
+                throw new IOException("Connection reset");
+            }
+            stream.output().close();
+        } catch (ClosedChannelException | SlicException e) {
+            // The other thread closed the socket, or the stream is over and that thread will find out.
+            Logging.LOG.log(Level.TRACE, () -> "stopped sending on " + stream);
+        } catch (IOException e) {
+            deliverLastWords();
+            fail(e);
+        } catch (InterruptedException | RuntimeException | Error e) {
+            fail(e);
+        } finally {
+            moved();
+            sent.complete(true);
+        }
+    }
+
+    /**
+     * The kernel reports a reset to one call only. If a write took the report, a read sees what looks like a clean end,
+     * so hear from any write in progress first. One that stays blocked shows that there was no reset.
+     */
+    private boolean endIsAReset() throws InterruptedException {
+        if (writing.tryLock(WRITE_VERDICT_TIMEOUT.toMillis(), TimeUnit.MILLISECONDS)) {
+            writing.unlock();
+        }
+        return writeSawReset;
+    }
+
+    /** An abort drops unread bytes, so give those that came before a reset a round trip's start. */
+    private void deliverLastWords() {
+        try {
+            stream.output().setTimeout(LAST_WORDS_TIMEOUT);
+            stream.output().flush();
+            stream.connection().ping(LAST_WORDS_TIMEOUT);
+        } catch (IOException e) {
+            Logging.LOG.log(Level.TRACE, () -> "the last bytes of " + stream + " may be lost");
+        }
+    }
+
+    /** Frees threads that are blocked on the socket, where they cannot see that the stream has ended. */
+    private void onCutShort(SlicException cause) {
+        if (stream.input().state() == SlicStream.State.ABORTED && !writeFailed) {
+            fail(cause);
+            return;
+        }
+        sent.complete(true);
+        var unused = received.completeOnTimeout(false, ORPHAN_TIMEOUT.toMillis(), TimeUnit.MILLISECONDS)
+                .thenAccept(inTime -> {
+                    if (!inTime) {
+                        fail(cause);
+                    }
+                });
+    }
+
+    private void fail(Throwable cause) {
+        cut();
+        if (cause instanceof IOException) {
+            Logging.LOG.log(Level.DEBUG, () -> "reset " + stream + ": " + Messages.describe(cause));
+        } else {
+            Crashes.survive(cause);
+        }
+    }
+
+    private void cut() {
+        try {
+            stream.abort();
+            Sockets.reset(socket);
+        } finally {
+            sent.complete(true);
+            received.complete(true);
+        }
+    }
+
+    /** Drops what the stream no longer wants: a program that is blocked in a write may never read its reply. */
+    private final class StreamOutput implements SocketReader.Sink {
+        @Override
+        public int room() {
+            return sent.isDone() ? Integer.MAX_VALUE : stream.output().writableBytes();
+        }
+
+        @Override
+        public void accept(ByteBuffer bytes) throws IOException {
+            if (sent.isDone()) {
+                return;
+            }
+            moved();
+            forwarding = true;
+            try {
+                stream.output().write(bytes);
+            } catch (SlicException unwanted) {
+                sent.complete(true);
+            } finally {
+                forwarding = false;
+            }
+        }
+    }
+}
