@@ -6,7 +6,7 @@
   <parent>
     <groupId>io.slic</groupId>
     <artifactId>slic-parent</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
 
   <artifactId>slic-bench</artifactId>
@@ -14,14 +14,13 @@
 
   <properties>
     <netty.version>4.2.21.Final</netty.version>
-    <grpc.version>1.85.1</grpc.version>
     <jmh.version>1.37</jmh.version>
   </properties>
 
   <dependencies>
     <dependency>
       <groupId>io.slic</groupId>
-      <artifactId>slic-tcp</artifactId>
+      <artifactId>slic-grpc</artifactId>
     </dependency>
     <dependency>
       <groupId>io.slic</groupId>
@@ -45,8 +44,7 @@
     </dependency>
     <dependency>
       <groupId>io.grpc</groupId>
-      <artifactId>grpc-stub</artifactId>
-      <version>${grpc.version}</version>
+      <artifactId>grpc-testing-proto</artifactId>
     </dependency>
     <dependency>
       <groupId>org.hdrhistogram</groupId>
@@ -90,7 +88,6 @@
               <goal>build-classpath</goal>
             </goals>
             <configuration>
-              <includeScope>runtime</includeScope>
               <outputFile>${project.build.directory}/classpath</outputFile>
             </configuration>
           </execution>

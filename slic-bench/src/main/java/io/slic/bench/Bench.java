@@ -7,10 +7,8 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Locale;
 import java.util.Optional;
 import java.util.concurrent.Callable;
-import java.util.stream.Collectors;
 import org.openjdk.jmh.runner.Runner;
 import org.openjdk.jmh.runner.RunnerException;
 import org.openjdk.jmh.runner.options.CommandLineOptionException;
@@ -31,13 +29,16 @@ import picocli.CommandLine.Parameters;
             "       bench chart              draw them into docs/performance.svg",
             "       bench jmh [JMH OPTION...]  run the codec and allocation benchmarks"
         },
-        description = "Measures Slic beside its peers, each in a JVM of its own and in alternation. The results "
-                + "replace those of the same workload and contender in slic-bench/target/results.csv.",
-        footer = "%nJAVA_OPTS adds flags to each measured JVM, with {run} standing for the workload and contender:%n"
+        description =
+                "Measures Slic beside its peers, each in JVMs of its own: all are warmed up, and then take turns. "
+                        + "The results "
+                        + "replace those of the same workload and contender in slic-bench/target/results.csv.",
+        footer = "%nJAVA_OPTS adds flags to each measured JVM. In it {run} stands for the workload and contender, "
+                + "with -server after them in a server's own JVM:%n"
                 + "  JAVA_OPTS=-XX:StartFlightRecording=filename={run}.jfr")
 final class Bench implements Callable<Integer> {
     private static final Path CSV = Processes.root().resolve("slic-bench/target/results.csv");
-    private static final String COLUMNS = "%-24s %-9s %10s %10s %10s  %s%n";
+    private static final String COLUMNS = "%-26s %-10s %10s %10s %10s  %s%n";
 
     @Parameters(paramLabel = "WORKLOAD", description = "Any of ${COMPLETION-CANDIDATES}. Default: all.")
     List<Workload> workloads = new ArrayList<>();
@@ -46,7 +47,9 @@ final class Bench implements Callable<Integer> {
             names = {"-c", "--contenders"},
             split = ",",
             paramLabel = "NAME",
-            description = "Any of slic, slic-rpc, socket, netty, grpc, ssh. Default: a set that covers the targets.")
+            description =
+                    "Any of slic, slic-rpc (SlicServer and SlicClient), slic-0.1.0, socket, netty, netty-busy, grpc, "
+                            + "ssh. Default: a set that covers the targets.")
     List<String> contenders = new ArrayList<>();
 
     @Option(
@@ -57,19 +60,24 @@ final class Bench implements Callable<Integer> {
     @Option(
             names = {"-r", "--rounds"},
             paramLabel = "N",
-            description = "JVMs for each contender. Default: 3.")
-    int rounds = 3;
+            description = "Runs for each contender. Default: 5.")
+    int rounds = 5;
+
+    @Option(
+            names = {"-f", "--fresh"},
+            description = "Start and warm up new JVMs for every run. Takes three times as long.")
+    boolean fresh;
 
     @Option(
             names = {"-w", "--warmup"},
             paramLabel = "SECONDS",
-            description = "Default: until the JIT compiler is nearly idle, 15 at most.")
+            description = "Default: until the JIT compilers are nearly idle, 16 at most.")
     double warmUp;
 
     @Option(
             names = {"-t", "--time"},
             paramLabel = "SECONDS",
-            description = "Time to measure. Default: 2.")
+            description = "Time to measure in each run. Default: 2.")
     double time = 2;
 
     @Option(
@@ -77,8 +85,6 @@ final class Bench implements Callable<Integer> {
             usageHelp = true,
             description = "Show this help.")
     boolean help;
-
-    private final List<String> failures = new ArrayList<>();
 
     public static void main(String[] arguments) throws InterruptedException {
         try {
@@ -121,9 +127,12 @@ final class Bench implements Callable<Integer> {
             }
         }
         Results results = Results.read(CSV);
+        var failures = new ArrayList<String>();
         for (Workload workload : chosen) {
             List<String> names = contendersOf(workload);
-            results = results.replace(workload, names, runRounds(workload, names));
+            var contest = new Contest(workload, seconds(warmUp), seconds(time), fresh);
+            results = results.replace(workload, names, contest.run(names, rounds));
+            failures.addAll(contest.failures());
             results.write(CSV);
         }
         report(results, chosen);
@@ -141,41 +150,8 @@ final class Bench implements Callable<Integer> {
         return names;
     }
 
-    /** A contender that fails in any round gets no rows. */
-    private List<Row> runRounds(Workload workload, List<String> names) throws InterruptedException {
-        var timing = new Timing(Duration.ofNanos((long) (warmUp * 1e9)), Duration.ofNanos((long) (time * 1e9)));
-        var running = new ArrayList<>(names);
-        var rows = new ArrayList<Row>();
-        for (int round = 1; round <= rounds; round++) {
-            for (String name : List.copyOf(running)) {
-                long start = System.nanoTime();
-                try {
-                    List<Row> figures = new Trial(workload, name, timing).fork();
-                    rows.addAll(figures);
-                    System.err.printf(
-                            Locale.ROOT,
-                            "%s %d/%d %-8s %4.1f s  %s%n",
-                            workload,
-                            round,
-                            rounds,
-                            name,
-                            (System.nanoTime() - start) / 1e9,
-                            figures.stream()
-                                    .map(row -> Row.format(row.median()) + " " + row.unit())
-                                    .collect(Collectors.joining("; ")));
-                } catch (IOException e) {
-                    failures.add(name + " failed on " + workload + ": " + e.getMessage());
-                    running.remove(name);
-                }
-            }
-        }
-        return rows.stream()
-                .filter(row -> running.contains(row.contender()))
-                .collect(Collectors.groupingBy(row -> List.of(row.figure(), row.contender())))
-                .values()
-                .stream()
-                .map(Row::summarize)
-                .toList();
+    private static Duration seconds(double count) {
+        return Duration.ofNanos((long) (count * 1e9));
     }
 
     private static void report(Results results, List<Workload> shown) {
@@ -224,7 +200,7 @@ final class Bench implements Callable<Integer> {
         new Runner(new OptionsBuilder()
                         .parent(given)
                         .addProfiler("gc")
-                        .jvmArgs(Processes.jvmFlags("jmh").toArray(String[]::new))
+                        .jvmArgs(Jvms.userFlags("jmh").toArray(String[]::new))
                         .shouldFailOnError(true)
                         .build())
                 .run();

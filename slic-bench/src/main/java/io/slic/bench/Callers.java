@@ -4,27 +4,28 @@ import java.util.List;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import org.HdrHistogram.Recorder;
-import org.jspecify.annotations.Nullable;
 
-/** Callers that run at the same time. */
-record Callers(List<Caller> all) {
-    /** Starts callers that go on until they are stopped. */
-    static Callers start(Consumer<Caller> client, int count, @Nullable Recorder latencies) {
-        return start(client, count, Request.CALL, Long.MAX_VALUE, latencies);
+/** Callers that run at the same time, and the nanoseconds that their timed calls took. */
+record Callers(List<Caller> all, Recorder latencies) {
+    static Callers start(Consumer<Caller> client, int count, Caller.Plan plan) {
+        return start(List.of(client), count, plan);
+    }
+
+    /** Deals the callers out to the clients. */
+    static Callers start(List<Consumer<Caller>> clients, int count, Caller.Plan plan) {
+        var latencies = new Recorder(2);
+        List<Caller> all = IntStream.range(0, count)
+                .mapToObj(id -> new Caller(plan, id, latencies))
+                .toList();
+        for (int i = 0; i < count; i++) {
+            clients.get(i % clients.size()).accept(all.get(i));
+        }
+        return new Callers(all, latencies);
     }
 
     /** Has each caller make a fixed number of calls, and waits for them. */
     static void run(Consumer<Caller> client, int count, Request kind, long callsEach) {
-        start(client, count, kind, callsEach, null).all.forEach(Caller::await);
-    }
-
-    private static Callers start(
-            Consumer<Caller> client, int count, Request kind, long limit, @Nullable Recorder latencies) {
-        List<Caller> all = IntStream.range(0, count)
-                .mapToObj(id -> new Caller(kind, id, limit, latencies))
-                .toList();
-        all.forEach(client);
-        return new Callers(all);
+        start(client, count, Caller.Plan.counted(kind, callsEach)).all.forEach(Caller::await);
     }
 
     long calls() {

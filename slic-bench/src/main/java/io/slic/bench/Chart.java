@@ -2,6 +2,7 @@ package io.slic.bench;
 
 import java.util.List;
 import java.util.Locale;
+import java.util.regex.Pattern;
 
 /** Draws the results as SVG: a panel for each figure, on a white ground of its own so that it reads on any page. */
 final class Chart {
@@ -9,20 +10,24 @@ final class Chart {
     private static final int MARGIN = 20;
     private static final int TOP = 72;
     private static final int PANEL_WIDTH = 300;
-    private static final int LABEL_WIDTH = 56;
-    private static final int BAR_WIDTH = 148;
+    private static final int LABEL_WIDTH = 72;
+    private static final int BAR_WIDTH = 128;
     private static final int LINE = 19;
     private static final String INK = "#1f2328";
     private static final String FAINT = "#59636e";
+
+    private static final Pattern DETAIL =
+            Pattern.compile(".*-(allocation|p50|fairness)|(calls|connections|grpc).*-p99|idle-(cpu|threads.*)");
 
     private final StringBuilder svg = new StringBuilder();
 
     private Chart() {}
 
-    /** Leaves out allocation, whose figures are orders of magnitude apart, and figures with nothing to compare. */
+    /** Leaves out figures with nothing to compare, and the details that would crowd out the rest. */
     static String draw(Results results) {
         List<List<Row>> panels = results.byFigure().values().stream()
-                .filter(rows -> rows.size() > 1 && !rows.getFirst().figure().endsWith("-allocation"))
+                .filter(rows -> rows.size() > 1
+                        && !DETAIL.matcher(rows.getFirst().figure()).matches())
                 .toList();
         var chart = new Chart();
         chart.text(MARGIN, 30, 17, INK, true, "Slic beside its peers");
@@ -61,7 +66,8 @@ final class Chart {
         double best = cost ? medians.getMin() : medians.getMax();
         int y = top + 34;
         for (Row row : rows) {
-            boolean ours = row.contender().startsWith("slic");
+            boolean ours =
+                    row.contender().startsWith("slic") && !row.contender().equals(Release.CONTENDER);
             double length = length(row.median(), best, cost);
             double one = length(row.min(), best, cost);
             double other = length(row.max(), best, cost);

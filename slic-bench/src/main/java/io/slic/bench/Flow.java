@@ -4,6 +4,8 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
+import java.nio.channels.ReadableByteChannel;
+import java.nio.channels.WritableByteChannel;
 import java.util.Map;
 import java.util.Objects;
 import java.util.SplittableRandom;
@@ -63,7 +65,7 @@ final class Flow {
 
     /** Returns whether the sender must write one more chunk, and counts it. */
     boolean takeChunk() {
-        if (stopped) {
+        if (stopped && sent.getPlain() > 0) {
             return false;
         }
         sent.setRelease(sent.getPlain() + CHUNK_SIZE);
@@ -81,6 +83,23 @@ final class Flow {
         ByteBuffer view = ByteBuffer.wrap(buffer);
         for (int count; (count = input.read(buffer)) != -1; ) {
             arrived(view.limit(count));
+        }
+        end();
+    }
+
+    void sendDirect(WritableByteChannel output) throws IOException {
+        ByteBuffer chunk = ByteBuffer.allocateDirect(CHUNK_SIZE).put(CHUNK);
+        while (takeChunk()) {
+            for (chunk.clear(); chunk.hasRemaining(); ) {
+                output.write(chunk);
+            }
+        }
+    }
+
+    void receiveDirect(ReadableByteChannel input) throws IOException {
+        ByteBuffer buffer = ByteBuffer.allocateDirect(CHUNK_SIZE);
+        while (input.read(buffer.clear()) != -1) {
+            arrived(buffer.flip());
         }
         end();
     }

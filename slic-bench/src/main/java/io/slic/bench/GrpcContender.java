@@ -3,6 +3,7 @@ package io.slic.bench;
 import io.grpc.CallOptions;
 import io.grpc.ConnectivityState;
 import io.grpc.ManagedChannel;
+import io.grpc.ServerServiceDefinition;
 import io.grpc.StatusException;
 import io.grpc.netty.shaded.io.grpc.netty.NettyChannelBuilder;
 import io.grpc.netty.shaded.io.grpc.netty.NettyServerBuilder;
@@ -47,13 +48,17 @@ final class GrpcContender implements Contender {
 
     @Override
     public InetSocketAddress listen() throws IOException {
+        return listen(GrpcService.definition());
+    }
+
+    InetSocketAddress listen(ServerServiceDefinition service) throws IOException {
         NettyServerBuilder builder = NettyServerBuilder.forAddress(ANY_PORT)
                 .channelType(EpollServerSocketChannel.class)
                 .bossEventLoopGroup(serverLoop)
                 .workerEventLoopGroup(serverLoop)
                 .directExecutor()
                 .initialFlowControlWindow(window)
-                .addService(GrpcService.definition());
+                .addService(service);
         if (setup.tls()) {
             builder.sslContext(tls(false));
         }
@@ -63,8 +68,7 @@ final class GrpcContender implements Contender {
         return (InetSocketAddress) builder.build().start().getListenSockets().getFirst();
     }
 
-    @Override
-    public Client connect(InetSocketAddress server) throws InterruptedException {
+    ManagedChannel channelTo(InetSocketAddress server) throws InterruptedException {
         NettyChannelBuilder builder = NettyChannelBuilder.forAddress(server)
                 .channelType(EpollSocketChannel.class)
                 .eventLoopGroup(clientLoop)
@@ -87,6 +91,12 @@ final class GrpcContender implements Contender {
             channel.notifyWhenStateChanged(state, changed::countDown);
             changed.await();
         }
+        return channel;
+    }
+
+    @Override
+    public Client connect(InetSocketAddress server) throws InterruptedException {
+        ManagedChannel channel = channelTo(server);
         return new Client() {
             @Override
             public void startCalls(Caller caller) {

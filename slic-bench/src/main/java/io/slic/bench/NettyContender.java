@@ -8,8 +8,11 @@ import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelInitializer;
 import io.netty.channel.ChannelOption;
+import io.netty.channel.DefaultSelectStrategyFactory;
 import io.netty.channel.EventLoopGroup;
+import io.netty.channel.IoHandlerFactory;
 import io.netty.channel.MultiThreadIoEventLoopGroup;
+import io.netty.channel.SelectStrategy;
 import io.netty.channel.WriteBufferWaterMark;
 import io.netty.channel.epoll.Epoll;
 import io.netty.channel.epoll.EpollIoHandler;
@@ -25,6 +28,7 @@ import io.netty.handler.codec.http2.Http2SettingsFrame;
 import io.netty.handler.codec.http2.WeightedFairQueueByteDistributor;
 import io.netty.handler.flush.FlushConsolidationHandler;
 import io.netty.handler.ssl.SslHandler;
+import io.netty.util.IntSupplier;
 import io.netty.util.ReferenceCountUtil;
 import java.io.EOFException;
 import java.net.InetSocketAddress;
@@ -35,8 +39,8 @@ import javax.net.ssl.SSLEngine;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Netty's HTTP/2 multiplex handler on epoll, with one event loop for each side. All work is done in callbacks on those
- * loops, which is Netty's fastest way: no call crosses to another thread.
+ * Netty's HTTP/2 multiplex handler on epoll, with half the processors' worth of event loops for each side. All work is
+ * done in callbacks on those loops, which is Netty's fastest way: no call crosses to another thread.
  */
 final class NettyContender implements Contender {
     private static final int STREAM_WINDOW = 16 << 20;
@@ -49,14 +53,30 @@ final class NettyContender implements Contender {
     private final EventLoopGroup serverLoop;
     private final EventLoopGroup clientLoop;
     private final WriteBufferWaterMark waterMark;
+    private volatile boolean onStage;
 
-    NettyContender(Setup setup) {
+    /** With {@code busy}, the event loops poll and never sleep. */
+    NettyContender(Setup setup, boolean busy) {
         Epoll.ensureAvailability();
         this.setup = setup;
         tls = setup.tls() ? Tls.context() : null;
-        serverLoop = new MultiThreadIoEventLoopGroup(1, EpollIoHandler.newFactory());
-        clientLoop = new MultiThreadIoEventLoopGroup(1, EpollIoHandler.newFactory());
+        IoHandlerFactory epoll =
+                busy ? EpollIoHandler.newFactory(0, () -> this::busyWait) : EpollIoHandler.newFactory();
+        int loops = Math.max(1, Runtime.getRuntime().availableProcessors() / 2);
+        serverLoop = new MultiThreadIoEventLoopGroup(loops, epoll);
+        clientLoop = new MultiThreadIoEventLoopGroup(loops, epoll);
         waterMark = waterMark(setup);
+    }
+
+    private int busyWait(IntSupplier select, boolean hasTasks) throws Exception {
+        return onStage
+                ? SelectStrategy.BUSY_WAIT
+                : DefaultSelectStrategyFactory.INSTANCE.newSelectStrategy().calculateStrategy(select, hasTasks);
+    }
+
+    @Override
+    public void setOnStage(boolean onStage) {
+        this.onStage = onStage;
     }
 
     private static WriteBufferWaterMark waterMark(Setup setup) {

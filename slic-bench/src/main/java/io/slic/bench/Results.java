@@ -13,8 +13,6 @@ import java.util.stream.Stream;
 
 /** The rows of results.csv, in the order of the workloads and their contenders. */
 record Results(List<Row> rows) {
-    private static final List<String> ORDER = List.of("slic", "slic-rpc", "socket", "netty", "grpc", "ssh");
-
     static Results read(Path file) throws IOException {
         if (!Files.exists(file)) {
             return new Results(List.of());
@@ -39,7 +37,7 @@ record Results(List<Row> rows) {
         return new Results(Stream.concat(kept, fresh.stream())
                 .sorted(Comparator.comparing(Results::workload)
                         .thenComparing(Row::figure)
-                        .thenComparingInt(row -> ORDER.indexOf(row.contender())))
+                        .thenComparingInt(row -> Contender.NAMES.indexOf(row.contender())))
                 .toList());
     }
 

@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
+import java.net.SocketException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 
@@ -24,32 +25,64 @@ final class ShapedLink {
         Tasks.start(() -> {
             while (true) {
                 Socket near = listener.accept();
-                var far = new Socket();
-                far.setReceiveBufferSize(SOCKET_BUFFER);
-                far.connect(server);
-                DuplexPair link = DuplexPair.shaped(roundTrip, bitsPerSecond);
-                join(near, link.client());
-                join(far, link.server());
+                Tasks.start(() -> relay(near, server, roundTrip, bitsPerSecond));
             }
         });
         return (InetSocketAddress) listener.getLocalSocketAddress();
     }
 
-    private static void join(Socket socket, DuplexConnection end) throws IOException {
-        socket.setTcpNoDelay(true);
-        Tasks.start(() -> {
-            byte[] buffer = new byte[16 * 1024];
+    private static void relay(Socket near, InetSocketAddress server, Duration roundTrip, long bitsPerSecond)
+            throws IOException, InterruptedException {
+        long start = System.nanoTime();
+        DuplexPair link = DuplexPair.shaped(roundTrip, bitsPerSecond);
+        try (near;
+                var far = new Socket();
+                DuplexConnection nearEnd = link.client();
+                DuplexConnection farEnd = link.server()) {
+            far.setReceiveBufferSize(SOCKET_BUFFER);
+            far.connect(server);
+            near.setTcpNoDelay(true);
+            far.setTcpNoDelay(true);
+            // TCP's own handshake, which loopback has made at once, takes a round trip on a real link.
+            Thread.sleep(roundTrip.minusNanos(System.nanoTime() - start));
+            Thread[] pumps = {
+                pump(() -> enter(near, nearEnd)),
+                pump(() -> leave(farEnd, far)),
+                pump(() -> enter(far, farEnd)),
+                pump(() -> leave(nearEnd, near))
+            };
+            for (Thread pump : pumps) {
+                pump.join();
+            }
+        }
+    }
+
+    private static Thread pump(Tasks.Task copy) {
+        return Tasks.start(() -> {
+            try {
+                copy.run();
+            } catch (SocketException reset) {
+                // An end has closed without reading the other's farewell. The ends check what they needed.
+            }
+        });
+    }
+
+    private static void enter(Socket socket, DuplexConnection end) throws IOException {
+        byte[] buffer = new byte[16 * 1024];
+        try {
             for (int count; (count = socket.getInputStream().read(buffer)) != -1; ) {
                 end.write(ByteBuffer.wrap(buffer, 0, count));
             }
+        } finally {
             end.shutdownOutput();
-        });
-        Tasks.start(() -> {
-            byte[] buffer = new byte[64 * 1024];
-            for (int count; (count = end.read(ByteBuffer.wrap(buffer))) != -1; ) {
-                socket.getOutputStream().write(buffer, 0, count);
-            }
-            socket.shutdownOutput();
-        });
+        }
+    }
+
+    private static void leave(DuplexConnection end, Socket socket) throws IOException {
+        byte[] buffer = new byte[64 * 1024];
+        for (int count; (count = end.read(ByteBuffer.wrap(buffer))) != -1; ) {
+            socket.getOutputStream().write(buffer, 0, count);
+        }
+        socket.shutdownOutput();
     }
 }

@@ -12,12 +12,13 @@ import org.jspecify.annotations.Nullable;
 
 /** A bare connection with the default options, an accept loop, and a virtual thread for each stream. */
 final class SlicContender implements Contender {
+    private final Setup setup;
     private final @Nullable SlicTls tls;
     private final SlicOptions options;
 
     SlicContender(Setup setup) {
         this(
-                setup.tls() ? SlicTls.of(Tls.context()) : null,
+                setup,
                 setup.streamLimit() == 0
                         ? SlicOptions.defaults()
                         : SlicOptions.builder()
@@ -25,14 +26,15 @@ final class SlicContender implements Contender {
                                 .build());
     }
 
-    private SlicContender(@Nullable SlicTls tls, SlicOptions options) {
-        this.tls = tls;
+    private SlicContender(Setup setup, SlicOptions options) {
+        this.setup = setup;
+        this.tls = setup.tls() ? SlicTls.of(Tls.context()) : null;
         this.options = options;
     }
 
     /** Looks like IceRPC on the wire. */
     SlicContender withoutExtensions() {
-        return new SlicContender(tls, options.toBuilder().extensions(false).build());
+        return new SlicContender(setup, options.toBuilder().extensions(false).build());
     }
 
     @Override
@@ -48,14 +50,14 @@ final class SlicContender implements Contender {
         return (InetSocketAddress) listener.address();
     }
 
-    private static void acceptStreams(SlicConnection connection) throws IOException {
+    private void acceptStreams(SlicConnection connection) throws IOException {
         while (true) {
             SlicStream stream = connection.acceptStream();
             Tasks.start(() -> serve(stream));
         }
     }
 
-    static void serve(SlicStream stream) throws IOException {
+    void serve(SlicStream stream) throws IOException {
         byte[] request = Request.read(stream.input(), new byte[Request.SIZE]);
         switch (Request.of(request[0])) {
             case CALL -> {
@@ -67,8 +69,8 @@ final class SlicContender implements Contender {
                 stream.output().write(request);
                 return;
             }
-            case UPLOAD -> Flow.namedBy(request).receive(stream.input());
-            case DOWNLOAD -> Flow.namedBy(request).send(stream.output());
+            case UPLOAD -> receive(stream, Flow.namedBy(request));
+            case DOWNLOAD -> send(stream, Flow.namedBy(request));
         }
         stream.close();
     }
@@ -112,14 +114,30 @@ final class SlicContender implements Contender {
         return Request.read(stream.input(), reply);
     }
 
-    static void transfer(SlicStream stream, Flow flow) throws IOException {
+    void transfer(SlicStream stream, Flow flow) throws IOException {
         stream.output().write(flow.request());
         if (flow.isUpload()) {
+            send(stream, flow);
+        } else {
+            receive(stream, flow);
+        }
+        stream.close();
+    }
+
+    private void send(SlicStream stream, Flow flow) throws IOException {
+        if (setup.direct()) {
+            flow.sendDirect(stream.channel());
+        } else {
             flow.send(stream.output());
+        }
+    }
+
+    private void receive(SlicStream stream, Flow flow) throws IOException {
+        if (setup.direct()) {
+            flow.receiveDirect(stream.channel());
         } else {
             flow.receive(stream.input());
         }
-        stream.close();
     }
 
     private static void expectEnd(SlicStream stream) throws IOException {

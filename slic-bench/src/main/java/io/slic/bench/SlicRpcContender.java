@@ -10,10 +10,12 @@ import java.time.Duration;
 final class SlicRpcContender implements Contender {
     private static final Duration DEADLINE = Duration.ofSeconds(30);
 
+    private final SlicContender streams = new SlicContender(Setup.PLAIN);
+
     @Override
     public InetSocketAddress listen() throws IOException {
         return (InetSocketAddress)
-                SlicServer.builder().bind(ANY_PORT).start(SlicContender::serve).address();
+                SlicServer.builder().bind(ANY_PORT).start(streams::serve).address();
     }
 
     @Override
@@ -28,7 +30,7 @@ final class SlicRpcContender implements Contender {
 
             @Override
             public void startFlow(Flow flow) {
-                Tasks.start(() -> SlicContender.transfer(client.openStream(DEADLINE), flow));
+                Tasks.start(() -> streams.transfer(client.openStream(DEADLINE), flow));
             }
         };
     }

@@ -6,6 +6,7 @@ import java.io.OutputStream;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import javax.net.ssl.SSLContext;
 import org.jspecify.annotations.Nullable;
 
@@ -24,18 +25,22 @@ final class SocketContender implements Contender {
         ServerSocket listener =
                 tls == null ? new ServerSocket() : tls.getServerSocketFactory().createServerSocket();
         listener.bind(ANY_PORT, BACKLOG);
+        acceptAll(listener);
+        return (InetSocketAddress) listener.getLocalSocketAddress();
+    }
+
+    void acceptAll(ServerSocket listener) {
         Tasks.start(() -> {
             while (true) {
                 Socket socket = listener.accept();
                 Tasks.start(() -> serve(socket));
             }
         });
-        return (InetSocketAddress) listener.getLocalSocketAddress();
     }
 
     private void serve(Socket socket) throws IOException {
         try (socket) {
-            tune(socket, setup);
+            tune(socket);
             InputStream input = socket.getInputStream();
             OutputStream output = socket.getOutputStream();
             byte[] request = new byte[Request.SIZE];
@@ -52,7 +57,7 @@ final class SocketContender implements Contender {
         }
     }
 
-    static Socket tune(Socket socket, Setup setup) throws IOException {
+    private Socket tune(Socket socket) throws IOException {
         socket.setTcpNoDelay(true);
         if (setup.shaped()) {
             socket.setSendBufferSize(ShapedLink.SOCKET_BUFFER);
@@ -60,20 +65,21 @@ final class SocketContender implements Contender {
         return socket;
     }
 
-    private Socket dial(InetSocketAddress server) throws IOException {
+    Socket dial(InetSocketAddress server) throws IOException {
         Socket socket = tls == null ? new Socket() : tls.getSocketFactory().createSocket();
-        tune(socket, setup).connect(server);
-        Held.keep(socket);
+        tune(socket).connect(server);
         return socket;
     }
 
     @Override
     public Client connect(InetSocketAddress server) {
+        var pool = new ConcurrentLinkedQueue<Socket>();
         return new Client() {
             @Override
             public void startCalls(Caller caller) {
                 Tasks.start(() -> {
-                    Socket socket = dial(server);
+                    Socket pooled = pool.poll();
+                    Socket socket = pooled == null ? dial(server) : pooled;
                     InputStream input = socket.getInputStream();
                     OutputStream output = socket.getOutputStream();
                     byte[] reply = new byte[Request.SIZE];
@@ -81,19 +87,23 @@ final class SocketContender implements Contender {
                         output.write(request);
                         return Request.read(input, reply);
                     });
+                    pool.add(socket);
                 });
             }
 
             @Override
             public void startFlow(Flow flow) {
                 Tasks.start(() -> {
-                    Socket socket = dial(server);
-                    socket.getOutputStream().write(flow.request());
-                    if (flow.isUpload()) {
-                        flow.send(socket.getOutputStream());
-                        socket.shutdownOutput();
-                    } else {
-                        flow.receive(socket.getInputStream());
+                    try (Socket socket = dial(server)) {
+                        socket.getOutputStream().write(flow.request());
+                        if (flow.isUpload()) {
+                            flow.send(socket.getOutputStream());
+                            socket.shutdownOutput();
+                            // Closing with TLS messages unread would reset the connection under the last bytes.
+                            Tasks.check(socket.getInputStream().read() == -1, "an upload got a reply");
+                        } else {
+                            flow.receive(socket.getInputStream());
+                        }
                     }
                 });
             }

@@ -1,7 +1,13 @@
 package io.slic.bench;
 
+import java.util.concurrent.ThreadFactory;
+
 /** The background work of a trial. A failure anywhere ends the JVM, so that no figure comes from a broken run. */
 final class Tasks {
+    static final String THREAD_NAME = "bench-task";
+
+    private static final ThreadFactory THREADS =
+            Thread.ofVirtual().name(THREAD_NAME).factory();
     private static volatile boolean finished;
 
     private Tasks() {}
@@ -12,13 +18,15 @@ final class Tasks {
 
     /** Runs the task on a new virtual thread. */
     static Thread start(Task task) {
-        return Thread.startVirtualThread(() -> {
+        Thread thread = THREADS.newThread(() -> {
             try {
                 task.run();
             } catch (Exception | Error e) {
                 fail(e);
             }
         });
+        thread.start();
+        return thread;
     }
 
     static void fail(Throwable cause) {

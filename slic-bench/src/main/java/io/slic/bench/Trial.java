@@ -4,73 +4,66 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 
-/** One workload on one contender, in a JVM of its own. */
-record Trial(Workload workload, String contender, Timing timing) {
-    /** On top of the warm-up and measuring time, for a trial that hangs. */
+/** One workload on one contender: the conductor's hold on a JVM that runs {@link TrialMain}. */
+record Trial(Process process, Path folder) {
+    /** On top of the time that a step should take, for a trial that hangs. */
     private static final Duration GRACE = Duration.ofSeconds(75);
 
-    /** Runs the trial in a new JVM, and returns one row for each figure. */
-    List<Row> fork() throws IOException, InterruptedException {
-        if (workload.isTunnel() && contender.equals("slic")) {
+    static Trial start(Workload workload, String contender) throws IOException, InterruptedException {
+        if (workload.isTunnel() && !contender.equals("ssh")) {
             Tunnels.buildSlic();
         }
         Path folder = Files.createTempDirectory("slic-bench");
+        return new Trial(
+                Jvms.command(workload, contender, "", folder.toString(), TrialMain.class)
+                        .start(),
+                folder);
+    }
+
+    /** Warms up for this long, or for as long as it takes if that is zero, and returns how it went. */
+    String warmUp(Duration time) throws IOException {
+        return ask(TrialMain.WARM_UP, time);
+    }
+
+    /** Returns one row for each figure. */
+    List<Row> run(Duration time) throws IOException {
+        return Stream.of(ask(TrialMain.RUN, time).split(TrialMain.BETWEEN_ROWS))
+                .map(Row::parse)
+                .toList();
+    }
+
+    private String ask(String command, Duration time) throws IOException {
+        long limit = GRACE.plus(time.multipliedBy(2)).toSeconds();
+        var overdue = new CompletableFuture<Boolean>().completeOnTimeout(true, limit, TimeUnit.SECONDS);
+        var unused = overdue.thenRun(() -> Processes.kill(process));
         try {
-            Path output = folder.resolve("figures");
-            var flags = new ArrayList<>(workload.jvmFlags());
-            flags.add("-Djava.io.tmpdir=" + folder);
-            Process process = Processes.java(
-                            workload + "-" + contender,
-                            flags,
-                            Trial.class,
-                            workload.name(),
-                            contender,
-                            timing.warmUp().toString(),
-                            timing.measure().toString(),
-                            output.toString())
-                    .redirectOutput(ProcessBuilder.Redirect.INHERIT)
-                    .start();
-            Duration limit = GRACE.plus(timing.warmUp()).plus(timing.measure());
-            if (!process.waitFor(limit.toMillis(), TimeUnit.MILLISECONDS)) {
-                Processes.endAll();
-                throw new IOException("it did not end within " + limit.toSeconds() + " s");
-            }
-            if (process.exitValue() != 0) {
-                throw new IOException("its JVM ended with status " + process.exitValue());
-            }
-            return Files.readAllLines(output).stream().map(Row::parse).toList();
+            Processes.tell(process, command + time);
+            return Processes.awaitLine(process, TrialMain.ANSWER);
+        } catch (IOException e) {
+            throw new IOException(overdue.isDone() ? "it gave no answer in " + limit + " s" : "its JVM ended", e);
         } finally {
-            try (Stream<Path> files = Files.walk(folder)) {
-                for (Path file : files.sorted(Comparator.reverseOrder()).toList()) {
-                    Files.delete(file);
-                }
-            }
+            overdue.cancel(false);
         }
     }
 
-    /** The new JVM. */
-    public static void main(String[] arguments) {
-        Workload workload = Workload.valueOf(arguments[0]);
-        String contender = arguments[1];
-        var timing = new Timing(Duration.parse(arguments[2]), Duration.parse(arguments[3]));
-        try {
-            var lines = new ArrayList<String>();
-            for (Figure figure : workload.run(contender, timing)) {
-                double value = figure.value();
-                Tasks.check(Double.isFinite(value), "nothing arrived while it was measured");
-                lines.add(new Row(workload + figure.suffix(), contender, value, value, value, figure.unit()).toCsv());
-            }
-            Files.write(Path.of(arguments[4]), lines);
-        } catch (Exception | Error e) {
-            Tasks.fail(e);
+    /** Lets the JVM end by itself, so that a profiler in it writes its file. */
+    void end() throws IOException, InterruptedException {
+        if (process.isAlive()) {
+            process.getOutputStream().close();
         }
-        Tasks.finish();
-        System.exit(0);
+        if (!process.waitFor(GRACE.toSeconds(), TimeUnit.SECONDS)) {
+            Processes.kill(process);
+        }
+        try (Stream<Path> files = Files.walk(folder)) {
+            for (Path file : files.sorted(Comparator.reverseOrder()).toList()) {
+                Files.delete(file);
+            }
+        }
     }
 }

@@ -41,17 +41,20 @@ final class Tunnels {
     static InetSocketAddress open(String name, InetSocketAddress backend) throws IOException, InterruptedException {
         Path folder = Files.createTempDirectory(name); // inside the trial's own, which Bench removes
         String target = HOST + ":" + backend.getPort();
-        return loopback(name.equals("ssh") ? ssh(folder, target) : slic(folder.resolve("keys"), target));
+        return loopback(name.equals("ssh") ? ssh(folder, target) : slic(name, folder.resolve("keys"), target));
     }
 
-    private static int slic(Path keys, String target) throws IOException, InterruptedException {
+    private static int slic(String name, Path keys, String target) throws IOException, InterruptedException {
         Processes.run(SLIC, "keygen", keys.toString(), "--host", HOST);
-        int server = startSlic(keys, "server", SLIC, "tunnel-server", "--listen", HOST + ":0", "--allow", target);
-        return startSlic(keys, "client", SLIC, "tunnel", HOST + ":" + server, "-L", "0:" + target);
+        int server = startSlic(name, keys, "server", "tunnel-server", "--listen", HOST + ":0", "--allow", target);
+        return startSlic(name, keys, "client", "tunnel", HOST + ":" + server, "-L", "0:" + target);
     }
 
-    private static int startSlic(Path keys, String role, String... command) throws IOException {
-        var builder = new ProcessBuilder(command).redirectError(ProcessBuilder.Redirect.INHERIT);
+    private static int startSlic(String name, Path keys, String role, String... arguments)
+            throws IOException, InterruptedException {
+        var builder = new ProcessBuilder().redirectError(ProcessBuilder.Redirect.INHERIT);
+        builder.command().addAll(name.equals(Release.CONTENDER) ? Release.program() : List.of(SLIC));
+        builder.command().addAll(List.of(arguments));
         builder.command().addAll(List.of("--cert", keys.resolve(role + ".pem").toString()));
         builder.command().addAll(List.of("--key", keys.resolve(role + ".key").toString()));
         builder.command().addAll(List.of("--ca", keys.resolve("ca.pem").toString()));

@@ -1,6 +1,6 @@
 /**
- * Benchmarks of Slic beside its peers. {@link io.slic.bench.Bench} starts one JVM for each trial: one workload on one
- * contender.
+ * Benchmarks of Slic beside its peers. {@link io.slic.bench.Bench} holds a contest for each workload, in which
+ * each contender has a trial: a JVM of its own, and for most workloads a second one for its server.
  */
 @NullMarked
 package io.slic.bench;

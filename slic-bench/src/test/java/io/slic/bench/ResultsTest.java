@@ -42,13 +42,14 @@ class ResultsTest {
         var results = new Results(List.of(
                 row("bulk-1", "slic", 90),
                 row("bulk-1", "socket", 100),
-                row("bulk-1", "netty", 95),
+                row("bulk-1-direct", "slic", 90),
+                row("bulk-1-direct", "netty", 95),
                 new Row("bulk-1-allocation", "slic", 2, 2, 2, "% of bytes")));
         assertThat(Target.ALL.stream().flatMap(target -> target.judge(results).stream()))
                 .map(line -> line.replaceAll(" +", " "))
                 .containsExactly(
                         "bulk-1 slic 0.9 x socket at least 0.85 met",
-                        "bulk-1 slic 0.947 x netty at least 1 MISSED",
-                        "bulk-1-allocation slic 2 % of bytes at most 1 MISSED");
+                        "bulk-1-allocation slic 2 % of bytes at most 1 MISSED",
+                        "bulk-1-direct slic 0.947 x netty at least 1 MISSED");
     }
 }
