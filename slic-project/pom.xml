@@ -1,0 +1,126 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+         xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd">
+  <modelVersion>4.0.0</modelVersion>
+
+  <parent>
+    <groupId>io.slic</groupId>
+    <artifactId>slic-parent</artifactId>
+    <version>0.2.0</version>
+  </parent>
+
+  <artifactId>slic-project</artifactId>
+  <description>Tests of the whole project: its docs, its public API and the upgrade from 0.1.0.</description>
+
+  <properties>
+    <maven.install.skip>true</maven.install.skip>
+    <maven.deploy.skip>true</maven.deploy.skip>
+    <maven.javadoc.skip>true</maven.javadoc.skip>
+  </properties>
+
+  <!-- Every module, and whatever else the examples use. -->
+  <dependencies>
+    <dependency>
+      <groupId>io.slic</groupId>
+      <artifactId>slic-cli</artifactId>
+      <version>${project.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.slic</groupId>
+      <artifactId>slic-grpc</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.slic</groupId>
+      <artifactId>slic-testkit</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.slic</groupId>
+      <artifactId>slic-testkit-rpc</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.slic</groupId>
+      <artifactId>slic-testkit-grpc</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.grpc</groupId>
+      <artifactId>grpc-testing-proto</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.micrometer</groupId>
+      <artifactId>micrometer-core</artifactId>
+      <version>1.18.0</version>
+      <scope>test</scope>
+    </dependency>
+  </dependencies>
+
+  <profiles>
+    <profile>
+      <!-- mvn verify -Dslic.previous="$(bin/build-0.1.0)" -->
+      <id>upgrade</id>
+      <activation>
+        <property>
+          <name>slic.previous</name>
+        </property>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>com.github.siom79.japicmp</groupId>
+            <artifactId>japicmp-maven-plugin</artifactId>
+            <version>0.27.0</version>
+            <executions>
+              <execution>
+                <phase>verify</phase>
+                <goals>
+                  <goal>cmp</goal>
+                </goals>
+                <configuration>
+                  <oldVersions>
+                    <configurationFile>
+                      <path>${slic.previous}/slic-core.jar</path>
+                    </configurationFile>
+                    <configurationFile>
+                      <path>${slic.previous}/slic-tcp.jar</path>
+                    </configurationFile>
+                    <configurationFile>
+                      <path>${slic.previous}/slic-testkit.jar</path>
+                    </configurationFile>
+                  </oldVersions>
+                  <newVersions>
+                    <configurationFile>
+                      <path>${project.basedir}/../slic-core/target/slic-core-${project.version}.jar</path>
+                    </configurationFile>
+                    <configurationFile>
+                      <path>${project.basedir}/../slic-tcp/target/slic-tcp-${project.version}.jar</path>
+                    </configurationFile>
+                    <configurationFile>
+                      <path>${project.basedir}/../slic-testkit/target/slic-testkit-${project.version}.jar</path>
+                    </configurationFile>
+                  </newVersions>
+                  <parameter>
+                    <excludes>
+                      <exclude>*.internal</exclude>
+                    </excludes>
+                    <ignoreMissingClassesByRegularExpressions>
+                      <ignoreMissingClassesByRegularExpression>org\.junit\..*|io\.slic\..*internal\..*</ignoreMissingClassesByRegularExpression>
+                    </ignoreMissingClassesByRegularExpressions>
+                    <ignoreMissingOldVersion>false</ignoreMissingOldVersion>
+                    <onlyModified>true</onlyModified>
+                    <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
+                    <breakBuildOnSourceIncompatibleModifications>true</breakBuildOnSourceIncompatibleModifications>
+                  </parameter>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
+</project>
