@@ -93,6 +93,27 @@ class TlsEngineTest extends FaultTest {
     }
 
     @Test
+    void aFloodOfRecordsWithNoDataIsRefusedAlsoWithDataBetweenThem() throws Exception {
+        SocketPair sockets = SocketPair.tcp();
+        var handshake = EngineLinks.begin(sockets.server(), SocketPair.SERVER_TLS, false, "TLSv1.3");
+        SSLSocket sender = closeLater(SocketPair.layer(SocketPair.CLIENT_TLS, sockets.client(), "TLSv1.3"));
+        sender.startHandshake();
+        Link link = closeLater(new EngineLinks.End(handshake.get())).toLink();
+        // The first data keeps the halves of the flood in different pieces. The second shows that all has arrived.
+        for (int data : new int[] {BufferPool.SMALL, 8 * KIB}) {
+            for (int i = 0; i < 40; i++) {
+                sender.startHandshake();
+            }
+            sender.getOutputStream().write(new byte[data]);
+        }
+        await().until(() -> sockets.server().getInputStream().available() >= BufferPool.SMALL + 8 * KIB);
+
+        ByteBuffer target = ByteBuffer.allocate(BufferPool.LARGE);
+        assertThat(link.read(target)).isEqualTo(BufferPool.SMALL);
+        assertThatThrownBy(() -> link.read(target)).hasMessageContaining("records with no data");
+    }
+
+    @Test
     void aClientMayNotAskForASecondHandshake() throws Exception {
         SlicPair pair = connectASocketToAnEngine("TLSv1.2");
         clientSocket.startHandshake();

@@ -39,6 +39,7 @@ final class TlsLink extends ChannelLink {
     private @Nullable SSLException readFailure;
     private @Nullable PooledBuffer unsent;
     private int unsentAnswers;
+    private int emptyRecordsInRead;
 
     TlsLink(SocketChannel socket, SSLEngine engine) throws IOException {
         super(socket);
@@ -159,6 +160,7 @@ final class TlsLink extends ChannelLink {
     }
 
     private void decryptInPieces(ByteBuffer fresh, ByteBuffer target) {
+        emptyRecordsInRead = 0;
         PooledBuffer piece = BufferPool.heap(BufferPool.SMALL);
         try {
             ByteBuffer records = piece.bytes().put(unread);
@@ -186,7 +188,6 @@ final class TlsLink extends ChannelLink {
 
     private void decrypt(ByteBuffer records, ByteBuffer target) {
         mayHoldWholeRecords = false;
-        int emptyRecords = 0;
         try {
             while (records.hasRemaining() && !inputEnded) {
                 SSLEngineResult result = engine.unwrap(records, target);
@@ -202,8 +203,8 @@ final class TlsLink extends ChannelLink {
                             mayHoldWholeRecords = records.hasRemaining();
                             return;
                         }
-                        if (result.bytesProduced() == 0 && ++emptyRecords > MAX_REQUESTS) {
-                            throw new SSLException("the peer sends TLS records with no data, and nothing else");
+                        if (result.bytesProduced() == 0 && ++emptyRecordsInRead > MAX_REQUESTS) {
+                            throw new SSLException("the peer sends too many TLS records with no data");
                         }
                         answer(result.getHandshakeStatus());
                     }
