@@ -16,6 +16,9 @@ final class SocketReader {
     /** A blocking read needs somewhere to put its first bytes, and a short message then costs one system call. */
     static final int FIRST_BYTES = 256;
 
+    /** Leaves room for frames and TLS records in a buffer of the same size, so that one system call sends it all. */
+    private static final int LARGEST_READ = BufferPool.LARGE - BufferPool.SMALL;
+
     /** Where the bytes go. */
     interface Sink {
         /** How many bytes it would take without blocking. */
@@ -45,7 +48,8 @@ final class SocketReader {
             PooledBuffer loan = BufferPool.direct(wanted);
             try {
                 ByteBuffer buffer = loan.bytes();
-                socket.read(buffer.limit(Math.min(wanted, buffer.capacity())).put(first));
+                buffer.limit(Math.min(wanted, Math.min(buffer.capacity(), LARGEST_READ)));
+                socket.read(buffer.put(first));
                 sink.accept(buffer.flip());
             } finally {
                 loan.release();

@@ -26,12 +26,16 @@ final class Write {
     private final ByteBuffer source;
     private final long deadline;
 
+    /** Holds for a short rest too, which would otherwise wake the selector and hold up the next write. */
+    private final boolean isBulk;
+
     Write(GuardedEngine guard, BlockingStream owner, Stream stream, ByteBuffer source, long deadline) {
         this.guard = guard;
         this.owner = owner;
         this.stream = stream;
         this.source = source;
         this.deadline = deadline;
+        this.isBulk = source.remaining() >= BulkTraffic.PIECE;
     }
 
     /** Called without the lock. Once it is over, nothing refers to the source. */
@@ -64,7 +68,7 @@ final class Write {
     }
 
     private Way chooseWay() {
-        if (source.remaining() < BulkTraffic.PIECE) {
+        if (!isBulk) {
             return Way.COPY;
         }
         if (guard.bulkWrites.note(
