@@ -13,7 +13,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Runs a handler for each stream of one connection, on a new virtual thread. No thread waits for streams: one that is
- * not started yet stands by. It accepts all that have come, and serves the last of them itself.
+ * not started yet stands by. It serves a lone stream itself. Of several it serves none, since that reply would run
+ * ahead of the others and take a system call of its own.
  */
 public final class Handlers {
     /** Serves one stream. */
@@ -151,6 +152,7 @@ public final class Handlers {
     /** Returns when this worker has a stream to serve or a successor, which inherits what no handler has touched. */
     private void acceptAll(Worker self) throws InterruptedException {
         boolean hasPermit = false;
+        boolean several = false;
         try {
             while (true) {
                 var next = new Worker(VIRTUAL);
@@ -164,7 +166,8 @@ public final class Handlers {
                         var stream = new BlockingStream(guard, engine.accept());
                         hasPermit = false;
                         count++;
-                        Worker server = mayAccept() ? next : self;
+                        several |= mayAccept();
+                        Worker server = several ? next : self;
                         server.stream = stream;
                         guard.enlist(server, running, Engine.NEVER);
                         if (server.equals(self)) {

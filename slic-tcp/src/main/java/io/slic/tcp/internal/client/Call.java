@@ -51,9 +51,6 @@ public final class Call {
                 throw new Failed(failure, true);
             }
             try {
-                if (deadline.hasPassed()) {
-                    throw new SocketTimeoutException("timed out before the request was sent");
-                }
                 byte[] reply = Exchange.run(stream, request, deadline, maxReplySize);
                 stream.close();
                 return reply;

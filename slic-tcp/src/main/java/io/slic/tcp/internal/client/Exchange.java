@@ -7,6 +7,7 @@ import io.slic.internal.support.Deadline;
 import io.slic.tcp.internal.threads.Waits;
 import java.io.IOException;
 import java.net.SocketTimeoutException;
+import java.time.Duration;
 import java.util.Arrays;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
@@ -22,14 +23,23 @@ final class Exchange {
     private Exchange() {}
 
     static byte[] run(SlicStream stream, byte[] request, Deadline deadline, int maxReplySize) throws IOException {
-        if (request.length <= SMALLEST_WINDOW
-                || request.length <= stream.output().writableBytes()) {
-            send(stream, request, deadline);
-            return receive(stream.input(), deadline, maxReplySize);
+        Duration left = deadline.left();
+        if (left.isZero()) {
+            throw new SocketTimeoutException("timed out before the request was sent");
+        }
+        // So little never waits, and each look at the clock is a few percent of a quick call.
+        if (request.length <= SMALLEST_WINDOW) {
+            send(stream, request);
+            return receive(stream.input(), left, deadline, maxReplySize);
+        }
+        stream.output().setTimeout(left);
+        if (request.length <= stream.output().writableBytes()) {
+            send(stream, request);
+            return receive(stream.input(), deadline.left(), deadline, maxReplySize);
         }
         // A handler may reply while it reads, and would then wait for us as we wait for it.
         var sending = new FutureTask<>(() -> {
-            send(stream, request, deadline);
+            send(stream, request);
             return true;
         });
         // A caller on a platform thread must not depend on a carrier being free.
@@ -37,7 +47,7 @@ final class Exchange {
                 ? Thread.ofVirtual()
                 : Thread.ofPlatform().daemon();
         threads.name("slic-request").start(sending);
-        byte[] reply = receive(stream.input(), deadline, maxReplySize);
+        byte[] reply = receive(stream.input(), deadline.left(), deadline, maxReplySize);
         try {
             sending.get(deadline.left().toNanos(), TimeUnit.NANOSECONDS);
             return reply;
@@ -50,9 +60,8 @@ final class Exchange {
         }
     }
 
-    private static void send(SlicStream stream, byte[] request, Deadline deadline) throws IOException {
+    private static void send(SlicStream stream, byte[] request) throws IOException {
         try {
-            stream.output().setTimeout(deadline.left());
             stream.output().write(request);
             stream.output().close();
         } catch (SlicException ended) {
@@ -63,12 +72,13 @@ final class Exchange {
         }
     }
 
-    private static byte[] receive(SlicInputStream input, Deadline deadline, int maxReplySize) throws IOException {
+    private static byte[] receive(SlicInputStream input, Duration firstWait, Deadline deadline, int maxReplySize)
+            throws IOException {
         int limit = Math.min(maxReplySize, MAX_ARRAY - 1);
         byte[] reply = new byte[Math.min(FIRST_BUFFER, limit + 1)];
         int size = 0;
-        while (true) {
-            input.setTimeout(deadline.left());
+        for (Duration left = firstWait; ; left = deadline.left()) {
+            input.setTimeout(left);
             int count = input.read(reply, size, reply.length - size);
             if (count < 0) {
                 return Arrays.copyOf(reply, size);
