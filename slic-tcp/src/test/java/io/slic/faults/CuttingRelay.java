@@ -40,7 +40,7 @@ final class CuttingRelay implements Closeable {
         return connections.get();
     }
 
-    /** On a platform thread, since closing a socket that a virtual thread waits on now and then tells the peer nothing. */
+    /** On a platform thread: closing a socket that a virtual thread waits on may, rarely, await other threads' I/O. */
     private static void forward(DuplexConnection from, DuplexConnection to) {
         Thread.ofPlatform().daemon().name("test-relay").start(() -> {
             try (from;
