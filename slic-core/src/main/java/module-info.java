@@ -20,5 +20,6 @@ module io.slic {
             io.slic.rpc,
             io.slic.tcp;
     exports io.slic.internal.wire to
-            io.slic.rpc;
+            io.slic.rpc,
+            io.slic.tcp;
 }

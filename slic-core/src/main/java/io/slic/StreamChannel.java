@@ -1,8 +1,8 @@
 package io.slic;
 
 import io.slic.internal.driver.BlockingStream;
+import io.slic.internal.support.Waiting;
 import java.io.IOException;
-import java.io.InterruptedIOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.AsynchronousCloseException;
 import java.nio.channels.ByteChannel;
@@ -64,8 +64,7 @@ final class StreamChannel implements ByteChannel {
                 turn.lockInterruptibly();
             }
         } catch (InterruptedException interrupt) {
-            Thread.currentThread().interrupt();
-            throw new InterruptedIOException("interrupted while waiting for another thread's transfer");
+            throw Waiting.interrupted("another thread's transfer");
         }
         try {
             return transfer.run();

@@ -7,7 +7,6 @@ import io.slic.cli.flags.ConnectionFlags;
 import io.slic.cli.flags.OptionalTlsFlags;
 import java.io.IOException;
 import java.net.SocketAddress;
-import java.security.GeneralSecurityException;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -28,7 +27,7 @@ final class CatCommand implements Callable<Integer> {
     OptionalTlsFlags client = new OptionalTlsFlags();
 
     @Override
-    public Integer call() throws IOException, GeneralSecurityException {
+    public Integer call() throws IOException {
         try (SlicConnection connection = client.connect(address, limits.options(0, 0))) {
             StandardStreams.join(connection.openStream());
         }

@@ -12,7 +12,6 @@ import io.slic.cli.flags.StreamLimitFlag;
 import io.slic.tcp.SlicServer;
 import java.io.IOException;
 import java.net.SocketAddress;
-import java.security.GeneralSecurityException;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -49,7 +48,7 @@ final class EchoCommand implements Callable<Integer> {
     DrainFlags ending = new DrainFlags();
 
     @Override
-    public Integer call() throws IOException, GeneralSecurityException, InterruptedException {
+    public Integer call() throws IOException, InterruptedException {
         SlicOptions options = limits.options(streams.maxBidiStreams, maxUniStreams);
         try (SlicServer server = serving.start(address, SlicServer.builder().options(options), EchoCommand::echo)) {
             var stop = Signals.stopRequest();

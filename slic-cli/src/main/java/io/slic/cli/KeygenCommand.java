@@ -6,6 +6,7 @@ import static java.nio.file.StandardOpenOption.WRITE;
 
 import io.slic.cli.console.UsageException;
 import io.slic.cli.keys.Authority;
+import io.slic.tcp.internal.proxy.IpLiteral;
 import java.io.IOException;
 import java.io.Writer;
 import java.net.IDN;
@@ -85,7 +86,7 @@ final class KeygenCommand implements Callable<Integer> {
     }
 
     private static String certificateName(String host) {
-        String bare = host.strip().replaceFirst("^\\[(.*)]$", "$1");
+        String bare = IpLiteral.withoutBrackets(host.strip());
         if (IPAddress.isValid(bare)) {
             return bare;
         }

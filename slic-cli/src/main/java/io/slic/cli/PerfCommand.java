@@ -14,7 +14,6 @@ import io.slic.tcp.SlicTls;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.net.SocketAddress;
-import java.security.GeneralSecurityException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -81,7 +80,7 @@ final class PerfCommand implements Callable<Integer> {
     }
 
     @Override
-    public Integer call() throws IOException, GeneralSecurityException, InterruptedException {
+    public Integer call() throws IOException, InterruptedException {
         checkArguments();
         SlicOptions options = limits.options(0, 0);
         List<String> results = address == null ? measureOwnServer(options) : measure(client.connect(address, options));
@@ -99,8 +98,7 @@ final class PerfCommand implements Callable<Integer> {
         }
     }
 
-    private List<String> measureOwnServer(SlicOptions options)
-            throws IOException, GeneralSecurityException, InterruptedException {
+    private List<String> measureOwnServer(SlicOptions options) throws IOException, InterruptedException {
         int room = Math.max(SlicOptions.defaults().maxBidirectionalStreams(), callers + streams);
         var builder = SlicServer.builder()
                 .options(options.toBuilder().maxBidirectionalStreams(room).build());

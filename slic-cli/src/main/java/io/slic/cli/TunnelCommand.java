@@ -17,7 +17,6 @@ import io.slic.tcp.SlicClient;
 import java.io.IOException;
 import java.net.SocketAddress;
 import java.net.UnixDomainSocketAddress;
-import java.security.GeneralSecurityException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -80,7 +79,7 @@ final class TunnelCommand implements Callable<Integer> {
     TunnelFlags flags = new TunnelFlags();
 
     @Override
-    public Integer call() throws IOException, GeneralSecurityException, InterruptedException {
+    public Integer call() throws IOException, InterruptedException {
         flags.checkSecurity(client.tls, client.anyGiven());
         boolean hasPorts = !local.isEmpty() || !remote.isEmpty() || !socks.isEmpty();
         if (!hasPorts && stdio == null) {

@@ -14,7 +14,6 @@ import io.slic.cli.tunnel.TunnelServer;
 import io.slic.tcp.SlicServer;
 import java.io.IOException;
 import java.net.SocketAddress;
-import java.security.GeneralSecurityException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -60,7 +59,7 @@ final class TunnelServerCommand implements Callable<Integer> {
     TunnelFlags flags = new TunnelFlags();
 
     @Override
-    public Integer call() throws IOException, GeneralSecurityException, InterruptedException {
+    public Integer call() throws IOException, InterruptedException {
         flags.checkSecurity(serving.tls, serving.tls.anyGiven());
         if (targets.isEmpty() && binds.isEmpty()) {
             throw new UsageException("nothing is allowed: give --allow HOST:PORT or --allow-listen PORT");

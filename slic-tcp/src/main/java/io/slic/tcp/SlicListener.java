@@ -6,10 +6,10 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import io.slic.SlicConnection;
 import io.slic.SlicOptions;
 import io.slic.internal.support.Deadline;
+import io.slic.internal.support.Waiting;
 import io.slic.tcp.internal.accept.Acceptor;
 import io.slic.tcp.internal.accept.HeapLimits;
 import io.slic.tcp.internal.session.Background;
-import io.slic.tcp.internal.threads.Waits;
 import java.io.Closeable;
 import java.io.IOException;
 import java.net.SocketAddress;
@@ -92,7 +92,7 @@ public final class SlicListener implements Closeable {
                 throw new SocketTimeoutException("timed out waiting for a connection");
             }
         } catch (InterruptedException interrupt) {
-            throw Waits.interrupted("a connection");
+            throw Waiting.interrupted("a connection");
         }
         SlicConnection connection = ready.poll();
         if (connection == null) {

@@ -4,7 +4,6 @@ import io.slic.cli.keys.TlsFlags;
 import io.slic.tcp.SlicTls;
 import java.io.IOException;
 import java.net.SocketAddress;
-import java.security.GeneralSecurityException;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -25,7 +24,7 @@ public final class ClientFlags {
         return serverName != null || tls.anyGiven();
     }
 
-    public SlicTls settings(SocketAddress address) throws IOException, GeneralSecurityException {
+    public SlicTls settings(SocketAddress address) throws IOException {
         SlicTls settings = tls.settings(address);
         return serverName == null ? settings : settings.withServerName(serverName);
     }

@@ -6,7 +6,6 @@ import io.slic.tcp.SlicTcp;
 import io.slic.tcp.SlicTls;
 import java.io.IOException;
 import java.net.SocketAddress;
-import java.security.GeneralSecurityException;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -23,8 +22,7 @@ public final class OptionalTlsFlags {
         return useTls || flags.anyGiven();
     }
 
-    public SlicConnection connect(SocketAddress address, SlicOptions options)
-            throws IOException, GeneralSecurityException {
+    public SlicConnection connect(SocketAddress address, SlicOptions options) throws IOException {
         return connect(address, wantsTls() ? flags.settings(address) : null, options);
     }
 

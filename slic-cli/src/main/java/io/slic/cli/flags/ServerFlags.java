@@ -8,7 +8,6 @@ import io.slic.tcp.internal.accept.HeapLimits;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;
-import java.security.GeneralSecurityException;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -28,7 +27,7 @@ public final class ServerFlags {
     Integer maxConnections;
 
     public SlicServer start(SocketAddress address, SlicServer.Builder builder, StreamHandler handler)
-            throws IOException, GeneralSecurityException {
+            throws IOException {
         if (maxConnections != null && maxConnections < 1) {
             throw new UsageException("--max-connections must be 1 or more");
         }

@@ -7,6 +7,7 @@ import io.slic.cli.tunnel.Slots.Slot;
 import io.slic.internal.support.Deadline;
 import io.slic.socket.internal.Answer;
 import io.slic.socket.internal.Endpoint;
+import io.slic.tcp.internal.proxy.IpLiteral;
 import java.io.EOFException;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
@@ -114,7 +115,7 @@ final class Socks {
         String host = switch (head[3]) {
             case IPV4 -> InetAddress.getByAddress(read(4)).getHostAddress();
             case IPV6 -> InetAddress.getByAddress(read(16)).getHostAddress();
-            case NAME -> new String(readCounted(), ISO_8859_1).replaceFirst("^\\[(.*)]$", "$1");
+            case NAME -> IpLiteral.withoutBrackets(new String(readCounted(), ISO_8859_1));
             default -> throw new Refusal("its kind of address is unknown", reply(ADDRESS_TYPE_NOT_SUPPORTED));
         };
         int port = Short.toUnsignedInt(ByteBuffer.wrap(read(2)).getShort());

@@ -21,7 +21,7 @@ public final class VarInt {
     }
 
     /** The width of the number that starts with this byte. */
-    static int widthFrom(byte first) {
+    public static int widthFrom(byte first) {
         return 1 << (first & 3);
     }
 

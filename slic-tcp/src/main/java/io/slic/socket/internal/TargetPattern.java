@@ -1,8 +1,8 @@
 package io.slic.socket.internal;
 
+import io.slic.tcp.internal.proxy.IpLiteral;
 import java.math.BigInteger;
 import java.net.InetAddress;
-import java.net.UnknownHostException;
 import java.nio.ByteBuffer;
 import java.util.Locale;
 import java.util.Optional;
@@ -18,8 +18,6 @@ public final class TargetPattern {
     private static final Pattern FORM =
             Pattern.compile("(?:\\[([^\\[\\]]+)](/[^:]*)?|([^:\\[\\]]+)):([^:]*)", Pattern.DOTALL);
     private static final Pattern PORTS = Pattern.compile("(\\d{1,5})(?:-(\\d{1,5}))?");
-    private static final String OCTET = "(?:25[0-5]|2[0-4]\\d|1\\d\\d|[1-9]?\\d)";
-    private static final Pattern IPV4 = Pattern.compile(OCTET + "(?:\\." + OCTET + "){3}");
 
     /** The last label is no number, so that a wildcard can never match an IP address. */
     private static final Pattern DOMAIN = Pattern.compile("(?:[a-z0-9_-]{1,63}\\.){0,126}(?!\\d+$)[a-z0-9_-]{1,63}");
@@ -108,7 +106,8 @@ public final class TargetPattern {
                 String name = canonical(host);
                 yield name.endsWith(domain.suffix) && DOMAIN.matcher(name).matches();
             }
-            case Block block -> literal(host).filter(block::contains).isPresent();
+            case Block block ->
+                IpLiteral.parseStrictly(host).filter(block::contains).isPresent();
         };
     }
 
@@ -156,7 +155,9 @@ public final class TargetPattern {
      */
     public static String canonical(String host) {
         if (host.contains(":")) {
-            return literal(host).map(InetAddress::getHostAddress).orElse(host);
+            return IpLiteral.parseStrictly(host)
+                    .map(InetAddress::getHostAddress)
+                    .orElse(host);
         }
         return (host.endsWith(".") ? host.substring(0, host.length() - 1) : host).toLowerCase(Locale.ROOT);
     }
@@ -203,25 +204,12 @@ public final class TargetPattern {
 
     /** The agent parses before {@code main}, and the first use of {@link InetAddress} fixes the JDK's IP settings. */
     private static Optional<byte[]> bytesOf(String host) {
-        if (!IPV4.matcher(host).matches()) {
-            return literal(host).map(InetAddress::getAddress);
+        if (!IpLiteral.isStrictIpv4(host)) {
+            return IpLiteral.parseStrictly(host).map(InetAddress::getAddress);
         }
         var bytes = ByteBuffer.allocate(4);
         Pattern.compile("\\.").splitAsStream(host).forEach(octet -> bytes.put((byte) Integer.parseInt(octet)));
         return Optional.of(bytes.array());
-    }
-
-    private static Optional<InetAddress> literal(String host) {
-        boolean ipv6 = host.contains(":");
-        if (!ipv6 && !IPV4.matcher(host).matches()) {
-            return Optional.empty();
-        }
-        try {
-            // Brackets make the JDK take it as an address or not at all.
-            return Optional.of(InetAddress.getAllByName(ipv6 ? "[" + host + "]" : host)[0]);
-        } catch (UnknownHostException notAnAddress) {
-            return Optional.empty();
-        }
     }
 
     private static IllegalArgumentException mistake(String text, String why) {

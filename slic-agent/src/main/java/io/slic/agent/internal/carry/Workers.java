@@ -2,6 +2,7 @@ package io.slic.agent.internal.carry;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import io.slic.internal.driver.SharedThreads;
 import java.util.concurrent.Executor;
 import java.util.concurrent.SynchronousQueue;
 import java.util.concurrent.ThreadPoolExecutor;
@@ -23,12 +24,8 @@ final class Workers {
 
     /** It takes nothing from the program's thread: a server may want to unload that one's classes, or end its group. */
     private static Thread newThread(Runnable task) {
-        ThreadGroup root = Thread.currentThread().getThreadGroup();
-        while (root.getParent() != null) {
-            root = root.getParent();
-        }
         return Thread.ofPlatform()
-                .group(root)
+                .group(SharedThreads.rootGroup())
                 .name("slic-agent")
                 .daemon()
                 .inheritInheritableThreadLocals(false)

@@ -2,6 +2,7 @@ package io.slic.agent.internal.route;
 
 import io.slic.internal.support.Deadline;
 import io.slic.socket.internal.TargetPattern;
+import io.slic.tcp.internal.proxy.IpLiteral;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
@@ -69,7 +70,7 @@ public final class Routes {
         if (!hasPort(port)) {
             return Optional.empty();
         }
-        String host = destination.getHostString().replaceAll("^\\[(.*)]$", "$1");
+        String host = IpLiteral.withoutBrackets(destination.getHostString());
         return match(host, port)
                 .or(() -> addressesOf(destination).stream()
                         .flatMap(address -> match(plain(address), port).stream())

@@ -6,6 +6,7 @@ import io.slic.SlicOutputStream;
 import io.slic.SlicStream;
 import io.slic.internal.access.PeerStreams;
 import io.slic.internal.support.Deadline;
+import io.slic.internal.wire.Parameters;
 import io.slic.rpc.internal.wire.Header;
 import io.slic.tcp.NeverProcessedException;
 import io.slic.tcp.OutcomeUnknownException;
@@ -19,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 /** One try of a call, on one stream. The caller's thread runs it, and any thread may abandon it. */
 final class Attempt {
     /** Every Slic peer gives a new stream this much credit. */
-    static final int LEAST_WINDOW = 1024;
+    static final int LEAST_WINDOW = Parameters.MIN_SIZE;
 
     private static final CompletableFuture<Boolean> WRITTEN = CompletableFuture.completedFuture(true);
 

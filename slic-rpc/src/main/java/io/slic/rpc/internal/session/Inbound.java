@@ -3,6 +3,7 @@ package io.slic.rpc.internal.session;
 import io.slic.SlicInputStream;
 import io.slic.SlicStream;
 import io.slic.internal.support.Deadline;
+import io.slic.internal.wire.VarInt;
 import io.slic.rpc.internal.wire.MalformedException;
 import io.slic.rpc.internal.wire.SizePrefix;
 import java.io.IOException;
@@ -43,7 +44,7 @@ class Inbound extends InputStream {
     /** Reads a size and that many bytes, which stay valid until the next read. */
     final ByteBuffer readBlock(int maxSize, String subject) throws IOException {
         fill(1, subject);
-        int size = SizePrefix.decode(take(SizePrefix.width(buffer[position]), subject), maxSize, subject);
+        int size = SizePrefix.decode(take(VarInt.widthFrom(buffer[position]), subject), maxSize, subject);
         return take(size, subject);
     }
 

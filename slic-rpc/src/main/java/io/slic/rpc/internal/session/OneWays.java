@@ -1,6 +1,7 @@
 package io.slic.rpc.internal.session;
 
 import io.slic.internal.support.Deadline;
+import io.slic.internal.support.Waiting;
 import io.slic.rpc.internal.wire.Fields;
 import io.slic.rpc.internal.wire.Header;
 import io.slic.tcp.NeverProcessedException;
@@ -11,9 +12,6 @@ import java.lang.System.Logger.Level;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -52,15 +50,7 @@ final class OneWays {
 
     /** Returns whether none is left. */
     boolean await(Deadline deadline) throws InterruptedIOException {
-        try {
-            CompletableFuture.allOf(pending.toArray(CompletableFuture<?>[]::new))
-                    .get(deadline.nanosLeft(), TimeUnit.NANOSECONDS);
-            return true;
-        } catch (TimeoutException | ExecutionException some) {
-            return false;
-        } catch (InterruptedException interrupt) {
-            throw Waits.interrupted("one-way requests to be read");
-        }
+        return Waiting.forAll(pending.stream(), deadline, "one-way requests to be read");
     }
 
     /** Throws, once, if any may have been lost. The connections have ended, so the news is on its way. */

@@ -5,6 +5,7 @@ import io.slic.SlicConnection;
 import io.slic.SlicStream;
 import io.slic.internal.access.PeerStreams;
 import io.slic.internal.support.Deadline;
+import io.slic.internal.support.Waiting;
 import io.slic.rpc.internal.wire.GoAway;
 import io.slic.rpc.internal.wire.Header;
 import io.slic.rpc.internal.wire.Settings;
@@ -123,7 +124,7 @@ public final class RpcSession implements Session {
             }
             return clean;
         } catch (InterruptedException interrupt) {
-            throw Waits.interrupted("the connection to shut down");
+            throw Waiting.interrupted("the connection to shut down");
         } catch (ExecutionException impossible) {
             throw new AssertionError("a shutdown has no exceptional outcome", impossible);
         }

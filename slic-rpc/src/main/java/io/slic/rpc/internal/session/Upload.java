@@ -2,6 +2,7 @@ package io.slic.rpc.internal.session;
 
 import io.slic.SlicException;
 import io.slic.SlicStream;
+import io.slic.internal.support.Waiting;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.Arrays;
@@ -264,7 +265,7 @@ final class Upload extends OutputStream {
                 changed.await();
             }
         } catch (InterruptedException interrupt) {
-            throw Waits.interrupted("the call to be retried");
+            throw Waiting.interrupted("the call to be retried");
         }
     }
 }

@@ -1,8 +1,8 @@
 package io.slic.rpc.internal.session;
 
 import io.slic.internal.support.Deadline;
+import io.slic.internal.support.Waiting;
 import java.io.IOException;
-import java.io.InterruptedIOException;
 import java.net.SocketTimeoutException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
@@ -19,17 +19,12 @@ public final class Waits {
 
     private Waits() {}
 
-    public static InterruptedIOException interrupted(String waitingFor) {
-        Thread.currentThread().interrupt();
-        return new InterruptedIOException("interrupted while waiting for " + waitingFor);
-    }
-
     /** For what the application's code throws where only an IOException may pass. An unchecked one is thrown. */
     public static IOException asIoException(Exception failure) {
         return switch (failure) {
             case IOException io -> io;
             case RuntimeException unchecked -> throw unchecked;
-            case InterruptedException interrupt -> interrupted("a call");
+            case InterruptedException interrupt -> Waiting.interrupted("a call");
             default -> new IOException(failure);
         };
     }
@@ -43,7 +38,7 @@ public final class Waits {
         try {
             return deadline.isNever() ? future.get() : future.get(deadline.nanosLeft(), TimeUnit.NANOSECONDS);
         } catch (InterruptedException interrupt) {
-            throw interrupted(waitingFor);
+            throw Waiting.interrupted(waitingFor);
         } catch (TimeoutException timeout) {
             throw new SocketTimeoutException("timed out waiting for " + waitingFor);
         } catch (ExecutionException failure) {

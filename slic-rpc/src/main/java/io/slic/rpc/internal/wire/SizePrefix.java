@@ -6,11 +6,6 @@ import java.nio.ByteBuffer;
 public final class SizePrefix {
     private SizePrefix() {}
 
-    /** How many bytes the number takes that starts with this one. */
-    public static int width(byte first) {
-        return 1 << (first & 3);
-    }
-
     public static int decode(ByteBuffer prefix, int limit, String subject) throws MalformedException {
         long size = new Decoder(prefix, subject).number();
         if (size < 1 || size > limit) {

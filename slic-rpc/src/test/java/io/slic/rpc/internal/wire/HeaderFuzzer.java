@@ -1,5 +1,6 @@
 package io.slic.rpc.internal.wire;
 
+import io.slic.internal.wire.VarInt;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.function.Function;
@@ -57,6 +58,6 @@ public final class HeaderFuzzer {
     }
 
     private static byte[] body(byte[] bytes, int sizeAt) {
-        return Arrays.copyOfRange(bytes, sizeAt + SizePrefix.width(bytes[sizeAt]), bytes.length);
+        return Arrays.copyOfRange(bytes, sizeAt + VarInt.widthFrom(bytes[sizeAt]), bytes.length);
     }
 }

@@ -1,6 +1,7 @@
 package io.slic.socket.internal.impl;
 
 import io.slic.socket.internal.Endpoint;
+import io.slic.tcp.internal.proxy.IpLiteral;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;
@@ -15,8 +16,6 @@ final class Addresses {
 
     private static final int FIRST_EPHEMERAL_PORT = 65_536 - EPHEMERAL_PORTS;
     private static final AtomicInteger PORTS_GIVEN = new AtomicInteger();
-    private static final String OCTET = "(25[0-5]|2[0-4]\\d|1\\d\\d|[1-9]?\\d)";
-    private static final Pattern IPV4 = Pattern.compile(OCTET + "(\\." + OCTET + "){3}");
     private static final Pattern IPV6 = Pattern.compile("[0-9A-Fa-f]*:[0-9A-Fa-f:.]+");
 
     private Addresses() {}
@@ -25,18 +24,9 @@ final class Addresses {
         return FIRST_EPHEMERAL_PORT + Math.floorMod(PORTS_GIVEN.getAndIncrement(), EPHEMERAL_PORTS);
     }
 
+    /** An IPv6 address with a zone is none here. */
     static Optional<InetAddress> parseLiteral(String host) {
-        try {
-            if (IPV4.matcher(host).matches()) {
-                return Optional.of(InetAddress.getByName(host));
-            }
-            // In brackets a malformed address is an error, not a name.
-            return IPV6.matcher(host).matches()
-                    ? Optional.of(InetAddress.getByName("[" + host + "]"))
-                    : Optional.empty();
-        } catch (UnknownHostException malformed) {
-            return Optional.empty();
-        }
+        return host.contains(":") && !IPV6.matcher(host).matches() ? Optional.empty() : IpLiteral.parseStrictly(host);
     }
 
     /** The IP address at one end of a connection, if its transport has one. */
@@ -54,9 +44,8 @@ final class Addresses {
     /** The target as the program named it, since the name may mean another address to the peer. */
     static Endpoint targetOf(InetSocketAddress address) throws UnknownHostException {
         String host = address.getHostString();
-        boolean bracketed = host.startsWith("[") && host.endsWith("]");
         try {
-            return new Endpoint(bracketed ? host.substring(1, host.length() - 1) : host, address.getPort());
+            return new Endpoint(IpLiteral.withoutBrackets(host), address.getPort());
         } catch (IllegalArgumentException badName) {
             throw new UnknownHostException(host + ": " + badName.getMessage());
         }

@@ -50,8 +50,7 @@ final class Receipts {
             try {
                 Receipts receipts = BY_CONNECTION.computeIfAbsent(stream.connection(), Receipts::start);
                 // Removing what is no hook does nothing but throw during an exit, which nothing else reveals. Until
-                // then
-                // the real hook has not started, and it cannot miss a stream that is added under this monitor.
+                // then the real hook has not started, and it cannot miss a stream that is added under this monitor.
                 Runtime.getRuntime().removeShutdownHook(Thread.currentThread());
                 receipts.unproved.add(stream);
                 return true;

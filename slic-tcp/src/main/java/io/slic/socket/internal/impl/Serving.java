@@ -5,13 +5,13 @@ import static io.slic.socket.internal.impl.SocketIo.LOG;
 import io.slic.SlicConnection;
 import io.slic.StreamHandler;
 import io.slic.tcp.SlicClient;
+import io.slic.tcp.internal.session.Background;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.lang.System.Logger.Level;
 import java.net.ConnectException;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Executors;
-import java.util.concurrent.TimeUnit;
 
 /** Runs a handler on a connection, or on each connection of a client. Both block until no handler can run again. */
 final class Serving {
@@ -49,13 +49,10 @@ final class Serving {
         }
     }
 
-    /** A connection that is draining may last long, and nothing announces that it has begun to. */
+    /** A connection that is draining may last long, so its successor is not kept waiting for its end. */
     private static void awaitRetirement(SlicConnection connection) throws InterruptedException {
-        var ended = new CountDownLatch(1);
-        var unused = connection.whenEnded().thenRun(ended::countDown);
-        boolean retired = false;
-        while (!retired) {
-            retired = !connection.isOpen() || ended.await(1, TimeUnit.SECONDS);
-        }
+        var closing = new CountDownLatch(1);
+        Background.whenClosing(connection, closing::countDown);
+        closing.await();
     }
 }

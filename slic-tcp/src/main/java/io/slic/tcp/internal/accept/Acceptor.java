@@ -6,8 +6,8 @@ import io.slic.SlicConnection;
 import io.slic.internal.driver.SharedThreads;
 import io.slic.internal.support.Deadline;
 import io.slic.internal.support.PeerText;
+import io.slic.internal.support.Waiting;
 import io.slic.tcp.internal.threads.Quietly;
-import io.slic.tcp.internal.threads.Waits;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.net.SocketAddress;
@@ -106,7 +106,7 @@ public final class Acceptor {
         port.close();
         LockSupport.unpark(thread);
         // The kernel keeps listening until the thread has left accept().
-        Waits.joinUninterruptibly(thread);
+        Waiting.joinUninterruptibly(thread);
         pending.values().forEach(Arrival::drop);
     }
 

@@ -4,7 +4,8 @@ import io.slic.SlicException;
 import io.slic.SlicInputStream;
 import io.slic.SlicStream;
 import io.slic.internal.support.Deadline;
-import io.slic.tcp.internal.threads.Waits;
+import io.slic.internal.support.Waiting;
+import io.slic.internal.wire.Parameters;
 import java.io.IOException;
 import java.net.SocketTimeoutException;
 import java.time.Duration;
@@ -16,7 +17,7 @@ import java.util.concurrent.TimeoutException;
 
 /** One request and its reply on one stream, within a deadline. */
 final class Exchange {
-    private static final int SMALLEST_WINDOW = 1024;
+    private static final int SMALLEST_WINDOW = Parameters.MIN_SIZE;
     private static final int FIRST_BUFFER = 128;
     private static final int MAX_ARRAY = Integer.MAX_VALUE - 8;
 
@@ -49,14 +50,14 @@ final class Exchange {
         threads.name("slic-request").start(sending);
         byte[] reply = receive(stream.input(), deadline.left(), deadline, maxReplySize);
         try {
-            sending.get(deadline.left().toNanos(), TimeUnit.NANOSECONDS);
+            sending.get(deadline.nanosLeft(), TimeUnit.NANOSECONDS);
             return reply;
         } catch (ExecutionException failed) {
             throw new IOException("the reply came, but the request was cut short", failed.getCause());
         } catch (TimeoutException late) {
             throw new SocketTimeoutException("timed out waiting for the server to read the request");
         } catch (InterruptedException interrupt) {
-            throw Waits.interrupted("the server to read the request");
+            throw Waiting.interrupted("the server to read the request");
         }
     }
 

@@ -3,11 +3,11 @@ package io.slic.tcp.internal.client;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import io.slic.internal.support.Deadline;
+import io.slic.internal.support.Waiting;
 import io.slic.tcp.internal.session.Background;
 import io.slic.tcp.internal.session.Session;
 import io.slic.tcp.internal.session.SessionSource;
 import io.slic.tcp.internal.threads.EventLoop;
-import io.slic.tcp.internal.threads.Waits;
 import java.io.IOException;
 import java.net.ConnectException;
 import java.net.SocketException;
@@ -168,7 +168,7 @@ public final class SessionPool<S extends Session> implements SessionSource<S> {
                     ? new SocketTimeoutException(message)
                     : failure.explain(new SocketTimeoutException(message + "; " + failure.describe()));
         } catch (InterruptedException interrupt) {
-            throw Waits.interrupted("a connection");
+            throw Waiting.interrupted("a connection");
         } catch (ExecutionException impossible) {
             throw new AssertionError("news is never exceptional", impossible);
         }

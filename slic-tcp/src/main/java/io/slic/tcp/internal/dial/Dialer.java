@@ -4,9 +4,9 @@ import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import io.slic.internal.support.Deadline;
+import io.slic.internal.support.Waiting;
 import io.slic.tcp.internal.proxy.IpLiteral;
 import io.slic.tcp.internal.threads.Quietly;
-import io.slic.tcp.internal.threads.Waits;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -83,7 +83,7 @@ public final class Dialer {
         } catch (ExecutionException failed) {
             throw rethrow(requireNonNull(failed.getCause()));
         } catch (InterruptedException interrupt) {
-            throw Waits.interrupted("the addresses of " + target.host());
+            throw Waiting.interrupted("the addresses of " + target.host());
         }
     }
 
@@ -94,7 +94,7 @@ public final class Dialer {
             channel.socket().connect(address, Math.clamp(timeout.toMillis(), 1, Integer.MAX_VALUE));
             return channel;
         } catch (ClosedByInterruptException interrupt) {
-            throw Waits.interrupted("a connection to " + address);
+            throw Waiting.interrupted("a connection to " + address);
         } catch (IOException | RuntimeException | Error failure) {
             Quietly.close(channel);
             throw failure;
@@ -118,7 +118,7 @@ public final class Dialer {
                     course.discard().accept(won.prize());
                 }
             });
-            throw Waits.interrupted("a connection to " + target);
+            throw Waiting.interrupted("a connection to " + target);
         }
     }
 

@@ -62,7 +62,7 @@ public final class ProxyServer {
             throw new IllegalArgumentException(
                     "a SOCKS5 user or password may have " + Socks5.MAX_FIELD + " bytes at most");
         }
-        var address = InetSocketAddress.createUnresolved(withoutBrackets(parts.group("host")), port);
+        var address = InetSocketAddress.createUnresolved(IpLiteral.withoutBrackets(parts.group("host")), port);
         return new ProxyServer(socks, address, user, password);
     }
 
@@ -105,7 +105,7 @@ public final class ProxyServer {
 
     /** What it lets through cannot break out of a request's line. An IPv6 zone means nothing on another machine. */
     private static String asciiHost(String given) throws UnknownHostException {
-        String host = withoutBrackets(given);
+        String host = IpLiteral.withoutBrackets(given);
         try {
             host = host.contains(":") ? host.replaceFirst("%.*", "") : IDN.toASCII(host);
         } catch (IllegalArgumentException malformed) {
@@ -115,10 +115,6 @@ public final class ProxyServer {
             throw new UnknownHostException("not a host name: " + given);
         }
         return host;
-    }
-
-    private static String withoutBrackets(String host) {
-        return host.startsWith("[") && host.endsWith("]") ? host.substring(1, host.length() - 1) : host;
     }
 
     /** {@link java.net.URLDecoder} would make a space of a plus sign. */

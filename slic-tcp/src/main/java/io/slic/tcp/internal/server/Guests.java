@@ -1,25 +1,21 @@
 package io.slic.tcp.internal.server;
 
 import static io.slic.tcp.internal.threads.Quietly.LOG;
-import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import io.slic.SlicConnection;
 import io.slic.internal.access.ConnectionWatch;
 import io.slic.internal.support.Deadline;
+import io.slic.internal.support.Waiting;
 import io.slic.tcp.internal.threads.Heir;
-import io.slic.tcp.internal.threads.Waits;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.lang.System.Logger.Level;
 import java.time.Duration;
 import java.util.List;
 import java.util.Set;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.ThreadFactory;
-import java.util.concurrent.TimeoutException;
 import java.util.function.Consumer;
 
 /** The connections that count against a server's limit. Any thread may call any method. */
@@ -97,7 +93,7 @@ public final class Guests {
                 complete &= guest.shutdown(deadline.left());
             } catch (IOException undelivered) {
                 if (Thread.currentThread().isInterrupted()) {
-                    throw Waits.interrupted(SHUTDOWN);
+                    throw Waiting.interrupted(SHUTDOWN);
                 }
                 complete = false;
                 LOG.log(Level.DEBUG, () -> guest.connection() + " did not close cleanly", undelivered);
@@ -107,14 +103,6 @@ public final class Guests {
     }
 
     private boolean awaitGone(Deadline deadline) throws InterruptedIOException {
-        try {
-            CompletableFuture.allOf(present.stream().map(Guest::whenGone).toArray(CompletableFuture<?>[]::new))
-                    .get(deadline.nanosLeft(), NANOSECONDS);
-            return true;
-        } catch (TimeoutException | ExecutionException notYet) {
-            return false;
-        } catch (InterruptedException interrupt) {
-            throw Waits.interrupted(SHUTDOWN);
-        }
+        return Waiting.forAll(present.stream().map(Guest::whenGone), deadline, SHUTDOWN);
     }
 }

@@ -1,11 +1,8 @@
 package io.slic.tcp.internal.session;
 
-import static io.slic.tcp.internal.threads.Quietly.LOG;
-
 import io.slic.SlicConnection;
 import io.slic.StreamHandler;
 import java.io.IOException;
-import java.lang.System.Logger.Level;
 import java.time.Duration;
 import java.util.List;
 
@@ -42,13 +39,5 @@ public interface Session extends StreamHandler {
     boolean shutdown(Duration grace) throws IOException;
 
     /** Begins a {@link #shutdown} and does not block. */
-    default void retire(Duration grace) {
-        Thread.ofVirtual().name("slic-retire").start(() -> {
-            try {
-                shutdown(grace);
-            } catch (IOException failure) {
-                LOG.log(Level.DEBUG, () -> connection() + " did not close cleanly", failure);
-            }
-        });
-    }
+    void retire(Duration grace);
 }
