@@ -24,6 +24,7 @@ import io.slic.testkit.SlicPair;
 import java.io.IOException;
 import java.net.ProtocolException;
 import java.nio.ByteBuffer;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.Arrays;
 import java.util.List;
@@ -34,6 +35,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The test is the peer, and writes the bytes of icerpc itself. Our side is the server, which may call too. */
 class PeerTest {
@@ -140,6 +142,29 @@ class PeerTest {
 
         assertThat(describeResponse(stream.input().readAllBytes())).startsWith("7 ");
         assertThat(fixtures.log).isEmpty();
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aWriterThatWasInterruptedDoesNotEndItsRequestCleanly(boolean returns) throws IOException {
+        RpcConnection ours = open(ECHO);
+        var call = inBackground(() -> ours.call(CALL.withPayload(Payload.writtenBy(out -> {
+            try {
+                new CountDownLatch(1).await();
+            } catch (InterruptedException stop) {
+                if (!returns) {
+                    throw stop;
+                }
+            }
+        }))));
+        SlicStream stream = peer.acceptStream();
+        stream.output().write(header(0, 0));
+        call.join();
+
+        stream.output().abort();
+
+        stream.input().setTimeout(Duration.ofSeconds(20));
+        assertThatThrownBy(stream.input()::readAllBytes).isInstanceOf(StreamEndedException.class);
     }
 
     static List<byte[]> badSettings() {

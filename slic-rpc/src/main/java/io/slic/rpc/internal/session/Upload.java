@@ -246,12 +246,18 @@ final class Upload extends OutputStream {
         }
     }
 
-    /** The producer may be waiting for something that only an interrupt ends. */
+    /**
+     * The producer may be waiting for something that only an interrupt ends. The peer may still be reading, so the
+     * payload is aborted first, or a producer that returned on the interrupt would end a part cleanly.
+     */
     private void stopProducer() {
         lock.lock();
         try {
             stopped = true;
             if (producer != null && !produced) {
+                if (target != null) {
+                    target.stream.output().abort();
+                }
                 producer.interrupt();
             }
         } finally {
