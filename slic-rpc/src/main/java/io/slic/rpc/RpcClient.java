@@ -1,6 +1,7 @@
 package io.slic.rpc;
 
 import io.slic.internal.support.Deadline;
+import io.slic.rpc.internal.access.Connecting;
 import io.slic.rpc.internal.session.Retries;
 import io.slic.rpc.internal.session.RpcSession;
 import io.slic.tcp.SlicClient;
@@ -21,6 +22,11 @@ import java.time.Duration;
  * <p>Any number of threads may call any method at once. All but the factories block.
  */
 public final class RpcClient implements Caller, Closeable {
+    static {
+        Connecting.install((client, timeout, cancellation) -> new RpcConnection(
+                client.retries.connect(timeout == null ? Deadline.never() : Deadline.after(timeout), cancellation)));
+    }
+
     private final Retries retries;
 
     private RpcClient(Retries retries) {

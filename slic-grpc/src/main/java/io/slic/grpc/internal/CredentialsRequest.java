@@ -10,11 +10,16 @@ import io.grpc.Metadata;
 import io.grpc.MethodDescriptor;
 import io.grpc.SecurityLevel;
 import io.grpc.Status;
-import java.io.IOException;
+import io.grpc.StatusException;
 import java.util.function.Consumer;
 
 /** Asks a call's credentials for their metadata, on a thread of its own, since connecting and fetching may both block. */
 final class CredentialsRequest extends CallCredentials.RequestInfo {
+    /** Blocks for the call's connection, and describes it. */
+    interface Transport {
+        Attributes await() throws StatusException;
+    }
+
     private final MethodDescriptor<?, ?> method;
     private final CallOptions options;
     private final Attributes transport;
@@ -27,7 +32,7 @@ final class CredentialsRequest extends CallCredentials.RequestInfo {
 
     static void start(
             CallCredentials credentials,
-            Destination destination,
+            Transport transport,
             MethodDescriptor<?, ?> method,
             CallOptions options,
             Context context,
@@ -47,10 +52,10 @@ final class CredentialsRequest extends CallCredentials.RequestInfo {
         };
         Background.THREADS.execute(context.wrap(() -> {
             try {
-                var request = new CredentialsRequest(method, options, destination.transport());
+                var request = new CredentialsRequest(method, options, transport.await());
                 credentials.applyRequestMetadata(request, Background.THREADS, applier);
-            } catch (IOException unconnected) {
-                applier.fail(Statuses.ofBreak(unconnected));
+            } catch (StatusException unconnected) {
+                applier.fail(unconnected.getStatus());
             } catch (RuntimeException | Error thrown) {
                 applier.fail(Status.UNAUTHENTICATED
                         .withDescription("the call's credentials threw an exception")

@@ -6,9 +6,13 @@ import io.slic.rpc.Caller;
 import io.slic.rpc.Request;
 import io.slic.rpc.RpcClient;
 import io.slic.rpc.RpcConnection;
+import io.slic.rpc.internal.access.Connecting;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.Map;
+import java.util.concurrent.CompletionStage;
 import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
 
 /** What the calls of one channel share. */
 public final class Destination {
@@ -44,10 +48,11 @@ public final class Destination {
     }
 
     /** Blocks while a client connects. Any other kind of caller hides its transport. */
-    Attributes transport() throws IOException {
+    Attributes transport(@Nullable Duration timeout, CompletionStage<?> cancellation) throws IOException {
         return switch (caller) {
             case RpcConnection connection -> Peers.attributes(connection.slic());
-            case RpcClient client -> Peers.attributes(client.connection().slic());
+            case RpcClient client ->
+                Peers.attributes(Connecting.await(client, timeout, cancellation).slic());
             default -> Attributes.EMPTY;
         };
     }

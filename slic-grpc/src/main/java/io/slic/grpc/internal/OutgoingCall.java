@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
+import io.grpc.Attributes;
 import io.grpc.CallCredentials;
 import io.grpc.CallOptions;
 import io.grpc.ClientCall;
@@ -36,6 +37,9 @@ public final class OutgoingCall<I, O> extends ClientCall<I, O> implements Contex
 
     /** The transport counts the same deadline by its own reading of the clock. */
     private static final long CLOCK_SLACK_NANOS = 1_000_000;
+
+    /** A request with a timeout waits that long for a connection, and the server is not told of one this long. */
+    private static final Duration UNTIL_READY = Duration.ofDays(10 * 365);
 
     private final Destination destination;
     private final MethodDescriptor<I, O> method;
@@ -165,7 +169,7 @@ public final class OutgoingCall<I, O> extends ClientCall<I, O> implements Contex
         }
         CredentialsRequest.start(
                 credentials,
-                destination,
+                this::awaitTransport,
                 method,
                 options,
                 context,
@@ -175,6 +179,21 @@ public final class OutgoingCall<I, O> extends ClientCall<I, O> implements Contex
                     runner.wake();
                 },
                 this::giveUp);
+    }
+
+    private Attributes awaitTransport() throws io.grpc.StatusException {
+        try {
+            return destination.transport(timeout(), cancellation);
+        } catch (IOException unconnected) {
+            throw explain(unconnected).asException();
+        }
+    }
+
+    private @Nullable Duration timeout() {
+        if (deadline != null) {
+            return Duration.ofNanos(Math.max(0, deadline.timeRemaining(NANOSECONDS)));
+        }
+        return options.isWaitForReady() ? UNTIL_READY : null;
     }
 
     private void giveUp(Status status) {
@@ -244,9 +263,8 @@ public final class OutgoingCall<I, O> extends ClientCall<I, O> implements Contex
         if (metadata.length > 0) {
             request = request.withField(MetadataFormat.FIELD, metadata);
         }
-        return deadline == null
-                ? request
-                : request.withTimeout(Duration.ofNanos(Math.max(0, deadline.timeRemaining(NANOSECONDS))));
+        Duration timeout = timeout();
+        return timeout == null ? request : request.withTimeout(timeout);
     }
 
     private Trailers receive(Frames frames) throws IOException {

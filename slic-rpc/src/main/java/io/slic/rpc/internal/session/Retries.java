@@ -10,6 +10,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
 import org.jspecify.annotations.Nullable;
 
 /** Makes calls over a reconnecting client, and repeats those that provably were never processed. */
@@ -48,6 +49,18 @@ public final class Retries {
             return connected(sessions.get(deadline));
         }
         return connected(everConnected ? sessions.get(Deadline.after(RpcSession.PATIENCE)) : sessions.getInOneRound());
+    }
+
+    /** As {@link #connect(Deadline)}, unless the stage is completed first. */
+    public RpcSession connect(Deadline deadline, CompletionStage<?> cancellation) throws IOException {
+        RpcSession ready = sessions.pick();
+        if (ready != null) {
+            return connected(ready);
+        }
+        var result = new CompletableFuture<RpcSession>();
+        var unused = cancellation.handle(
+                (value, cause) -> result.completeExceptionally(new IOException("the call was cancelled", cause)));
+        return Waits.unlessFailed(result, () -> connect(deadline), unwanted -> {}, "a connection");
     }
 
     /** Shuts the connections down side by side. */
