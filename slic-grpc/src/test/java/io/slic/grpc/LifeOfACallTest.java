@@ -278,6 +278,27 @@ class LifeOfACallTest extends Suite {
         await().until(() -> !requests.isReady());
     }
 
+    @Test
+    void aClientThatRequestsNothingStillHearsThatItsConnectionEnded() throws Exception {
+        var service = answering(call -> {
+            call.onNext(ofSize(1));
+            call.onNext(ofSize(2));
+        });
+        Transport.Link link = transport.start(service.bindService());
+        try {
+            var call = link.channel().newCall(SimpleServiceGrpc.getServerStreamingRpcMethod(), CallOptions.DEFAULT);
+            call.start(listener(), new Metadata());
+            call.sendMessage(HI);
+            call.halfClose();
+            call.request(1);
+            assertThat(responses.next()).isEqualTo(ofSize(1));
+            holds(responses.messages::isEmpty);
+        } finally {
+            link.stopper().close();
+        }
+        assertThat(responses.code()).isEqualTo(Code.UNAVAILABLE);
+    }
+
     private static void holds(BooleanSupplier condition) {
         await().during(Duration.ofMillis(300)).until(condition::getAsBoolean);
     }

@@ -18,7 +18,9 @@ import io.slic.rpc.Payload;
 import io.slic.rpc.Request;
 import io.slic.rpc.Response;
 import io.slic.rpc.StatusException;
+import io.slic.rpc.internal.access.Breakable;
 import java.io.IOException;
+import java.io.InputStream;
 import java.lang.System.Logger.Level;
 import java.nio.ByteBuffer;
 import java.time.Duration;
@@ -60,6 +62,8 @@ public final class OutgoingCall<I, O> extends ClientCall<I, O> implements Contex
     private byte @Nullable [] onlyMessage;
     private boolean cancelCalled;
     private boolean callsBackDirectly;
+    private boolean watchesPayload;
+    private volatile @Nullable IOException broken;
     private volatile byte @Nullable [] headers;
     private volatile boolean halfClosed;
     private volatile boolean closed;
@@ -249,9 +253,7 @@ public final class OutgoingCall<I, O> extends ClientCall<I, O> implements Contex
         }
         try (response) {
             tellHeaders(response.field(MetadataFormat.FIELD).orElse(MetadataFormat.NONE));
-            Integer limit = options.getMaxInboundMessageSize();
-            return receive(
-                    new Frames(response.payload().stream(), limit == null ? Frames.DEFAULT_MAX_MESSAGE_SIZE : limit));
+            return receive(response.payload().stream());
         }
     }
 
@@ -267,7 +269,9 @@ public final class OutgoingCall<I, O> extends ClientCall<I, O> implements Contex
         return timeout == null ? request : request.withTimeout(timeout);
     }
 
-    private Trailers receive(Frames frames) throws IOException {
+    private Trailers receive(InputStream payload) throws IOException {
+        Integer limit = options.getMaxInboundMessageSize();
+        var frames = new Frames(payload, limit == null ? Frames.DEFAULT_MAX_MESSAGE_SIZE : limit);
         for (boolean first = true; ; first = false) {
             Frames.Kind kind = frames.next();
             if (kind == Frames.Kind.END) {
@@ -278,7 +282,7 @@ public final class OutgoingCall<I, O> extends ClientCall<I, O> implements Contex
                 return end;
             } else if (!first && method.getType().serverSendsOneMessage()) {
                 throw new BadDataException("the server sent more than one message");
-            } else if (!demand.take(deadline)) {
+            } else if (!awaitDemand(payload)) {
                 return Trailers.of(cancellation.join());
             }
             byte[] body = frames.body();
@@ -288,6 +292,22 @@ public final class OutgoingCall<I, O> extends ClientCall<I, O> implements Contex
                 }
             });
         }
+    }
+
+    /** Returns false if the call was given up. A listener that requests nothing must still hear of a break. */
+    private boolean awaitDemand(InputStream payload) throws IOException {
+        if (!watchesPayload && !demand.isPositive() && payload instanceof Breakable breakable) {
+            watchesPayload = true;
+            breakable.onBreak(failure -> {
+                broken = failure;
+                demand.stop();
+            });
+        }
+        boolean wanted = demand.take(deadline);
+        if (!wanted && !cancellation.isDone()) {
+            throw requireNonNull(broken);
+        }
+        return wanted;
     }
 
     private Status explain(IOException failure) {

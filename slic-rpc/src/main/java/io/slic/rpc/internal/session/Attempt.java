@@ -7,6 +7,7 @@ import io.slic.SlicStream;
 import io.slic.internal.access.PeerStreams;
 import io.slic.internal.support.Deadline;
 import io.slic.internal.wire.Parameters;
+import io.slic.rpc.internal.access.Breakable;
 import io.slic.rpc.internal.wire.Header;
 import io.slic.tcp.NeverProcessedException;
 import io.slic.tcp.OutcomeUnknownException;
@@ -15,6 +16,7 @@ import java.net.SocketTimeoutException;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** One try of a call, on one stream. The caller's thread runs it, and any thread may abandon it. */
@@ -225,7 +227,7 @@ final class Attempt {
     }
 
     /** A response that fails or is closed before its end takes the request with it. */
-    private final class Response extends Inbound {
+    private final class Response extends Inbound implements Breakable {
         private final SlicStream source;
 
         Response(SlicStream source) {
@@ -239,6 +241,20 @@ final class Attempt {
                 source.abort();
             }
             return explain(failure);
+        }
+
+        @Override
+        public void onBreak(Consumer<IOException> listener) {
+            Runnable look = () -> {
+                try {
+                    var unused = source.input().available();
+                } catch (IOException broken) {
+                    listener.accept(failed(broken));
+                }
+            };
+            // The first tells only of the first cut, which may be the request's.
+            var unusedCut = source.whenCancelled().thenRun(look);
+            var unusedEnd = source.whenEnded().thenRun(look);
         }
 
         @Override

@@ -1,5 +1,6 @@
 package io.slic.rpc.internal.session;
 
+import io.slic.rpc.internal.access.Breakable;
 import io.slic.rpc.internal.wire.Fields;
 import io.slic.rpc.internal.wire.MalformedException;
 import io.slic.rpc.internal.wire.StandardFields;
@@ -11,7 +12,7 @@ import java.util.zip.DataFormatException;
 import java.util.zip.Inflater;
 
 /** A payload in raw deflate. Unlike the JDK's stream, it ends only where both the deflate data and the payload end. */
-public final class Inflating extends InputStream {
+public final class Inflating extends InputStream implements Breakable {
     private static final int UNCOMPRESSED = 0;
     private static final int DEFLATE = 1;
     private static final int BROTLI = 2;
@@ -76,6 +77,13 @@ public final class Inflating extends InputStream {
             feed(source.read(compressed));
         }
         return -1;
+    }
+
+    @Override
+    public void onBreak(Consumer<IOException> listener) {
+        if (source instanceof Breakable breakable) {
+            breakable.onBreak(listener);
+        }
     }
 
     @Override
