@@ -28,6 +28,7 @@ import io.grpc.ServerInterceptors;
 import io.grpc.Status;
 import io.grpc.Status.Code;
 import io.grpc.stub.ClientCallStreamObserver;
+import io.grpc.stub.MetadataUtils;
 import io.grpc.stub.ServerCallStreamObserver;
 import io.grpc.testing.protobuf.SimpleRequest;
 import io.grpc.testing.protobuf.SimpleResponse;
@@ -297,6 +298,15 @@ class LifeOfACallTest extends Suite {
             link.stopper().close();
         }
         assertThat(responses.code()).isEqualTo(Code.UNAVAILABLE);
+    }
+
+    @Test
+    void headersAboveThePeersLimitInviteNoRetry() throws Exception {
+        var headers = new Metadata();
+        headers.put(TestService.INITIAL, "x".repeat(20_000));
+        var stub = newBlockingStub(serve(new TestService()))
+                .withInterceptors(MetadataUtils.newAttachHeadersInterceptor(headers));
+        assertThat(statusOf(() -> stub.unaryRpc(HI)).getCode()).isEqualTo(Code.INTERNAL);
     }
 
     private static void holds(BooleanSupplier condition) {

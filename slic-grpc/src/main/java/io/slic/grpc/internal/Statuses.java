@@ -14,8 +14,10 @@ import static io.slic.rpc.Status.UNAVAILABLE;
 import io.grpc.Status;
 import io.slic.SlicException;
 import io.slic.rpc.StatusException;
+import io.slic.tcp.NeverProcessedException;
 import io.slic.tcp.OutcomeUnknownException;
 import java.io.IOException;
+import java.net.ProtocolException;
 import java.util.Map;
 
 /** Translates between gRPC's statuses and icerpc's. */
@@ -54,13 +56,15 @@ final class Statuses {
                 .withCause(error);
     }
 
-    /** For a call that broke. A stream that the server aborted by itself is no sign that another try would do better. */
+    /** For a call that broke. Another try would do no better after a bad header, or an abort by the server itself. */
     static Status ofBreak(IOException failure) {
-        Throwable cause = failure instanceof OutcomeUnknownException ? failure.getCause() : failure;
+        Throwable cause = failure instanceof OutcomeUnknownException || failure instanceof NeverProcessedException
+                ? failure.getCause()
+                : failure;
         boolean aborted = cause instanceof SlicException ended
                 && ended.reason() == SlicException.Reason.ABORTED
                 && ended.origin() == SlicException.Origin.PEER;
-        return (aborted ? Status.INTERNAL : Status.UNAVAILABLE)
+        return (aborted || cause instanceof ProtocolException ? Status.INTERNAL : Status.UNAVAILABLE)
                 .withDescription(failure.getMessage())
                 .withCause(failure);
     }

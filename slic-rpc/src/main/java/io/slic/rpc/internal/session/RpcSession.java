@@ -13,6 +13,7 @@ import io.slic.tcp.internal.session.Session;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.lang.System.Logger.Level;
+import java.net.ProtocolException;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
@@ -146,7 +147,7 @@ public final class RpcSession implements Session {
     void checkSize(Header.Encoded message) throws IOException {
         int limit = control.peerSettings().maxHeaderSize();
         if (message.headerSize() > limit) {
-            throw new IOException(
+            throw new ProtocolException(
                     "the header has " + message.headerSize() + " bytes, and the peer accepts at most " + limit);
         }
     }
