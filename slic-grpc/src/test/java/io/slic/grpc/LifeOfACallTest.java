@@ -82,6 +82,16 @@ class LifeOfACallTest extends Suite {
     }
 
     @Test
+    void aServiceThatKeepsItsInterruptFlagStillAnswers() throws Exception {
+        String large = "x".repeat(3_000_000);
+        var stub = newBlockingStub(serve(answering(call -> {
+            Thread.currentThread().interrupt();
+            reply(call, large);
+        })));
+        assertThat(stub.unaryRpc(HI).getResponseMessage()).isEqualTo(large);
+    }
+
+    @Test
     void aDeadlinePassesFromOneServiceToTheNext() throws Exception {
         var last = newBlockingStub(serve(answering(
                 call -> reply(call, "" + Context.current().getDeadline().timeRemaining(MINUTES)))));

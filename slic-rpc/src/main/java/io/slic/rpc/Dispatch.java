@@ -71,10 +71,16 @@ final class Dispatch implements Consumer<Incoming> {
             header = error.header();
             body = error.body();
         }
+        // An interrupt flag that the handler left set must not cut short an answer that is still wanted.
+        boolean interrupted = Thread.currentThread().isInterrupted() && !incoming.isCancelled() && Thread.interrupted();
         try {
             incoming.respond(header, body);
         } catch (Exception | Error failure) {
             log(incoming, "the response to ", failure);
+        } finally {
+            if (interrupted) {
+                Thread.currentThread().interrupt();
+            }
         }
     }
 

@@ -62,6 +62,17 @@ class CallTest {
     }
 
     @Test
+    void aHandlerThatKeepsItsInterruptFlagStillAnswers() throws IOException {
+        byte[] large = Fixtures.noise(3_000_000);
+        Caller server = fixtures.serving(request -> {
+            Thread.currentThread().interrupt();
+            return Response.of(Payload.of(large));
+        });
+
+        assertThat(server.call(CALL).payload().bytes()).isEqualTo(large);
+    }
+
+    @Test
     void aPayloadThatAnInterceptorHasReadIsStillThereForTheHandler() throws IOException {
         Caller server = fixtures.serving(ECHO.with((request, next) -> {
             assertThat(request.payload().text()).isEqualTo("seen");
