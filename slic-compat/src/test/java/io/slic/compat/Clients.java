@@ -176,7 +176,8 @@ final class Clients {
                 throw new UncheckedIOException(failure);
             }
         };
-        try (Jedis jedis = sockets == null ? new Jedis(host, port) : new Jedis(jedisSockets)) {
+        // On a busy machine, the first handshake of two cold JVMs can outlast Jedis's own two seconds.
+        try (Jedis jedis = sockets == null ? new Jedis(host, port, 60_000) : new Jedis(jedisSockets)) {
             jedis.set("key", PAYLOAD);
             assertIsPayload(jedis.getDel("key"));
         }
