@@ -183,6 +183,11 @@ class RoadsTest {
     }
 
     @Test
+    void aSelectReturnsOnlyWhenItsChannelIsReady() throws Exception {
+        assertThat(program.run("Habits.emptySelects", "only.test", byName)).isEqualTo("0");
+    }
+
+    @Test
     void interruptsWorkAsOnAnySocket() throws Exception {
         assertThat(program.run("Habits.interruptedPlatformThread", "known.test", unrouted))
                 .isEqualTo("direct true");

@@ -8,6 +8,7 @@ import io.slic.agent.internal.hooks.AsynchronousHooks;
 import io.slic.agent.internal.hooks.DescriptorHooks;
 import io.slic.agent.internal.hooks.NameHooks;
 import io.slic.agent.internal.hooks.ProxyHooks;
+import io.slic.agent.internal.hooks.SelectorHooks;
 import io.slic.agent.internal.hooks.SocketHooks;
 import io.slic.agent.internal.patch.Internals;
 import io.slic.agent.internal.patch.LoggerSwap;
@@ -45,13 +46,15 @@ public final class Agent {
 
         Internals.open(instrumentation);
         var exit = new Exit(gateway);
+        var selectors = new SelectorHooks();
         Patcher.install(
                 instrumentation,
                 Stream.of(
                                 new NameHooks(routes).patches(),
                                 new ProxyHooks(routes).patches(),
                                 new SocketHooks(routes, gateway, exit).patches(),
-                                new DescriptorHooks(routes, gateway, exit).patches(),
+                                new DescriptorHooks(routes, gateway, exit, selectors).patches(),
+                                selectors.patches(),
                                 new AsynchronousHooks(routes, gateway, exit).patches())
                         .flatMap(List::stream)
                         .toList());

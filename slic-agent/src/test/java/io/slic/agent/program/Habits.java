@@ -120,6 +120,30 @@ public final class Habits {
         }
     }
 
+    /** Each step has one select, and takes an empty one for its timeout. The result counts those. */
+    static Object emptySelects(String host, int port) throws IOException {
+        int empty = 0;
+        for (int round = 0; round < 20; round++) {
+            try (var channel = SocketChannel.open();
+                    var selector = Selector.open()) {
+                channel.configureBlocking(false);
+                if (round % 2 == 0) {
+                    channel.register(selector, SelectionKey.OP_CONNECT);
+                }
+                channel.connect(new InetSocketAddress(host, port));
+                SelectionKey key = channel.register(selector, SelectionKey.OP_CONNECT);
+                if (selector.select(20_000) == 0 || !channel.finishConnect()) {
+                    empty++;
+                    continue;
+                }
+                key.interestOps(SelectionKey.OP_READ);
+                channel.write(ByteBuffer.wrap(Roads.REQUEST));
+                empty += selector.select(ready -> {}, 20_000) == 0 ? 1 : 0;
+            }
+        }
+        return empty;
+    }
+
     /** The target is sending all the while, so that the reset may be reported to the relay's write. */
     static Object channelReset(String host, int port) throws IOException {
         try (var channel = SocketChannel.open(new InetSocketAddress(host, port))) {

@@ -18,20 +18,15 @@ import java.net.InetSocketAddress;
 import java.net.ProtocolFamily;
 import java.net.SocketAddress;
 import java.net.SocketImpl;
-import java.nio.channels.SelectionKey;
 import java.nio.channels.SocketChannel;
-import java.nio.channels.spi.AbstractSelectableChannel;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.WeakHashMap;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeoutException;
-import java.util.function.Consumer;
 
 /**
  * Connects a file descriptor to a {@link Relay} in place of its routed target. That serves {@link SocketChannel}, whose
@@ -42,7 +37,6 @@ public final class DescriptorHooks {
     private static final String NET = "sun.nio.ch.Net";
     private static final String CHANNEL = "sun.nio.ch.SocketChannelImpl";
     private static final String IMPL = "sun.nio.ch.NioSocketImpl";
-    private static final String KEY = "sun.nio.ch.SelectionKeyImpl";
 
     /** The JDK's {@code IOStatus.UNAVAILABLE}. */
     private static final int IN_PROGRESS = -2;
@@ -59,27 +53,25 @@ public final class DescriptorHooks {
     private final MethodHandle localAddress = Internals.method(net, "localAddress", FileDescriptor.class);
     private final MethodHandle isImplOpen = Internals.method(Internals.type(IMPL), "isOpen");
     private final MethodHandle shutDownImpl = Internals.method(SocketImpl.class, "shutdownOutput");
-    private final MethodHandle forEachKey =
-            Internals.method(AbstractSelectableChannel.class, "forEach", Consumer.class);
-    private final MethodHandle updateKey =
-            Internals.method(Internals.type("sun.nio.ch.SelectorImpl"), "setEventOps", Internals.type(KEY));
 
     private final Map<FileDescriptor, CompletableFuture<Boolean>> outcomes =
             Collections.synchronizedMap(new WeakHashMap<>());
-    private final Set<SocketChannel> awaitingGateway = ConcurrentHashMap.newKeySet();
 
     private final Routes routes;
     private final Gateway gateway;
     private final Exit exit;
+    private final SelectorHooks selectors;
 
     private interface Connect {
         int to(InetSocketAddress address) throws Throwable;
     }
 
-    public DescriptorHooks(Routes routes, Gateway gateway, Exit exit) throws ReflectiveOperationException {
+    public DescriptorHooks(Routes routes, Gateway gateway, Exit exit, SelectorHooks selectors)
+            throws ReflectiveOperationException {
         this.routes = routes;
         this.gateway = gateway;
         this.exit = exit;
+        this.selectors = selectors;
     }
 
     public List<Patch> patches() throws ReflectiveOperationException {
@@ -89,8 +81,7 @@ public final class DescriptorHooks {
                 new Patch(CHANNEL, connect, hook("connectChannel"), THIS),
                 new Patch(CHANNEL, poll, hook("poll"), THIS),
                 new Patch(IMPL, connect, hook("connectImpl"), THIS),
-                new Patch(IMPL, poll, hook("poll"), THIS),
-                new Patch(KEY, new Patch.Result("translateInterestOps"), hook("eventsToWatch"), THIS));
+                new Patch(IMPL, poll, hook("poll"), THIS));
     }
 
     int connectChannel(ProtocolFamily family, FileDescriptor fd, SocketAddress destination, SocketChannel channel)
@@ -101,12 +92,8 @@ public final class DescriptorHooks {
             return connectDirectly(connect, (InetSocketAddress) destination);
         }
         var outcome = carry(fd, connect, target.get(), new Relay.Program(channel::isOpen, channel::shutdownOutput));
-        awaitingGateway.add(channel);
-        updateSelectors(channel);
-        var unused = outcome.whenComplete((connected, failure) -> {
-            awaitingGateway.remove(channel);
-            updateSelectors(channel);
-        });
+        selectors.hide(channel);
+        var unused = outcome.whenComplete((connected, failure) -> selectors.reveal(channel));
         return IN_PROGRESS;
     }
 
@@ -132,7 +119,11 @@ public final class DescriptorHooks {
         boolean blocking = !(owner instanceof SocketChannel channel) || channel.isBlocking();
         boolean interrupted = Thread.interrupted();
         try {
-            return outcome.get(blocking ? POLL_MILLIS : 0, MILLISECONDS);
+            boolean connected = outcome.get(blocking ? POLL_MILLIS : 0, MILLISECONDS);
+            if (owner instanceof SocketChannel channel) {
+                selectors.reveal(channel); // The relay's thread may not have come to it yet.
+            }
+            return connected;
         } catch (TimeoutException notYet) {
             return false;
         } catch (InterruptedException forTheJdk) {
@@ -145,11 +136,6 @@ public final class DescriptorHooks {
                 Thread.currentThread().interrupt();
             }
         }
-    }
-
-    /** The descriptor is connected at once, and a selector must not say so yet. */
-    int eventsToWatch(int events, SelectionKey key) {
-        return awaitingGateway.contains(key.channel()) ? 0 : events;
     }
 
     private int connectDirectly(Connect connect, InetSocketAddress destination) throws Throwable {
@@ -170,22 +156,6 @@ public final class DescriptorHooks {
         CompletableFuture<Boolean> outcome = relay.start(from);
         outcomes.put(fd, outcome);
         return outcome;
-    }
-
-    private void updateSelectors(SocketChannel channel) {
-        Consumer<SelectionKey> update = key -> {
-            try {
-                updateKey.invoke(key.selector(), key);
-                key.selector().wakeup();
-            } catch (Throwable selectorClosed) {
-                key.cancel();
-            }
-        };
-        try {
-            Internals.call(() -> forEachKey.invoke(channel, update));
-        } catch (IOException undeclared) {
-            throw new AssertionError(undeclared);
-        }
     }
 
     private MethodHandle hook(String name) throws ReflectiveOperationException {
