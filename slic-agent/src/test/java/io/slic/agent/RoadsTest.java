@@ -178,6 +178,11 @@ class RoadsTest {
     }
 
     @Test
+    void aSubclassIsAskedNothingWhileItIsBeingMade() throws Exception {
+        assertThat(program.run("Habits.subclass", "only.test", byName)).isEqualTo("slic");
+    }
+
+    @Test
     void aChannelReportsTheAddressAskedFor() throws Exception {
         assertThat(program.run("Habits.channelAddresses", "only.test", byName)).isEqualTo("true");
     }

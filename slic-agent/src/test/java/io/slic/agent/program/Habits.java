@@ -8,6 +8,7 @@ import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
 import java.net.SocketImpl;
+import java.net.SocketOption;
 import java.net.StandardSocketOptions;
 import java.nio.ByteBuffer;
 import java.nio.channels.AsynchronousSocketChannel;
@@ -16,6 +17,7 @@ import java.nio.channels.Selector;
 import java.nio.channels.SocketChannel;
 import java.security.Security;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.logging.LogManager;
@@ -45,6 +47,19 @@ public final class Habits {
                     socket.getInetAddress().getHostName(),
                     socket.getRemoteSocketAddress().equals(address));
         }
+    }
+
+    /** The connect comes before the subclass has its fields. */
+    static Object subclass(String host, int port) throws IOException {
+        return Roads.fetch(new Socket(host, port) {
+            private final AtomicInteger questions = new AtomicInteger();
+
+            @Override
+            public Set<SocketOption<?>> supportedOptions() {
+                questions.incrementAndGet();
+                return super.supportedOptions();
+            }
+        });
     }
 
     static Object channelAddresses(String host, int port) throws Exception {

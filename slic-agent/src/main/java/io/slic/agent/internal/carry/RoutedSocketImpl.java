@@ -14,6 +14,7 @@ import java.net.SocketAddress;
 import java.net.SocketException;
 import java.net.SocketImpl;
 import java.net.SocketOption;
+import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -30,25 +31,23 @@ public final class RoutedSocketImpl extends SocketImpl implements Exit.Open {
         this.target = target;
     }
 
-    /** Takes over what the program has set on a socket that still has its old implementation. */
-    public void inherit(SocketImpl old, Socket socket) throws SocketException {
+    /** Takes over what the program has set on the old implementation. A local port of 0 means that it is not bound. */
+    public void inherit(SocketImpl old, int localPort, Map<SocketOption<?>, Object> options) throws SocketException {
         for (int id : new int[] {SO_TIMEOUT, SO_OOBINLINE}) {
             Object value = old.getOption(id);
             if (value != null) {
                 stream.setOption(id, value);
             }
         }
-        if (socket.isBound()) {
-            stream.bind(socket.getLocalAddress(), socket.getLocalPort());
+        if (localPort > 0) {
+            stream.bind((InetAddress) old.getOption(SO_BINDADDR), localPort);
         }
-        for (SocketOption<?> option : socket.supportedOptions()) {
-            inherit(option, socket);
-        }
+        options.forEach(this::inherit);
     }
 
-    private <T> void inherit(SocketOption<T> option, Socket socket) {
+    private <T> void inherit(SocketOption<T> option, Object value) {
         try {
-            stream.setOption(option, socket.getOption(option));
+            stream.setOption(option, option.type().cast(value));
         } catch (IOException | RuntimeException unsupported) {
             StandardErrorLog.AGENT.log(Level.TRACE, () -> "a routed socket goes without " + option, unsupported);
         }

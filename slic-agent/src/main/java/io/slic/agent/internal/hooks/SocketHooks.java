@@ -13,8 +13,12 @@ import java.net.InetSocketAddress;
 import java.net.Socket;
 import java.net.SocketAddress;
 import java.net.SocketImpl;
+import java.net.SocketOption;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 
 /**
  * Gives a {@link Socket} another {@link SocketImpl} at the moment when it connects to a routed target. Every other
@@ -24,6 +28,9 @@ public final class SocketHooks {
     private final MethodHandle connectImpl =
             Internals.method(SocketImpl.class, "connect", SocketAddress.class, int.class);
     private final MethodHandle closeImpl = Internals.method(SocketImpl.class, "close");
+    private final MethodHandle localPort = Internals.method(SocketImpl.class, "getLocalPort");
+    private final MethodHandle supportedOptions = Internals.method(SocketImpl.class, "supportedOptions");
+    private final MethodHandle getOption = Internals.method(SocketImpl.class, "getOption", SocketOption.class);
     private final MethodHandle setImpl = Internals.method(Socket.class, "setImpl", SocketImpl.class);
     private final MethodHandle isClosed = Internals.exactly(Socket.class, "isClosed", boolean.class);
 
@@ -69,10 +76,11 @@ public final class SocketHooks {
                 && (Callers.isJdk(impl.getClass()) || Callers.isJdk(socket.getClass()));
     }
 
+    /** It calls no method that a subclass can override, since the subclass's constructor may not have run yet. */
     private RoutedSocketImpl replace(SocketImpl old, Socket socket, InetSocketAddress target) throws IOException {
         var routed = new RoutedSocketImpl(gateway, exit, target);
-        routed.inherit(old, socket);
         return Internals.call(() -> {
+            routed.inherit(old, (int) localPort.invoke(old), optionsOf(old));
             setImpl.invoke(socket, routed);
             closeImpl.invoke(old);
             // A close on another thread has either found the new one, or is seen here.
@@ -81,5 +89,17 @@ public final class SocketHooks {
             }
             return routed;
         });
+    }
+
+    private Map<SocketOption<?>, Object> optionsOf(SocketImpl impl) throws Throwable {
+        Map<SocketOption<?>, Object> values = new HashMap<>();
+        for (Object option : (Set<?>) supportedOptions.invoke(impl)) {
+            try {
+                values.put((SocketOption<?>) option, getOption.invoke(impl, option));
+            } catch (IOException | RuntimeException unreadable) {
+                // Some kernels list an option and cannot read it, and then it keeps its first value.
+            }
+        }
+        return values;
     }
 }
