@@ -1,10 +1,12 @@
 package io.slic.socket.internal.impl;
 
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import io.slic.SlicConnection;
 import io.slic.SlicException;
 import io.slic.SlicStream;
+import io.slic.internal.driver.SharedThreads;
 import io.slic.internal.support.Deadline;
 import io.slic.socket.internal.Answer;
 import io.slic.socket.internal.Endpoint;
@@ -20,6 +22,10 @@ import java.time.Duration;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Future;
+import java.util.concurrent.SynchronousQueue;
+import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeoutException;
 
 /**
@@ -31,6 +37,22 @@ final class Dial {
     private static final Duration PATIENCE = Duration.ofMinutes(2);
 
     private static final int MAX_CONNECTIONS_TRIED = 3;
+
+    private static final int MAX_PLATFORM_WORKERS = 256;
+    private static final int IDLE_MILLIS = 50;
+
+    /**
+     * Platform threads, because callers that connect inside a monitor or a class's initializer may pin every carrier. Only
+     * a crowd of waiting connects spills over to virtual threads.
+     */
+    private static final ExecutorService WORKERS = new ThreadPoolExecutor(
+            0,
+            MAX_PLATFORM_WORKERS,
+            IDLE_MILLIS,
+            MILLISECONDS,
+            new SynchronousQueue<>(),
+            job -> SharedThreads.platform("slic-socket-connect", job),
+            (job, full) -> Thread.ofVirtual().name("slic-socket-connect").start(job));
 
     private final Route route;
     private final InetSocketAddress from;
@@ -47,12 +69,12 @@ final class Dial {
         Endpoint target = Addresses.targetOf(to);
         Duration timeout = timeoutMillis == 0 ? PATIENCE : Duration.ofMillis(timeoutMillis);
         Deadline limit = Deadline.after(timeout);
-        Thread worker = Thread.ofVirtual().name("slic-socket-connect").start(() -> complete(target, timeout));
+        Future<?> worker = WORKERS.submit(() -> complete(target, timeout));
         try {
             return Blocking.asSocketCall(() -> await(limit, target));
         } catch (IOException failure) {
             cancel();
-            worker.interrupt();
+            worker.cancel(true);
             var unused = outcome.thenAccept(Link::reset);
             boolean gaveUp = timeoutMillis == 0 && failure instanceof SocketTimeoutException;
             throw gaveUp ? new ConnectException("Connection timed out: " + target) : failure;
