@@ -136,7 +136,8 @@ final class CredentialFile {
     private void add(PemBlock block) throws CredentialException {
         try {
             switch (block.label()) {
-                case "CERTIFICATE", "X509 CERTIFICATE", "PKCS7" -> addCertificates(block.bytes());
+                case "CERTIFICATE", "X509 CERTIFICATE", "PKCS7", "PKCS #7 SIGNED DATA", "CMS" ->
+                    addCertificates(block.bytes());
                 case "TRUSTED CERTIFICATE" ->
                     addCertificates(Der.sequence(block.bytes()).encoded());
                 case "PRIVATE KEY", "ENCRYPTED PRIVATE KEY", "RSA PRIVATE KEY", "EC PRIVATE KEY" -> addKey(block);

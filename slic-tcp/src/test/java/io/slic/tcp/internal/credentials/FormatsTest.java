@@ -101,6 +101,13 @@ class FormatsTest {
                 .hasMessageEndingWith("two.p12 holds no private key named other; choose among [ec, rsa]");
     }
 
+    @ParameterizedTest
+    @ValueSource(strings = {"PKCS #7 SIGNED DATA", "CMS", "CERTIFICATE"})
+    void aBundleMayHaveAnotherLabel(String label) throws IOException {
+        String bundle = text("ec-chain.p7b").replace(" PKCS7-", " " + label + "-");
+        assertThat(nameIn(files(write(bundle.getBytes(UTF_8)), "ec.key", null))).isEqualTo("CN=ec");
+    }
+
     @Test
     void textSurvivesEditorsAndPasting() throws IOException {
         String pem = text("middle.pem") + text("ec-sec1-des3.key") + text("ec.pem");
