@@ -26,6 +26,8 @@ public final class ProxyFlag {
     private static final List<String> PROPERTIES = List.of("https.proxyHost", "proxyHost", "socksProxyHost");
     private static final String LOOPBACK = "localhost,127.0.0.0/8,::1";
     private static final Pattern WITH_PORT = Pattern.compile("(\\[.*]|[^:]*):(\\d+)");
+    private static final Pattern LOGIN = Pattern.compile("(?<=://).*(?=@)");
+    private static final Pattern TO_ENCODE = Pattern.compile("[^\\w:%]|%(?!\\p{XDigit}{2})");
 
     @Option(
             names = "--proxy",
@@ -53,12 +55,18 @@ public final class ProxyFlag {
             return;
         }
         try {
-            client.addAddress(server, new URI((choice.url.contains("://") ? "" : "http://") + choice.url));
+            client.addAddress(server, uri(choice.url));
         } catch (URISyntaxException e) {
             throw new UsageException(choice + " is not a URL: " + e.getReason());
         } catch (IllegalArgumentException e) {
             throw new UsageException(choice + ": " + e.getMessage());
         }
+    }
+
+    /** The variables are shared with curl and others, which take a login such as {@code CORP\me:100%} as it stands. */
+    static URI uri(String url) throws URISyntaxException {
+        return new URI(LOGIN.matcher((url.contains("://") ? "" : "http://") + url)
+                .replaceFirst(login -> TO_ENCODE.matcher(login.group()).replaceAll(odd -> encoded(odd.group()))));
     }
 
     Optional<Choice> choose(InetSocketAddress server, Map<String, String> environment) {
@@ -102,13 +110,13 @@ public final class ProxyFlag {
     }
 
     private static String url(String scheme, String userProperty, String passwordProperty, Proxy proxy) {
-        String user = encoded(userProperty);
-        String login = user.isEmpty() ? "" : user + ":" + encoded(passwordProperty) + "@";
+        String user = encoded(System.getProperty(userProperty, ""));
+        String login = user.isEmpty() ? "" : user + ":" + encoded(System.getProperty(passwordProperty, "")) + "@";
         return scheme + "://" + login + Addresses.format(proxy.address());
     }
 
-    private static String encoded(String property) {
-        return URLEncoder.encode(System.getProperty(property, ""), UTF_8).replace("+", "%20");
+    private static String encoded(String text) {
+        return URLEncoder.encode(text, UTF_8).replace("+", "%20");
     }
 
     /** An entry is a star, or a domain, an address or a block with an optional port. */

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.slic.tcp.SlicClient;
 import java.net.InetSocketAddress;
+import java.net.URISyntaxException;
 import java.util.Map;
 import java.util.Properties;
 import org.junit.jupiter.api.AfterEach;
@@ -83,7 +84,19 @@ class ProxyFlagTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"http://me:sec ret@p.test:1", "https://me:secret@p.test:1", "http://me:sec%zzret@p.test"})
+    @CsvSource(delimiter = ' ', textBlock = """
+                    http://CORP\\me:a^b|{c}[d]@p.test:1/ CORP\\me:a^b|{c}[d]
+                    me:100%@p.test:1 me:100%
+                    socks5://me:$1#/?@x@p.test:1 me:$1#/?@x
+                    'http://me:%41+ é:@p.test:1' 'me:A+ é:'
+                    """)
+    void aLoginNeedNotBePercentEncoded(String url, String login) throws URISyntaxException {
+        assertThat(ProxyFlag.uri(url).getUserInfo()).isEqualTo(login);
+        assertThat(ProxyFlag.uri(url).getHost()).isEqualTo("p.test");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"http://me:secret@p test:1", "https://me:secret@p.test:1", "http://me:secret@p.test:port"})
     void aMistakeDoesNotShowThePassword(String url) {
         flag.url = url;
         assertThatThrownBy(() -> flag.addServer(SlicClient.builder(), Addresses.parse("gw.test:1")))
