@@ -8,6 +8,7 @@ import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -38,6 +39,14 @@ class FlagFilesTest {
     @ValueSource(strings = {"keygen @keys --host a", "tunnel a:1 --key @my.key", "cat a:1 --alpn @"})
     void aNameThatStartsWithTheSignStaysAName(String command) {
         assertThat(expand(command.split(" "))).containsExactly(command.split(" "));
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"call", "call a:1 /echo echo", "cat a:1", "echo", "perf", "tunnel a:1", "tunnel-server"})
+    void eachCommandThatConnectsTakesAFile(String command) throws IOException {
+        Path file = Files.writeString(temp.resolve("flags"), "--ca ca.pem");
+        var words = Stream.concat(Stream.of(command.split(" ")), Stream.of("@" + file));
+        assertThat(expand(words.toArray(String[]::new))).endsWith("--ca", "ca.pem");
     }
 
     @Test

@@ -76,7 +76,7 @@ public final class FlagFiles {
                 ArgSpec flag = spec.optionsMap().get(words.getLast());
                 return (flag != null && flag.arity().min() > 0)
                         ? isFreeText(flag)
-                        : spec.positionalParameters().stream().anyMatch(FlagFiles::isFreeText);
+                        : spec.positionalParameters().stream().anyMatch(value -> value.type() == Path.class);
             }
         }
         return false;
