@@ -1,5 +1,6 @@
 package io.slic.internal.driver;
 
+import io.slic.internal.driver.Mover.Cargo;
 import io.slic.internal.protocol.Ending;
 import io.slic.internal.protocol.ReceiveSide;
 import io.slic.internal.protocol.SendSide;
@@ -85,7 +86,7 @@ public final class BlockingStream {
                             stream, stream.urgency(), Thread.currentThread().threadId())) {
                 guard.mover().onBulkRead();
                 // The peer should not wait for the credit that this may have freed.
-                guard.offerToSend(true);
+                guard.offerToSend(Cargo.BULK);
             }
             return count;
         } finally {
@@ -152,7 +153,7 @@ public final class BlockingStream {
             if (failure != null && isLoss(failure)) {
                 throw guard.exceptionFor(side.report());
             }
-            guard.offerToSend(false);
+            guard.offerToSend(Cargo.MESSAGE);
         } finally {
             guard.unlock();
         }
@@ -207,7 +208,7 @@ public final class BlockingStream {
     void closeUnderLock() {
         closedHere = true;
         stream.close();
-        guard.offerToSend(false);
+        guard.offerToSend(Cargo.MESSAGE);
     }
 
     void onReadable() {

@@ -2,6 +2,7 @@ package io.slic.internal.driver;
 
 import static java.util.Objects.requireNonNull;
 
+import io.slic.internal.driver.Mover.Cargo;
 import io.slic.internal.protocol.Ending;
 import io.slic.internal.protocol.Engine;
 import io.slic.internal.protocol.Stream;
@@ -35,6 +36,7 @@ final class GuardedEngine implements Wakeups {
     final WaitList probes = new WaitList();
     final BulkTraffic bulkWrites = new BulkTraffic();
     final BulkTraffic bulkReads = new BulkTraffic();
+    final Cork cork = new Cork();
     final WaitMeter creditWaits = new WaitMeter();
     final WaitMeter slotWaits = new WaitMeter();
     private final SlotQueue bidirectionalSlots = new SlotQueue(this, false);
@@ -109,9 +111,11 @@ final class GuardedEngine implements Wakeups {
     }
 
     /** Under the lock: this thread has no more to add for now, and could send on unlocking. Returns whether it will. */
-    boolean offerToSend(boolean bulk) {
-        if (!sendingHere && engine.hasOutput()) {
-            sendingHere = mover().tryToSend(bulk);
+    boolean offerToSend(Cargo cargo) {
+        if (!sendingHere && (engine.hasOutput() || cork.isHolding())) {
+            sendingHere = mover().tryToSend(cargo);
+            hasNewOutput |= cork.isHolding();
+            tickBy(cork.deadline());
         }
         return sendingHere;
     }
@@ -230,7 +234,7 @@ final class GuardedEngine implements Wakeups {
     void awaitQuietly(WaitList list, long deadline) {
         var waiter = new ParkedThread();
         enlist(waiter, list, deadline);
-        offerToSend(false);
+        offerToSend(Cargo.MESSAGE);
         try {
             unlock();
             waiter.park(list);
@@ -284,7 +288,8 @@ final class GuardedEngine implements Wakeups {
             waits.endOverdue(now);
             deadlineMoved = false;
             engineDeadline = Math.max(now, engine.deadline(now));
-            nextTick = Math.min(engineDeadline, waits.earliestDeadline());
+            hasNewOutput |= cork.expire(now);
+            nextTick = Math.min(Math.min(engineDeadline, cork.deadline()), waits.earliestDeadline());
         } finally {
             unlock();
         }

@@ -5,6 +5,13 @@ package io.slic.internal.driver;
  * declined: an interrupt closes a blocking channel, so they may touch only one that never blocks.
  */
 interface Mover {
+    /** What a thread that offers to send has brought. */
+    enum Cargo {
+        MESSAGE,
+        BULK,
+        BULK_WITH_MORE_TO_COME
+    }
+
     /** The engine has something to send. */
     void onOutput();
 
@@ -12,7 +19,7 @@ interface Mover {
     void onTickMoved();
 
     /** Offers the calling thread, under the lock, as the one to send. If taken, it must {@link #finishSending}. */
-    default boolean tryToSend(boolean bulk) {
+    default boolean tryToSend(Cargo cargo) {
         return false;
     }
 

@@ -17,12 +17,17 @@ final class Outbound {
     /** Nothing can pass a batch once it is made, so batches shrink on a link where one takes longer than this. */
     private static final long SLOW_WRITE_NANOS = 5_000_000;
 
+    /** Even the smallest frames that a peer may ask for have less header than this. */
+    private static final int DATA_PER_HEADER_BYTE = 64;
+
     private static final int SMALLEST_BATCH = 4 * 1024;
     private static final int FIRST_BATCH = 2 * BufferPool.SMALL;
     private static final long READER_HEAD_START_NANOS = 200_000_000;
 
     private enum Stage {
         EMPTY,
+        /** The batch has frames and waits for more. Nobody need come back for it until the {@link Cork} says so. */
+        OPEN,
         FILLED,
         WRITING,
         WRITTEN,
@@ -66,7 +71,7 @@ final class Outbound {
 
     /** Whether an earlier step left work behind. */
     boolean isUnderWay() {
-        return stage != Stage.EMPTY && stage != Stage.OVER;
+        return stage != Stage.EMPTY && stage != Stage.OPEN && stage != Stage.OVER;
     }
 
     /** Whether the link took less than it was given. */
@@ -76,12 +81,12 @@ final class Outbound {
 
     /** Sends one batch, or goes on with one. A failure ends the connection. */
     Progress step() {
-        if (stage == Stage.EMPTY) {
+        if (stage == Stage.EMPTY || stage == Stage.OPEN) {
             if (!guard.lockUnlessThatParksVirtualThread()) {
                 return Progress.LOCK_HELD;
             }
             try {
-                fill();
+                fill(false);
             } finally {
                 aftermath.unlock();
             }
@@ -90,19 +95,35 @@ final class Outbound {
     }
 
     /** The first half of a step, under the lock. It does not throw. */
-    void fill() {
+    void fill(boolean moreToCome) {
         try {
             if (stage == Stage.EMPTY && hasFrames()) {
-                ByteBuffer batch = bufferFor(engine.pendingBytes());
-                writeStarted = guard.now();
-                engine.transmit(batch.limit(Math.min(batch.capacity(), batchLimit)), writeStarted);
-                stage = batch.flip().hasRemaining() ? Stage.FILLED : Stage.WRITTEN;
+                ByteBuffer batch = bufferFor(moreToCome ? LARGEST_LOAN : engine.pendingBytes());
+                addFrames(batch.limit(Math.min(batch.capacity(), batchLimit)), moreToCome);
+            } else if (stage == Stage.OPEN) {
+                addFrames(requireNonNull(buffer).bytes(), moreToCome);
             } else if (stage == Stage.EMPTY && engine.closing().wantsOutputShutDown()) {
                 stage = Stage.SHUTTING_DOWN;
             }
         } catch (RuntimeException | Error failure) {
             stage = Stage.OVER;
             engine.closing().onTransportFailed(failure);
+        }
+    }
+
+    private void addFrames(ByteBuffer batch, boolean moreToCome) {
+        int start = batch.position();
+        writeStarted = guard.now();
+        if (hasFrames()) {
+            engine.transmit(batch, writeStarted);
+        }
+        int room = batch.remaining() - batch.remaining() / DATA_PER_HEADER_BYTE;
+        if (moreToCome && !hasFrames() && room >= Math.max(batch.position() - start, BulkTraffic.PIECE)) {
+            stage = Stage.OPEN;
+            guard.cork.hold(room, writeStarted);
+        } else {
+            stage = batch.flip().hasRemaining() ? Stage.FILLED : Stage.WRITTEN;
+            guard.cork.release();
         }
     }
 
@@ -123,7 +144,7 @@ final class Outbound {
 
     /** Gives the buffer back, unless bytes are in it. */
     void trim() {
-        if (stage != Stage.FILLED && stage != Stage.WRITING) {
+        if (stage != Stage.OPEN && stage != Stage.FILLED && stage != Stage.WRITING) {
             releaseBuffer();
         }
     }
@@ -180,7 +201,7 @@ final class Outbound {
     }
 
     private ByteBuffer bufferFor(long pending) {
-        boolean large = Math.min(pending + pending / 64, batchLimit) > BufferPool.SMALL;
+        boolean large = Math.min(pending + pending / DATA_PER_HEADER_BYTE, batchLimit) > BufferPool.SMALL;
         if (buffer == null || (large && !wantedLarge) || isMakeshift()) {
             releaseBuffer();
             int size = large ? BufferPool.LARGE : BufferPool.SMALL;

@@ -59,12 +59,12 @@ final class SocketDriver extends Driver implements Pump.Work {
     }
 
     @Override
-    public boolean tryToSend(boolean bulk) {
-        if (linkFull || (!bulk && isBetterSentLater()) || !turn.tryTake()) {
+    public boolean tryToSend(Cargo cargo) {
+        if (linkFull || (cargo == Cargo.MESSAGE && isBetterSentLater()) || !turn.tryTake()) {
             return false;
         }
-        turn.answerWant();
-        outbound.fill();
+        boolean othersWait = turn.answerWant();
+        outbound.fill(cargo == Cargo.BULK_WITH_MORE_TO_COME && !othersWait);
         return true;
     }
 

@@ -1,5 +1,6 @@
 package io.slic.internal.driver;
 
+import io.slic.internal.driver.Mover.Cargo;
 import io.slic.internal.protocol.Ending;
 import io.slic.internal.protocol.SendSide;
 import io.slic.internal.protocol.Stream;
@@ -93,13 +94,15 @@ final class Write {
         if (mustHoldBack()) {
             return !source.hasRemaining();
         }
-        if (way != Way.COPY && side.lend(source, Outbound.LARGEST_LOAN)) {
+        int start = source.position();
+        if (way != Way.COPY && side.lend(source, guard.cork.room())) {
             try {
                 if (way == Way.LEND) {
                     letQueueDrain(way);
                     return true;
                 }
-                if (guard.offerToSend(true)) {
+                boolean more = guard.cork.expectsMoreAfter(source.position() - start, guard.now());
+                if (guard.offerToSend(more ? Cargo.BULK_WITH_MORE_TO_COME : Cargo.BULK)) {
                     return true;
                 }
             } finally {
@@ -117,13 +120,15 @@ final class Write {
         }
         long patience = Math.min(deadline, guard.deadlineAfter(DRAIN_PATIENCE));
         while (isDraining() && guard.now() < patience && !Thread.currentThread().isInterrupted()) {
-            guard.offerToSend(way == Way.SEND_HERE);
+            guard.offerToSend(way == Way.SEND_HERE ? Cargo.BULK : Cargo.MESSAGE);
             guard.awaitQuietly(owner.writers(), patience);
         }
     }
 
     private boolean isDraining() {
-        return stream.output().isFlushing() && guard.mover().isLinkKeepingUp();
+        return stream.output().isFlushing()
+                && !guard.cork.isHolding()
+                && guard.mover().isLinkKeepingUp();
     }
 
     private boolean mustHoldBack() {
