@@ -35,8 +35,11 @@ final class Cork {
     }
 
     void release() {
-        room = 0;
-        deadline = Engine.NEVER;
+        // A store for every small batch would pass this object from core to core.
+        if (isHolding()) {
+            room = 0;
+            deadline = Engine.NEVER;
+        }
     }
 
     boolean isHolding() {

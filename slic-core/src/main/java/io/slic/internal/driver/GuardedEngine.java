@@ -114,14 +114,21 @@ final class GuardedEngine implements Wakeups {
     boolean offerToSend(Cargo cargo) {
         if (!sendingHere && (engine.hasOutput() || cork.isHolding())) {
             sendingHere = mover().tryToSend(cargo);
-            hasNewOutput |= cork.isHolding();
-            tickBy(cork.deadline());
+            if (cork.isHolding()) {
+                // Either this thread holds the batch, or it was declined and another must send it.
+                hasNewOutput |= !sendingHere;
+                tickBy(cork.deadline());
+            }
         }
         return sendingHere;
     }
 
     /** Under the lock: fetches bytes on this thread if that is wanted. Returns whether the lock was let go for it. */
     boolean offerToReceive() {
+        if (cork.isHolding()) {
+            // What this thread is about to wait for may be the answer to that batch.
+            offerToSend(Cargo.BULK);
+        }
         Mover own = mover();
         if (!own.isLeftToReaders()) {
             return false;

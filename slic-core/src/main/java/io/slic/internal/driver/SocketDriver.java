@@ -63,7 +63,8 @@ final class SocketDriver extends Driver implements Pump.Work {
         if (linkFull || (cargo == Cargo.MESSAGE && isBetterSentLater()) || !turn.tryTake()) {
             return false;
         }
-        boolean othersWait = turn.answerWant();
+        // A pump means calls, and without a carrier it would be late for the batch's timer.
+        boolean othersWait = turn.answerWant() || pump != null;
         outbound.fill(cargo == Cargo.BULK_WITH_MORE_TO_COME && !othersWait);
         return true;
     }

@@ -109,6 +109,15 @@ class HeldBatchTest {
     }
 
     @Test
+    void itLeavesBeforeAReaderLooksForTheAnswer() {
+        assertThatIOException()
+                .isThrownBy(() -> stream.read(ByteBuffer.allocate(1), 0))
+                .withMessageContaining("timed out");
+
+        assertOneWriteOf(TestWire.STREAM);
+    }
+
+    @Test
     void itLeavesAheadOfTheEndOfItsStream() throws IOException {
         stream.finish();
 
