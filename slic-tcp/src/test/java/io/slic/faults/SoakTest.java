@@ -37,12 +37,7 @@ class SoakTest extends FaultTest {
 
     private record Footprint(long heap, int platformThreads, long descriptors) {
         static Footprint now() {
-            return new Footprint(
-                    heapInUse(),
-                    ManagementFactory.getThreadMXBean().getThreadCount(),
-                    ManagementFactory.getOperatingSystemMXBean() instanceof UnixOperatingSystemMXBean unix
-                            ? unix.getOpenFileDescriptorCount()
-                            : 0);
+            return new Footprint(heapInUse(), countPlatformThreads(), countDescriptors());
         }
     }
 
@@ -89,8 +84,19 @@ class SoakTest extends FaultTest {
         assertThat(answered).hasPositiveValue();
         assertThat(cutShort).hasPositiveValue();
         assertThat(end.heap() - warm.heap()).isLessThan(16L * MIB);
-        assertThat(end.platformThreads() - warm.platformThreads()).isLessThan(8);
-        assertThat(end.descriptors() - warm.descriptors()).isLessThan(10);
+        // The last handshake's workers and the last cut's sockets take a moment to go. What has leaked never does.
+        eventually(() -> countPlatformThreads() - warm.platformThreads() < 8);
+        eventually(() -> countDescriptors() - warm.descriptors() < 10);
+    }
+
+    private static int countPlatformThreads() {
+        return ManagementFactory.getThreadMXBean().getThreadCount();
+    }
+
+    private static long countDescriptors() {
+        return ManagementFactory.getOperatingSystemMXBean() instanceof UnixOperatingSystemMXBean unix
+                ? unix.getOpenFileDescriptorCount()
+                : 0;
     }
 
     /** Goes on for the period and for ten connections at least. */
