@@ -20,6 +20,7 @@ final class SocketDriver extends Driver implements Pump.Work {
     private final Turn turn = new Turn();
     private final Polling polling;
     private final Lease lease = new Lease();
+    private final Crowd crowd = new Crowd();
     private final @Nullable OwnThread ownThread;
 
     /** Set by the selector, which leaves the channel alone while there is a pump. */
@@ -27,7 +28,6 @@ final class SocketDriver extends Driver implements Pump.Work {
 
     // Written by the holder of the turn.
     private volatile boolean linkFull;
-    private volatile boolean crowded;
 
     /** The selector's own. At first it is true, since a TLS link may hold bytes from its handshake. */
     private boolean readDue = true;
@@ -76,7 +76,7 @@ final class SocketDriver extends Driver implements Pump.Work {
     private boolean isBetterSentLater() {
         Engine engine = guard.engine;
         int half = Math.max(FULL_BATCH, engine.counters().openStreams / 2);
-        return guard.bulkWrites.isShared() || ((crowded || pump != null) && engine.waitingStreams() < half);
+        return guard.bulkWrites.isShared() || ((crowd.isPresent() || pump != null) && engine.waitingStreams() < half);
     }
 
     @Override
@@ -217,8 +217,8 @@ final class SocketDriver extends Driver implements Pump.Work {
             boolean arrived = !readsPaused && (readDue || inbound.isUnderWay()) && inbound.step() == Progress.SOME;
             readDue = !readsPaused && inbound.isUnderWay();
             inputOver = inbound.isOver();
-            if (arrived && crowded != inbound.streamsServed() > 1) {
-                crowded = !crowded;
+            if (arrived) {
+                crowd.onArrival(inbound.streamsServed(), guard.now());
             }
             sendsForMany = sentForMany(sent);
             return arrived ? inbound.latest() : Arrival.NOTHING;
