@@ -2,6 +2,7 @@ package io.slic;
 
 import io.slic.internal.driver.BlockingStream;
 import io.slic.internal.protocol.Stream;
+import io.slic.internal.support.Deadline;
 import io.slic.internal.wire.Frame;
 import java.io.Closeable;
 import java.nio.channels.ByteChannel;
@@ -43,6 +44,10 @@ public final class SlicStream implements Closeable {
         this.stream = stream;
         this.input = new SlicInputStream(stream);
         this.output = new SlicOutputStream(stream);
+    }
+
+    void setReadDeadline(Deadline deadline) {
+        stream.setReadDeadline(deadline);
     }
 
     /**

@@ -9,6 +9,7 @@ import io.slic.internal.driver.BlockingConnection.Role;
 import io.slic.internal.driver.Handlers;
 import io.slic.internal.driver.Link;
 import io.slic.internal.protocol.Engine;
+import io.slic.internal.support.Deadline;
 import io.slic.internal.support.TlsRejectedException;
 import java.io.Closeable;
 import java.io.IOException;
@@ -59,6 +60,11 @@ final class Starter extends Connections {
     public Handlers serve(
             SlicConnection connection, StreamHandler handler, @Nullable Semaphore permits, ThreadFactory firstThread) {
         return connection.startHandlers(handler, permits, firstThread);
+    }
+
+    @Override
+    public void setReadDeadline(SlicStream stream, Deadline deadline) {
+        stream.setReadDeadline(deadline);
     }
 
     @Override

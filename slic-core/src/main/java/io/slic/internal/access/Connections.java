@@ -4,10 +4,12 @@ import static java.util.Objects.requireNonNull;
 
 import io.slic.SlicConnection;
 import io.slic.SlicOptions;
+import io.slic.SlicStream;
 import io.slic.StreamHandler;
 import io.slic.internal.driver.BlockingConnection;
 import io.slic.internal.driver.Handlers;
 import io.slic.internal.driver.Link;
+import io.slic.internal.support.Deadline;
 import java.lang.invoke.MethodHandles;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Semaphore;
@@ -49,6 +51,9 @@ public abstract class Connections {
     /** Serves with no thread that waits. The factory makes one thread, from which all handlers inherit. */
     public abstract Handlers serve(
             SlicConnection connection, StreamHandler handler, @Nullable Semaphore permits, ThreadFactory firstThread);
+
+    /** By the thread that reads: holds all later reads to one deadline, which spares each a look at the clock. */
+    public abstract void setReadDeadline(SlicStream stream, Deadline deadline);
 
     protected abstract BlockingConnection unwrap(SlicConnection connection);
 }

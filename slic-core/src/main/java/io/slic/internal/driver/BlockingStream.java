@@ -5,6 +5,7 @@ import io.slic.internal.protocol.Ending;
 import io.slic.internal.protocol.ReceiveSide;
 import io.slic.internal.protocol.SendSide;
 import io.slic.internal.protocol.Stream;
+import io.slic.internal.support.Deadline;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.function.Consumer;
@@ -22,6 +23,7 @@ public final class BlockingStream {
     private @Nullable WaitList writers;
     private @Nullable StreamWatch watch;
     private boolean closedHere;
+    private Deadline readDeadline = Deadline.never();
 
     /** Whether a write has found the queue full. Guarded by the lock. */
     boolean hasOutrunTheLink;
@@ -62,6 +64,11 @@ public final class BlockingStream {
         } finally {
             guard.unlock();
         }
+    }
+
+    /** By the thread that reads: no later read waits beyond this, whatever its timeout. */
+    public void setReadDeadline(Deadline deadline) {
+        readDeadline = deadline;
     }
 
     /** Blocks for at least one byte, and returns how many it moved, or {@link #END}. */
@@ -238,7 +245,7 @@ public final class BlockingStream {
         if (side.available() > 0) {
             return true;
         }
-        long deadline = guard.deadlineAfter(timeoutNanos);
+        long deadline = Math.min(guard.deadlineAfter(timeoutNanos), guard.timeOf(readDeadline));
         for (boolean fetched = false; side.available() == 0; ) {
             checkReadable();
             if (side.lastReceived()) {

@@ -7,6 +7,7 @@ import io.slic.internal.protocol.Ending;
 import io.slic.internal.protocol.Engine;
 import io.slic.internal.protocol.Stream;
 import io.slic.internal.protocol.Wakeups;
+import io.slic.internal.support.Deadline;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.net.SocketTimeoutException;
@@ -22,6 +23,8 @@ import org.jspecify.annotations.Nullable;
  */
 final class GuardedEngine implements Wakeups {
     static final long NO_TIMEOUT = -1;
+
+    private static final long BEFORE_EVERY_TICK = 0;
 
     private final BargingLock lock = new BargingLock();
     private final long origin = System.nanoTime();
@@ -86,7 +89,15 @@ final class GuardedEngine implements Wakeups {
     }
 
     long deadlineAfter(long timeoutNanos) {
+        if (timeoutNanos == 0) {
+            return BEFORE_EVERY_TICK;
+        }
         return timeoutNanos == NO_TIMEOUT ? Engine.NEVER : now() + timeoutNanos;
+    }
+
+    /** A deadline on this connection's clock, which it does not read. */
+    long timeOf(Deadline deadline) {
+        return deadline.nanosAfter(origin);
     }
 
     IOException exceptionFor(@Nullable Ending ending) {
@@ -228,7 +239,9 @@ final class GuardedEngine implements Wakeups {
 
     /** As the other form, and it returns at the latest when it is time to look again. */
     void await(WaitList list, long lookAgain, long deadline, String awaited) throws InterruptedIOException {
-        if (deadline != Engine.NEVER && now() >= deadline) {
+        // A deadline beyond the next tick needs no look at the clock: if it has passed, that tick is due and ends the
+        // wait.
+        if (deadline != Engine.NEVER && deadline <= nextTick && now() >= deadline) {
             throw new SocketTimeoutException("timed out waiting for " + awaited);
         }
         if (Thread.currentThread().isInterrupted()) {

@@ -6,7 +6,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Entries by their time, earliest first. An entry knows its place, so that moving or removing it needs no search, as it
- * would in a {@link java.util.PriorityQueue}. One thread at a time may use a heap.
+ * would in a {@link java.util.PriorityQueue}. New entries stay unsorted until the earliest is asked for, since nearly
+ * every wait ends long before its time. One thread at a time may use a heap.
  */
 final class TimerHeap<T extends TimerHeap.Entry> {
     private static final int ABSENT = -1;
@@ -19,8 +20,15 @@ final class TimerHeap<T extends TimerHeap.Entry> {
 
     private final List<T> entries = new ArrayList<>();
 
+    /** So many entries at the front form the heap. */
+    private int sorted;
+
     /** The earliest time, or {@link Long#MAX_VALUE} if there is none. */
     long earliest() {
+        while (sorted < entries.size()) {
+            int gap = sorted++;
+            settle(entries.get(gap), gap);
+        }
         return entries.isEmpty() ? Long.MAX_VALUE : at(0).time;
     }
 
@@ -34,7 +42,9 @@ final class TimerHeap<T extends TimerHeap.Entry> {
             return;
         }
         entry.time = time;
-        settle(added, entry.place);
+        if (entry.place < sorted) {
+            settle(added, entry.place);
+        }
     }
 
     /** Does nothing if the entry is absent. */
@@ -44,9 +54,15 @@ final class TimerHeap<T extends TimerHeap.Entry> {
             return;
         }
         entry.place = ABSENT;
+        if (place < sorted) {
+            if (place < --sorted) {
+                settle(entries.get(sorted), place);
+            }
+            place = sorted;
+        }
         T last = entries.removeLast();
         if (place < entries.size()) {
-            settle(last, place);
+            put(last, place);
         }
     }
 
@@ -70,8 +86,8 @@ final class TimerHeap<T extends TimerHeap.Entry> {
         while (place > 0 && at((place - 1) / 2).time > time) {
             place = fill(place, (place - 1) / 2);
         }
-        for (int child = 2 * place + 1; child < entries.size(); child = 2 * place + 1) {
-            if (child + 1 < entries.size() && at(child + 1).time < at(child).time) {
+        for (int child = 2 * place + 1; child < sorted; child = 2 * place + 1) {
+            if (child + 1 < sorted && at(child + 1).time < at(child).time) {
                 child++;
             }
             if (at(child).time >= time) {

@@ -45,6 +45,11 @@ public final class Deadline {
         return isNever() ? LONGEST.toNanos() : Math.max(0, nanoTime - System.nanoTime());
     }
 
+    /** How long after a reading of {@link System#nanoTime} it falls, or the most that a long holds if never. */
+    public long nanosAfter(long reading) {
+        return isNever() ? Long.MAX_VALUE : nanoTime - reading;
+    }
+
     public Duration left() {
         return Duration.ofNanos(nanosLeft());
     }

@@ -23,13 +23,13 @@ class TimerHeapTest {
             Timer timer = timers.get(random.nextInt(timers.size()));
             long time = random.nextInt(100);
             long earliest = expected.values().stream().min(Long::compare).orElse(Long.MAX_VALUE);
-            assertThat(heap.earliest()).as("-Dslic.seed=%d", seed).isEqualTo(earliest);
-            switch (random.nextInt(6)) {
-                case 0 -> {
+            switch (random.nextInt(12)) {
+                case 0 -> assertThat(heap.earliest()).as("-Dslic.seed=%d", seed).isEqualTo(earliest);
+                case 1, 2, 3, 4 -> {
                     heap.remove(timer);
                     expected.remove(timer);
                 }
-                case 1 ->
+                case 5 ->
                     assertThat(expected.remove(heap.pollDue(time)))
                             .as("-Dslic.seed=%d", seed)
                             .isEqualTo(earliest <= time ? earliest : null);

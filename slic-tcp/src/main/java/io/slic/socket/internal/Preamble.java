@@ -1,7 +1,8 @@
 package io.slic.socket.internal;
 
-import io.slic.SlicInputStream;
 import io.slic.SlicStream;
+import io.slic.internal.access.Connections;
+import io.slic.internal.support.Deadline;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.ProtocolException;
@@ -29,7 +30,7 @@ public final class Preamble {
     }
 
     /**
-     * Waits for the answer to a request, and leaves the input with no timeout. A failure aborts the stream; after a
+     * Waits for the answer to a request. A failure aborts the stream; after a
      * refusal the caller must close it.
      *
      * @param stream the stream of the request
@@ -38,8 +39,8 @@ public final class Preamble {
      * @throws IOException if no well-formed answer came in time
      */
     public static Answer awaitAnswer(SlicStream stream, Duration timeout) throws IOException {
-        try (var input = new TimedInput(stream.input(), timeout)) {
-            return Answer.readFrom(input);
+        try {
+            return readWithin(stream, timeout, Answer::readFrom);
         } catch (IOException failure) {
             stream.abort();
             throw failure;
@@ -47,7 +48,7 @@ public final class Preamble {
     }
 
     /**
-     * Waits for the request on an accepted stream, and leaves the input with no timeout. A failure has ended the stream
+     * Waits for the request on an accepted stream. A failure has ended the stream
      * as the format requires, so a handler should just return: the peer's mistake is not worth a warning.
      *
      * @param stream a stream of the peer
@@ -60,8 +61,8 @@ public final class Preamble {
             stream.abort();
             throw new ProtocolException("a socket needs a bidirectional stream");
         }
-        try (var input = new TimedInput(stream.input(), timeout)) {
-            return Request.readFrom(input);
+        try {
+            return readWithin(stream, timeout, Request::readFrom);
         } catch (UnsupportedPreambleException unknown) {
             refuse(stream, Answer.Status.UNSUPPORTED);
             throw unknown;
@@ -97,36 +98,17 @@ public final class Preamble {
         }
     }
 
-    /** Holds all its reads to one deadline, so that a byte now and then cannot keep a stream waiting. */
-    private static final class TimedInput extends InputStream {
-        private final SlicInputStream input;
-        private final Duration timeout;
-        private final long start = System.nanoTime();
-
-        TimedInput(SlicInputStream input, Duration timeout) {
-            this.input = input;
-            this.timeout = timeout;
+    /** Holds all the reads to one deadline, so that a byte now and then cannot keep a stream waiting. */
+    private static <T> T readWithin(SlicStream stream, Duration timeout, Reader<T> message) throws IOException {
+        Connections.get().setReadDeadline(stream, Deadline.after(timeout));
+        try {
+            return message.readFrom(stream.input());
+        } finally {
+            Connections.get().setReadDeadline(stream, Deadline.never());
         }
+    }
 
-        @Override
-        public int read() throws IOException {
-            return limited().read();
-        }
-
-        @Override
-        public int read(byte[] target, int offset, int length) throws IOException {
-            return limited().read(target, offset, length);
-        }
-
-        @Override
-        public void close() {
-            input.clearTimeout();
-        }
-
-        private SlicInputStream limited() {
-            Duration left = timeout.minusNanos(System.nanoTime() - start);
-            input.setTimeout(left.isPositive() ? left : Duration.ZERO);
-            return input;
-        }
+    private interface Reader<T> {
+        T readFrom(InputStream input) throws IOException;
     }
 }

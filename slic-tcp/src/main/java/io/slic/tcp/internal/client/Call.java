@@ -8,6 +8,7 @@ import io.slic.SlicStream;
 import io.slic.internal.support.Deadline;
 import java.io.IOException;
 import java.net.SocketTimeoutException;
+import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /** One caller's tries to get a stream through, on one connection after another, until its deadline. */
@@ -46,7 +47,7 @@ public final class Call {
         while (true) {
             SlicStream stream;
             try {
-                stream = open();
+                stream = open(true);
             } catch (IOException failure) {
                 throw new Failed(failure, true);
             }
@@ -69,10 +70,18 @@ public final class Call {
     }
 
     public SlicStream open() throws IOException {
+        return open(false);
+    }
+
+    private SlicStream open(boolean needsTimeForReply) throws IOException {
         while (true) {
             SlicConnection connection = connection();
+            Duration left = deadline.left();
+            if (needsTimeForReply && left.isZero()) {
+                throw new SocketTimeoutException("timed out before the request was sent");
+            }
             try {
-                return connection.openStream(deadline.left());
+                return connection.openStream(left);
             } catch (SlicException ended) {
                 if (!triesAgainAfter(ended, connection)) {
                     throw ended;

@@ -3,12 +3,12 @@ package io.slic.tcp.internal.client;
 import io.slic.SlicException;
 import io.slic.SlicInputStream;
 import io.slic.SlicStream;
+import io.slic.internal.access.Connections;
 import io.slic.internal.support.Deadline;
 import io.slic.internal.support.Waiting;
 import io.slic.internal.wire.Parameters;
 import java.io.IOException;
 import java.net.SocketTimeoutException;
-import java.time.Duration;
 import java.util.Arrays;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
@@ -24,19 +24,15 @@ final class Exchange {
     private Exchange() {}
 
     static byte[] run(SlicStream stream, byte[] request, Deadline deadline, int maxReplySize) throws IOException {
-        Duration left = deadline.left();
-        if (left.isZero()) {
-            throw new SocketTimeoutException("timed out before the request was sent");
-        }
+        Connections.get().setReadDeadline(stream, deadline);
         // So little never waits, and each look at the clock is a few percent of a quick call.
-        if (request.length <= SMALLEST_WINDOW) {
-            send(stream, request);
-            return receive(stream.input(), left, deadline, maxReplySize);
+        if (request.length > SMALLEST_WINDOW) {
+            stream.output().setTimeout(deadline.left());
         }
-        stream.output().setTimeout(left);
-        if (request.length <= stream.output().writableBytes()) {
+        if (request.length <= SMALLEST_WINDOW
+                || request.length <= stream.output().writableBytes()) {
             send(stream, request);
-            return receive(stream.input(), deadline.left(), deadline, maxReplySize);
+            return receive(stream.input(), deadline, maxReplySize);
         }
         // A handler may reply while it reads, and would then wait for us as we wait for it.
         var sending = new FutureTask<>(() -> {
@@ -48,7 +44,7 @@ final class Exchange {
                 ? Thread.ofVirtual()
                 : Thread.ofPlatform().daemon();
         threads.name("slic-request").start(sending);
-        byte[] reply = receive(stream.input(), deadline.left(), deadline, maxReplySize);
+        byte[] reply = receive(stream.input(), deadline, maxReplySize);
         try {
             sending.get(deadline.nanosLeft(), TimeUnit.NANOSECONDS);
             return reply;
@@ -73,13 +69,11 @@ final class Exchange {
         }
     }
 
-    private static byte[] receive(SlicInputStream input, Duration firstWait, Deadline deadline, int maxReplySize)
-            throws IOException {
+    private static byte[] receive(SlicInputStream input, Deadline deadline, int maxReplySize) throws IOException {
         int limit = Math.min(maxReplySize, MAX_ARRAY - 1);
         byte[] reply = new byte[Math.min(FIRST_BUFFER, limit + 1)];
         int size = 0;
-        for (Duration left = firstWait; ; left = deadline.left()) {
-            input.setTimeout(left);
+        while (true) {
             int count = input.read(reply, size, reply.length - size);
             if (count < 0) {
                 return Arrays.copyOf(reply, size);
