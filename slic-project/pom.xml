@@ -61,7 +61,7 @@
 
   <profiles>
     <profile>
-      <!-- mvn verify -Dslic.previous="$(bin/build-0.1.0)" -->
+      <!-- mvn verify -Dslic.previous="$(bin/build-release 0.1.0)" -->
       <id>upgrade</id>
       <activation>
         <property>
