@@ -24,16 +24,20 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** The reconnecting client and the managed server, on loopback. */
@@ -165,8 +169,8 @@ class ClientServerTest {
 
     /** Every kind of request is in flight while connections age out and each server restarts. */
     @ParameterizedTest
-    @ValueSource(booleans = {false, true})
-    void aRollingRestartFailsNoCallAndRepeatsNone(boolean spread) throws Exception {
+    @CsvSource({"false, 1", "true, 1", "false, 3", "true, 3"})
+    void aRollingRestartFailsNoCallAndRepeatsNone(boolean spread, int connections) throws Exception {
         Map<Integer, Integer> served = new ConcurrentHashMap<>();
         Handler recorder = request -> {
             byte[] bytes = request.payload().bytes();
@@ -177,7 +181,7 @@ class ClientServerTest {
                 .options(Fixtures.PLAIN.toBuilder().extensions(spread).build())
                 .maxConnectionAge(Duration.ofMillis(300), LONG);
         RpcServer[] servers = {start(transport, recorder), start(transport, recorder), start(transport, recorder)};
-        RpcClient client = connect(SlicClient.builder().spreadCalls(spread), servers);
+        RpcClient client = connect(SlicClient.builder().spreadCalls(spread).connectionsPerServer(connections), servers);
         var stop = new AtomicBoolean();
         var failed = new CountDownLatch(1);
         List<CompletableFuture<?>> callers = new ArrayList<>();
@@ -214,6 +218,62 @@ class ClientServerTest {
                     .isEqualTo(id % 3 == 0 ? "" : "" + Arrays.hashCode(bytes));
         }
         return true;
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void unavailableSendsACallToAnotherServerAndNotToAnotherConnection(boolean spread) throws IOException {
+        var unavailableAt = new AtomicReference<SocketAddress>();
+        Set<RpcConnection> used = ConcurrentHashMap.newKeySet();
+        Handler handler = request -> {
+            used.add(request.connection());
+            if (request.operation().equals("picky")) {
+                SocketAddress here = request.connection().slic().localAddress().orElseThrow();
+                if (unavailableAt.compareAndSet(null, here) || here.equals(unavailableAt.get())) {
+                    runs.incrementAndGet();
+                    throw new StatusException(Status.UNAVAILABLE, "not here");
+                }
+            }
+            return text("served");
+        };
+        RpcClient client = connect(
+                SlicClient.builder().connectionsPerServer(4).spreadCalls(spread),
+                start(SlicServer.builder(), handler),
+                start(SlicServer.builder(), handler));
+        eventually().until(() -> client.call(CALL).payload().bytes().length > 0 && used.size() == (spread ? 8 : 4));
+
+        for (int calls = 1; calls <= (spread ? 16 : 1); calls++) {
+            unavailableAt.set(null);
+            assertThat(client.call(Request.of("/test", "picky")).payload().text()).isEqualTo("served");
+            assertThat(runs).hasValue(calls);
+        }
+    }
+
+    @Test
+    void callsInFlightShareSeveralConnectionsEvenly() throws IOException {
+        var release = new CountDownLatch(1);
+        Map<RpcConnection, Integer> held = new ConcurrentHashMap<>();
+        RpcServer server = start(SlicServer.builder(), request -> {
+            held.merge(request.connection(), 1, Integer::sum);
+            runs.incrementAndGet();
+            release.await();
+            return text("served");
+        });
+        RpcClient client = connect(SlicClient.builder().connectionsPerServer(3), server);
+        Set<RpcConnection> offered = new HashSet<>();
+        eventually().until(() -> offered.add(client.connection()) && offered.size() == 3);
+
+        List<CompletableFuture<String>> replies = new ArrayList<>();
+        for (int i = 0; i < 12; i++) {
+            replies.add(inBackground(() -> client.call(CALL).payload().text()));
+            eventually().until(() -> runs.get() == replies.size());
+        }
+        release.countDown();
+
+        assertThat(replies).map(CompletableFuture::join).containsOnly("served");
+        assertThat(held.values()).containsExactly(4, 4, 4);
+        assertThat(client.shutdown(LONG)).isTrue();
+        eventually().until(() -> server.connections().isEmpty());
     }
 
     /** On a slow machine the second address can win the race to connect. */

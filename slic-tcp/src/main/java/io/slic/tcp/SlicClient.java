@@ -32,7 +32,8 @@ import org.jspecify.annotations.Nullable;
  * A connection that is there when it is needed. The client connects on first use, shares that connection among all
  * threads, and makes a new one when it ends or its server shuts down. It tries the addresses in turn, giving each
  * a quarter of a second before the next is tried beside it, and pauses with backoff and jitter after they have all
- * failed. It can instead {@linkplain Builder#spreadCalls spread calls} over all of them.
+ * failed. It can instead {@linkplain Builder#spreadCalls spread calls} over all of them, and it can keep
+ * {@linkplain Builder#connectionsPerServer several connections} to a server.
  *
  * <p>Any number of threads may call any method at once, and every method but {@link #builder} blocks. A timeout or an
  * interrupt affects that call alone. A failure that waiting cannot cure, such as an untrusted certificate at every
@@ -90,7 +91,7 @@ public final class SlicClient implements Closeable {
     }
 
     /**
-     * Gives the shared connection, or the least busy one if calls are spread. If there is none it waits out any backoff
+     * Gives the shared connection, or the least busy one of several. If there is none it waits out any backoff
      * and tries each address once.
      *
      * @return a connection, which may end at any moment and stays the client's to close
@@ -125,6 +126,7 @@ public final class SlicClient implements Closeable {
     /** Collects a client's settings on one thread at a time. Nothing blocks. */
     public static final class Builder {
         private static final Duration LONGEST_BACKOFF = Duration.ofDays(1);
+        private static final int MOST_CONNECTIONS_PER_SERVER = 1024;
 
         static {
             Sessions.registerClients(new Sessions.Clients() {
@@ -143,6 +145,7 @@ public final class SlicClient implements Closeable {
         private @Nullable ConnectionHook hook;
         private ClientPolicy.Backoff backoff = new ClientPolicy.Backoff(Duration.ofMillis(50), Duration.ofSeconds(5));
         private boolean spread;
+        private int connectionsPerServer = 1;
 
         private Builder() {}
 
@@ -187,13 +190,37 @@ public final class SlicClient implements Closeable {
 
         /**
          * Sets whether to keep a connection to every address, and to every address of an unresolved name, and give each
-         * call to the one with the fewest open streams. By default the client keeps one connection and fails over.
+         * call to the one with the fewest open streams. By default the client uses one server and fails over.
          *
          * @param spread whether to spread calls
          * @return this builder
          */
         public Builder spreadCalls(boolean spread) {
             this.spread = spread;
+            return this;
+        }
+
+        /**
+         * Sets how many connections to keep to a server, for a load that needs more than the one core that a connection
+         * can use. The default is 1. Each call or stream goes to the connection with the fewest open streams, and stays
+         * on it. A client that fails over keeps them all to one server, and moves on when none is left. One that
+         * {@linkplain #spreadCalls spreads calls} keeps this many to each address.
+         *
+         * <p>A call waits for one connection only. The others are made in the background, and lost ones are replaced,
+         * with {@linkplain #backoff backoff}, while calls are being made. If a server admits only some, calls use those.
+         * The {@linkplain #options options} apply to each connection, and the {@linkplain #onConnection hook} runs for
+         * each, perhaps for several at once.
+         *
+         * @param count from 1 to 1,024
+         * @return this builder
+         * @throws IllegalArgumentException if it is outside that range
+         */
+        public Builder connectionsPerServer(int count) {
+            if (count < 1 || count > MOST_CONNECTIONS_PER_SERVER) {
+                throw new IllegalArgumentException(
+                        "connectionsPerServer must be from 1 to " + MOST_CONNECTIONS_PER_SERVER + ", not " + count);
+            }
+            connectionsPerServer = count;
             return this;
         }
 
@@ -269,7 +296,7 @@ public final class SlicClient implements Closeable {
                     .distinct()
                     .toList();
             return new SessionPool<>(
-                    new ClientPlan<>(routed, spread, backoff, SlicTcp.course(tls, options), preparation));
+                    new ClientPlan<>(routed, spread, connectionsPerServer, backoff, SlicTcp.course(tls, options), preparation));
         }
     }
 }

@@ -104,7 +104,7 @@ public final class Call {
     }
 
     private boolean triesAgainAfter(SlicException failure, SlicConnection connection) {
-        boolean again = ClientPolicy.isWorthRetrying(failure, connection.isOpen(), refusals, pool.servers());
+        boolean again = ClientPolicy.isWorthRetrying(failure, connection.isOpen(), refusals, pool.alternatives());
         earlier = failure;
         refusals += ClientPolicy.isRefusal(failure) ? 1 : 0;
         return again;

@@ -9,15 +9,21 @@ import java.util.List;
 /**
  * A client's settings.
  *
- * @param spread whether each address gets a connection, or all of them share one
+ * @param spread whether the client uses all its servers at once, or one at a time
  */
 public record ClientPlan<S extends Session>(
         List<Target> targets,
         boolean spread,
+        int connectionsPerServer,
         ClientPolicy.Backoff backoff,
         Course<SlicConnection> course,
         Preparation<S> preparation) {
     public ClientPlan {
         preparation = preparation.owned();
+    }
+
+    /** Whether a connection may be missing while callers are served by others. */
+    boolean keepsSeveral() {
+        return spread || connectionsPerServer > 1;
     }
 }

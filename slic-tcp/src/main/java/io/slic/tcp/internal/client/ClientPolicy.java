@@ -19,14 +19,14 @@ import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a client decides about keeping one connection to a group of servers: which address, when to try again, what is
+ * What a client decides about staying connected to a group of servers: which address, when to try again, what is
  * hopeless and when to let an old connection go. It has no threads and reads no clock; time comes in as nanoseconds.
  */
 public final class ClientPolicy {
     /** After a hopeless failure a caller is kept no longer than this from a fresh answer, whatever the backoff. */
     static final Duration HOPELESS_PAUSE = Duration.ofMillis(500);
 
-    /** For each group, the connections that were told to go away and may still finish their streams. */
+    /** For each connection that a client keeps, those that were told to go away and may still finish their streams. */
     static final int MAX_DRAINING = 16;
 
     /** Causes may form a ring. */
@@ -50,7 +50,6 @@ public final class ClientPolicy {
     private final RandomGenerator random;
     private final Map<Target, SocketAddress> lastAddresses = new HashMap<>();
     private @Nullable Target lastTarget;
-    private long connectedAt;
     private int fruitlessConnections;
     private long ceiling;
     private long pausedAt;
@@ -74,15 +73,20 @@ public final class ClientPolicy {
         return startingAfter(lastAddresses.get(target), found);
     }
 
+    /** A further connection goes where the last one went, unless the name no longer has that address. */
+    List<SocketAddress> addressesOfSameServer(Target target, List<SocketAddress> found) {
+        SocketAddress last = lastAddresses.get(target);
+        return last != null && found.contains(last) ? List.of(last) : found;
+    }
+
     long nanosUntilAttempt(long now, boolean callerWaits) {
         long length = hopeless && callerWaits ? Math.min(pause, HOPELESS_PAUSE.toNanos()) : pause;
         return length == 0 ? 0 : Math.max(0, length - (now - pausedAt));
     }
 
-    void onConnected(Target target, SocketAddress address, long now) {
+    void onConnected(Target target, SocketAddress address) {
         lastTarget = target;
         lastAddresses.put(target, address);
-        connectedAt = now;
         pause = 0;
     }
 
@@ -93,7 +97,7 @@ public final class ClientPolicy {
     }
 
     /** Servers that answer and then close at once, as busy ones do, must not be dialled in a tight loop. */
-    void onEnding(Ending ending, long now) {
+    void onEnding(Ending ending, long connectedAt, long now) {
         if (ending == Ending.SERVED || now - connectedAt >= backoff.longest().toNanos()) {
             fruitlessConnections = 0;
             ceiling = backoff.first().toNanos();
@@ -103,21 +107,21 @@ public final class ClientPolicy {
     }
 
     /** How many of the oldest connections that still carry streams must be closed under them. */
-    static int drainingToClose(int draining, int groups) {
-        return Math.max(0, draining - MAX_DRAINING * groups);
+    static int drainingToClose(int draining, int kept) {
+        return Math.max(0, draining - MAX_DRAINING * kept);
     }
 
     /** A close may take its whole timeout, so the old connections are bounded only if new ones wait for them. */
-    static boolean mayConnect(int oldConnections, int groups) {
-        return oldConnections < 2 * MAX_DRAINING * groups;
+    static boolean mayConnect(int oldConnections, int kept) {
+        return oldConnections < 2 * MAX_DRAINING * kept;
     }
 
     /**
      * Whether to make a call again. A connection that is still open would say the same again. So would a server that
-     * has refused this client, but each of the others gets its turn.
+     * has refused this client, but each alternative gets its turn.
      */
-    static boolean isWorthRetrying(SlicException failure, boolean stillOpen, int refusalsBefore, int servers) {
-        return failure.neverProcessed() && !stillOpen && (!isRefusal(failure) || refusalsBefore + 1 < servers);
+    static boolean isWorthRetrying(SlicException failure, boolean stillOpen, int refusalsBefore, int alternatives) {
+        return failure.neverProcessed() && !stillOpen && (!isRefusal(failure) || refusalsBefore + 1 < alternatives);
     }
 
     static boolean isRefusal(SlicException failure) {

@@ -26,8 +26,8 @@ final class Fleet<S extends Session> implements Keeper.Listener<S> {
     interface Callers<S> {
         boolean areWaiting();
 
-        /** The sessions to use, and when a call should next ask for a review. */
-        void offer(List<S> sessions, Deadline nextReview);
+        /** The sessions to use, by server, and when a call should next ask for a review. */
+        void offer(List<List<S>> sessions, Deadline nextReview);
 
         void onConnected(S session);
 
@@ -51,27 +51,35 @@ final class Fleet<S extends Session> implements Keeper.Listener<S> {
         this.roster = new Roster(plan.targets(), plan.spread(), () -> review(true));
     }
 
-    /** A client that spreads its calls replaces a lost connection while it is in use, though no caller waits. */
+    /** A client that keeps several connections replaces a lost one while it is in use, though no caller waits. */
     void review(boolean inUse) {
         cancelTimer();
         if (stopped) {
             return;
         }
         followRoster();
-        keepers.values().forEach(keeper -> keeper.releaseIfSpent(old::add));
-        List<S> sessions = sessions();
+        keepers.values().forEach(keeper -> keeper.releaseSpent(old::add));
+        List<List<S>> sessions = sessionsByServer();
         if (!sessions.isEmpty() && callers.areWaiting()) {
-            callers.onConnected(sessions.getFirst());
+            callers.onConnected(sessions.getFirst().getFirst());
         }
         boolean waiting = sessions.isEmpty() && callers.areWaiting();
         if (!waiting) {
             failuresOfWait.clear();
         }
-        long next = waiting || (inUse && plan.spread()) ? connectWhatIsDue(waiting) : 0;
+        long next = waiting || (inUse && plan.keepsSeveral()) ? connectWhatIsDue(waiting) : 0;
         if (waiting && next != Long.MAX_VALUE) {
             timer = EventLoop.SHARED.schedule(Duration.ofNanos(next), () -> review(false));
         }
-        callers.offer(sessions, plan.spread() ? Deadline.after(Duration.ofNanos(next)) : Deadline.never());
+        callers.offer(sessions, plan.keepsSeveral() ? Deadline.after(Duration.ofNanos(next)) : Deadline.never());
+    }
+
+    /** Retires every connection to the session's server, unless the session has been given up already. */
+    void leaveServerOf(S session) {
+        keepers.values().stream()
+                .filter(keeper -> keeper.sessions().contains(session))
+                .forEach(keeper -> keeper.leave(old::add));
+        review(false);
     }
 
     /** Any thread may ask. */
@@ -83,7 +91,7 @@ final class Fleet<S extends Session> implements Keeper.Listener<S> {
         stopped = true;
         cancelTimer();
         List<S> current = new ArrayList<>();
-        keepers.values().forEach(keeper -> keeper.stop(current::add));
+        keepers.values().forEach(keeper -> keeper.leave(current::add));
         keepers.clear();
         callers.offer(List.of(), Deadline.never());
         return old.takeRemains(current);
@@ -93,7 +101,7 @@ final class Fleet<S extends Session> implements Keeper.Listener<S> {
     @Override
     public void onConnected(S session) {
         Background.whenClosing(session.connection(), () -> EventLoop.SHARED.execute(() -> review(false)));
-        callers.offer(sessions(), Deadline.never());
+        callers.offer(sessionsByServer(), Deadline.never());
         callers.onConnected(session);
         failuresOfWait.clear();
         review(false);
@@ -103,6 +111,11 @@ final class Fleet<S extends Session> implements Keeper.Listener<S> {
     public void onFailed(Keeper<?> keeper, Failure failure) {
         failuresOfWait.put(keeper, failure);
         reportFailures(failure);
+        review(false);
+    }
+
+    @Override
+    public void onFellShort() {
         review(false);
     }
 
@@ -117,14 +130,14 @@ final class Fleet<S extends Session> implements Keeper.Listener<S> {
 
     private void followRoster() {
         Set<List<Target>> groups = roster.groups();
-        old.allowFor(groups.size());
+        old.allowFor(groups.size() * plan.connectionsPerServer());
         servers = groups.stream().mapToInt(List::size).sum();
         groups.forEach(group -> keepers.computeIfAbsent(group, same -> new Keeper<>(group, plan, this)));
         for (List<Target> group : List.copyOf(keepers.keySet())) {
             if (!groups.contains(group)) {
                 Keeper<S> gone = requireNonNull(keepers.remove(group));
                 failuresOfWait.remove(gone);
-                gone.stop(old::add);
+                gone.leave(old::add);
             }
         }
     }
@@ -139,15 +152,11 @@ final class Fleet<S extends Session> implements Keeper.Listener<S> {
         return next;
     }
 
-    private List<S> sessions() {
-        List<S> sessions = new ArrayList<>();
-        for (Keeper<S> keeper : keepers.values()) {
-            S session = keeper.session();
-            if (session != null) {
-                sessions.add(session);
-            }
-        }
-        return sessions;
+    private List<List<S>> sessionsByServer() {
+        return keepers.values().stream()
+                .map(Keeper::sessions)
+                .filter(sessions -> !sessions.isEmpty())
+                .toList();
     }
 
     private void cancelTimer() {

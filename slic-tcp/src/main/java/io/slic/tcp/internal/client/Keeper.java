@@ -4,31 +4,36 @@ import static io.slic.tcp.internal.threads.Quietly.LOG;
 import static java.util.Objects.requireNonNull;
 
 import io.slic.SlicConnection;
-import io.slic.SlicException;
-import io.slic.tcp.internal.client.ClientPolicy.Ending;
 import io.slic.tcp.internal.dial.Race;
 import io.slic.tcp.internal.dial.Target;
 import io.slic.tcp.internal.session.Background;
 import io.slic.tcp.internal.session.Session;
 import io.slic.tcp.internal.threads.EventLoop;
-import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.net.SocketAddress;
-import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** Makes and holds one connection to any of a group of servers, as its policy says. It lives on the event loop. */
+/**
+ * Makes and holds the connections to one of a group of servers. The first goes to any of them, as its policy says, and
+ * the rest follow it side by side. It looks for another server only when none is left. It lives on the event loop.
+ */
 final class Keeper<S extends Session> {
-    /** Hears how each round of the group's servers ends. */
+    /** Hears how each round ends. */
     interface Listener<S> {
         void onConnected(S session);
 
+        /** No server of the group gave a connection. */
         void onFailed(Keeper<?> keeper, Failure failure);
+
+        /** The server gave no further connection, which is no caller's concern. */
+        void onFellShort();
     }
 
     private static final EventLoop LOOP = EventLoop.SHARED;
@@ -36,9 +41,8 @@ final class Keeper<S extends Session> {
     private final ClientPlan<S> plan;
     private final ClientPolicy policy;
     private final Listener<S> listener;
-    private @Nullable Round round;
-    private @Nullable S session;
-    private long bytesOfSetup;
+    private final List<Round> rounds = new ArrayList<>();
+    private @Nullable Stay<S> stay;
 
     Keeper(List<Target> targets, ClientPlan<S> plan, Listener<S> listener) {
         this.plan = plan;
@@ -46,56 +50,73 @@ final class Keeper<S extends Session> {
         this.listener = listener;
     }
 
-    @Nullable
-    S session() {
-        return session;
+    List<S> sessions() {
+        return stay == null ? List.of() : stay.sessions();
     }
 
-    /** Starts a round if one is needed and due. Returns the nanoseconds after which to ask again. */
+    /** Starts the rounds that are needed and due. Returns the nanoseconds after which to ask again. */
     long connectIfDue(boolean callerWaits) {
-        if (session != null) {
-            return Long.MAX_VALUE;
-        }
-        if (round == null) {
-            long pause = policy.nanosUntilAttempt(LOOP.now(), callerWaits);
-            if (pause > 0) {
-                return pause;
+        for (Round round : List.copyOf(rounds)) {
+            if (round.mayBeLost()) {
+                rounds.remove(round);
+                start(round.replace());
             }
-            raceTheRest(new Round(Round.FIRST_PATIENCE));
-        } else if (round.mayBeLost()) {
-            raceTheRest(round.replace());
+        }
+        int wanted = stay == null ? 1 : plan.connectionsPerServer();
+        int missing = wanted - sessions().size() - rounds.size();
+        long pause = missing > 0 ? policyInForce().nanosUntilAttempt(LOOP.now(), callerWaits) : Long.MAX_VALUE;
+        if (pause > 0) {
+            return rounds.isEmpty() ? pause : Math.min(pause, Round.FIRST_PATIENCE.toNanos());
+        }
+        for (int i = 0; i < missing; i++) {
+            start(new Round(Round.FIRST_PATIENCE));
         }
         return Round.FIRST_PATIENCE.toNanos();
     }
 
-    /** Gives the session up if it takes no more calls. */
-    void releaseIfSpent(Consumer<S> successor) {
-        S held = session;
-        if (held != null && !held.isOpen()) {
-            session = null;
-            policy.onEnding(endingOf(held.connection()), LOOP.now());
-            successor.accept(held);
+    /** Gives up the sessions that take no more calls. */
+    void releaseSpent(Consumer<S> successor) {
+        release(session -> !session.isOpen(), successor);
+    }
+
+    /** Ends the rounds that are under way, and gives every session up. */
+    void leave(Consumer<S> successor) {
+        abandonRounds();
+        release(session -> true, successor);
+    }
+
+    private void release(Predicate<S> spent, Consumer<S> successor) {
+        Stay<S> current = stay;
+        if (current != null) {
+            current.release(spent, successor);
+            if (current.sessions().isEmpty()) {
+                stay = null;
+                abandonRounds();
+                current.reportEndTo(policy);
+            }
         }
     }
 
-    /** Ends the round that is under way, and gives the session up. */
-    void stop(Consumer<S> successor) {
-        if (round != null) {
-            round.abandon();
-        }
-        if (session != null) {
-            successor.accept(session);
-            session = null;
-        }
+    private void abandonRounds() {
+        rounds.forEach(Round::abandon);
+        rounds.clear();
+    }
+
+    private ClientPolicy policyInForce() {
+        return stay == null ? policy : stay.policy();
+    }
+
+    private void start(Round round) {
+        rounds.add(round);
+        raceTheRest(round);
     }
 
     private void raceTheRest(Round current) {
-        round = current;
-        List<Target> rest = policy.targetsInOrder().stream()
+        List<Target> rest = policyInForce().targetsInOrder().stream()
                 .filter(target -> !current.failures.containsKey(target))
                 .toList();
         if (rest.isEmpty()) {
-            fail(current.failures);
+            fail(current);
             return;
         }
         var race = Race.start(rest, this::lookUp, plan.course());
@@ -110,14 +131,19 @@ final class Keeper<S extends Session> {
                                 result instanceof Race.Lost<SlicConnection> lost
                                         ? lost.failures().get(target)
                                         : broken));
-                        fail(current.failures);
+                        fail(current);
                     }
                 },
                 LOOP);
     }
 
     private CompletableFuture<List<SocketAddress>> lookUp(Target target) {
-        return target.lookUpInBackground().thenApplyAsync(found -> policy.addressesInOrder(target, found), LOOP);
+        return target.lookUpInBackground()
+                .thenApplyAsync(
+                        found -> stay == null
+                                ? policy.addressesInOrder(target, found)
+                                : policy.addressesOfSameServer(target, found),
+                        LOOP);
     }
 
     private void prepare(Round current, Race.Won<SlicConnection> won) {
@@ -126,16 +152,14 @@ final class Keeper<S extends Session> {
             Background.beginAbort(connection);
             return;
         }
-        policy.onConnected(won.target(), won.address(), LOOP.now());
+        policy.onConnected(won.target(), won.address());
         CompletableFuture<S> preparing = plan.preparation().start(connection);
         current.await(preparing, true);
         var unused = preparing.whenCompleteAsync(
                 (made, refusal) -> {
                     if (refusal == null && !current.isAbandoned()) {
-                        round = null;
-                        session = made;
-                        bytesOfSetup = connection.statistics().bytesReceived();
-                        listener.onConnected(made);
+                        rounds.remove(current);
+                        keep(made, won.target());
                         return;
                     }
                     Background.beginAbort(connection);
@@ -147,10 +171,26 @@ final class Keeper<S extends Session> {
                 LOOP);
     }
 
+    private void keep(S session, Target server) {
+        Stay<S> current = stay;
+        boolean first = current == null;
+        if (current == null) {
+            current = new Stay<>(new ClientPolicy(List.of(server), plan.backoff(), new Random()));
+            stay = current;
+        }
+        current.add(session);
+        listener.onConnected(session);
+        // The listener has ended the stay if the server turned this session away at once.
+        if (first && stay != null) {
+            connectIfDue(false);
+        }
+    }
+
     /** The failure that is told is one that needs putting right, if there is such. */
-    private void fail(Map<Target, Throwable> failures) {
-        round = null;
-        boolean hopeless = policy.onAllFailed(failures.values(), LOOP.now());
+    private void fail(Round round) {
+        rounds.remove(round);
+        Map<Target, Throwable> failures = round.failures;
+        boolean hopeless = policyInForce().onAllFailed(failures.values(), LOOP.now());
         Failure told = null;
         for (var each : failures.entrySet()) {
             var failure = new Failure(each.getKey(), each.getValue(), hopeless);
@@ -159,21 +199,10 @@ final class Keeper<S extends Session> {
                 told = failure;
             }
         }
-        listener.onFailed(this, requireNonNull(told));
-    }
-
-    private Ending endingOf(SlicConnection connection) {
-        if (connection.statistics().bytesReceived() > bytesOfSetup) {
-            return Ending.SERVED;
-        }
-        try {
-            // Opening tells at once why a connection is closing, whereas whenEnded waits for its transport.
-            if (!connection.isOpen()) {
-                connection.openStream(Duration.ZERO).abort();
-            }
-            return Ending.UNUSED;
-        } catch (IOException why) {
-            return why instanceof SlicException ended && ClientPolicy.isRefusal(ended) ? Ending.REFUSED : Ending.UNUSED;
+        if (stay == null) {
+            listener.onFailed(this, requireNonNull(told));
+        } else {
+            listener.onFellShort();
         }
     }
 }

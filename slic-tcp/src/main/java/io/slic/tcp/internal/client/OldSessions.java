@@ -25,19 +25,19 @@ final class OldSessions<S extends Session> {
     private final List<S> draining = new ArrayList<>();
     private final Deque<SlicConnection> ended = new ArrayDeque<>();
     private @Nullable IOException earliestLoss;
-    private int mostGroups = 1;
+    private int mostKept = 1;
 
     OldSessions(Runnable onEnd) {
         this.onEnd = onEnd;
     }
 
     /** The bounds never shrink, or a name that lost addresses would cut the streams that go to them. */
-    void allowFor(int groups) {
-        mostGroups = Math.max(mostGroups, groups);
+    void allowFor(int kept) {
+        mostKept = Math.max(mostKept, kept);
     }
 
     boolean leaveRoom() {
-        return ClientPolicy.mayConnect(unended.size(), mostGroups);
+        return ClientPolicy.mayConnect(unended.size(), mostKept);
     }
 
     void add(S session) {
@@ -46,7 +46,7 @@ final class OldSessions<S extends Session> {
         Background.whenEnded(session.connection(), () -> EventLoop.SHARED.execute(() -> onEnded(session)));
         session.retire(Deadline.never().left());
         draining.removeIf(each -> Background.openStreams(each.connection()) == 0);
-        for (int excess = ClientPolicy.drainingToClose(draining.size(), mostGroups); excess > 0; excess--) {
+        for (int excess = ClientPolicy.drainingToClose(draining.size(), mostKept); excess > 0; excess--) {
             Background.beginClose(draining.removeFirst().connection(), SlicConnection.CODE_ABORTED);
         }
     }

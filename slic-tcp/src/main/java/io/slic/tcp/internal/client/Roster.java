@@ -11,7 +11,7 @@ import java.util.Map;
 import java.util.Set;
 
 /**
- * The groups of servers that get one connection each: all of them together, or for a client that spreads its calls
+ * The groups of servers that get a {@link Keeper} each: all of them together, or for a client that spreads its calls
  * every address alone. It follows the addresses of a name as they change, and lives on the event loop.
  */
 final class Roster {

@@ -10,8 +10,9 @@ import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One try of all the servers of a group. When the heap runs out, any of its steps may be lost without a trace, and it
- * would never end. The JVM clears soft references before it throws {@link OutOfMemoryError}, so one of those tells.
+ * One try of the servers that may give a connection. When the heap runs out, any of its steps may be lost without a
+ * trace, and it would never end. The JVM clears soft references before it throws {@link OutOfMemoryError}, so one of
+ * those tells.
  */
 final class Round {
     static final Duration FIRST_PATIENCE = Duration.ofSeconds(1);

@@ -12,6 +12,7 @@ import java.io.IOException;
 import java.net.ConnectException;
 import java.net.SocketException;
 import java.net.SocketTimeoutException;
+import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
@@ -26,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  * Connecting runs on the event loop, so that no caller's timeout or interrupt spoils it for the others.
  */
 public final class SessionPool<S extends Session> implements SessionSource<S> {
-    /** A call compares no more sessions than this, so that its cost does not grow with the servers. */
+    /** A call compares no more sessions than this, so that its cost does not grow with the connections. */
     private static final int MOST_COMPARED = 8;
 
     /** How a wait ended. With neither part, the client has been closed. */
@@ -38,6 +39,7 @@ public final class SessionPool<S extends Session> implements SessionSource<S> {
     private final AtomicBoolean reviewAsked = new AtomicBoolean();
     private final AtomicInteger turn = new AtomicInteger();
     private volatile List<S> offered = List.of();
+    private volatile List<List<S>> offeredByServer = List.of();
     private volatile Deadline nextReview = Deadline.never();
     private volatile @Nullable Failure lastFailure;
     private volatile boolean closed;
@@ -59,22 +61,29 @@ public final class SessionPool<S extends Session> implements SessionSource<S> {
         return ready != null ? ready : await(Deadline.never(), false);
     }
 
-    int servers() {
-        return fleet.servers();
+    /**
+     * How many refusals end a call. Each server may give one. While a session is open each connection may, since a server
+     * can refuse some of a client's connections and serve the others.
+     */
+    int alternatives() {
+        return fleet.servers() * (offered.stream().anyMatch(Session::isOpen) ? plan.connectionsPerServer() : 1);
     }
 
     @Override
     public @Nullable S getAnother(List<S> tried, Deadline deadline) throws IOException {
         if (plan.spread()) {
-            List<S> others = offered.stream()
-                    .filter(session -> session.isOpen() && !tried.contains(session))
+            List<S> others = offeredByServer.stream()
+                    .filter(sessions -> Collections.disjoint(sessions, tried))
+                    .flatMap(List::stream)
+                    .filter(Session::isOpen)
                     .toList();
             return others.isEmpty() ? null : others.get(Math.floorMod(turn.getAndIncrement(), others.size()));
         }
         if (tried.size() >= plan.targets().size()) {
             return null;
         }
-        tried.getLast().retire(Deadline.never().left());
+        CompletableFuture.runAsync(() -> fleet.leaveServerOf(tried.getLast()), EventLoop.SHARED)
+                .join();
         S ready = pick();
         return ready != null ? ready : await(deadline, false);
     }
@@ -188,8 +197,9 @@ public final class SessionPool<S extends Session> implements SessionSource<S> {
         }
 
         @Override
-        public void offer(List<S> sessions, Deadline review) {
-            offered = sessions;
+        public void offer(List<List<S>> sessions, Deadline review) {
+            offeredByServer = sessions;
+            offered = sessions.stream().flatMap(List::stream).toList();
             nextReview = review;
         }
 

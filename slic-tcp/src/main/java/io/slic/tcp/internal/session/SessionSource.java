@@ -25,8 +25,8 @@ public interface SessionSource<S extends Session> extends Closeable {
     S getInOneRound() throws IOException;
 
     /**
-     * Gives a session to another server than those of the given ones, or null if there is none. A client that keeps
-     * one connection fails over, and blocks for that.
+     * Gives a session to another server than those of the given ones, or null if there is none. A client that uses
+     * one server at a time fails over, and blocks for that.
      */
     @Nullable
     S getAnother(List<S> tried, Deadline deadline) throws IOException;

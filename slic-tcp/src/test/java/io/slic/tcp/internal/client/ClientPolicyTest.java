@@ -45,10 +45,19 @@ class ClientPolicyTest {
     @Test
     void theServerAndTheAddressThatWereUsedLastComeLast() {
         List<SocketAddress> found = List.of(address("1"), address("2"), address("3"));
-        policy.onConnected(B, found.get(0), now);
+        policy.onConnected(B, found.get(0));
         assertThat(policy.targetsInOrder()).containsExactly(C, A, B);
         assertThat(policy.addressesInOrder(B, found)).containsExactly(found.get(1), found.get(2), found.get(0));
         assertThat(policy.addressesInOrder(A, found)).isEqualTo(found);
+    }
+
+    @Test
+    void furtherConnectionsGoToTheSameAddressWhileTheNameHasIt() {
+        List<SocketAddress> found = List.of(address("1"), address("2"), address("3"));
+        policy.onConnected(B, found.get(1));
+        assertThat(policy.addressesOfSameServer(B, found)).containsExactly(found.get(1));
+        List<SocketAddress> moved = List.of(address("4"), address("5"));
+        assertThat(policy.addressesOfSameServer(B, moved)).isEqualTo(moved);
     }
 
     @Test
@@ -141,7 +150,7 @@ class ClientPolicyTest {
     }
 
     @Test
-    void oldConnectionsAreBoundedForEachGroup() {
+    void oldConnectionsAreBoundedForEachThatIsKept() {
         assertThat(ClientPolicy.drainingToClose(16, 1)).isZero();
         assertThat(ClientPolicy.drainingToClose(17, 1)).isOne();
         assertThat(ClientPolicy.drainingToClose(17, 2)).isZero();
@@ -154,9 +163,9 @@ class ClientPolicyTest {
     }
 
     private void connectAndEnd(Ending ending, long millis) {
-        policy.onConnected(A, A.address(), now);
+        policy.onConnected(A, A.address());
         now += millis * MS;
-        policy.onEnding(ending, now);
+        policy.onEnding(ending, now - millis * MS, now);
     }
 
     private static SlicException closedWith(long code) throws IOException {
