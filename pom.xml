@@ -286,7 +286,7 @@
       </properties>
     </profile>
     <profile>
-      <!-- Adds the checks against release 0.1.0, which slic-project holds. -->
+      <!-- Adds the checks against earlier releases, which slic-project holds. -->
       <id>upgrade</id>
       <activation>
         <property>

@@ -10,7 +10,7 @@
   </parent>
 
   <artifactId>slic-project</artifactId>
-  <description>Tests of the whole project: its docs, its public API and the upgrade from 0.1.0.</description>
+  <description>Tests of the whole project: its docs, its public API and the upgrade from earlier releases.</description>
 
   <properties>
     <maven.install.skip>true</maven.install.skip>
@@ -61,7 +61,7 @@
 
   <profiles>
     <profile>
-      <!-- mvn verify -Dslic.previous="$(bin/build-release 0.1.0)" -->
+      <!-- mvn verify -Dslic.previous="$(bin/build-release all)" -->
       <id>upgrade</id>
       <activation>
         <property>
@@ -74,8 +74,46 @@
             <groupId>com.github.siom79.japicmp</groupId>
             <artifactId>japicmp-maven-plugin</artifactId>
             <version>0.27.0</version>
+            <configuration>
+              <newVersions>
+                <configurationFile>
+                  <path>${project.basedir}/../slic-core/target/slic-core-${project.version}.jar</path>
+                </configurationFile>
+                <configurationFile>
+                  <path>${project.basedir}/../slic-tcp/target/slic-tcp-${project.version}.jar</path>
+                </configurationFile>
+                <configurationFile>
+                  <path>${project.basedir}/../slic-testkit/target/slic-testkit-${project.version}.jar</path>
+                </configurationFile>
+                <configurationFile>
+                  <path>${project.basedir}/../slic-rpc/target/slic-rpc-${project.version}.jar</path>
+                </configurationFile>
+                <configurationFile>
+                  <path>${project.basedir}/../slic-grpc/target/slic-grpc-${project.version}.jar</path>
+                </configurationFile>
+                <configurationFile>
+                  <path>${project.basedir}/../slic-testkit-rpc/target/slic-testkit-rpc-${project.version}.jar</path>
+                </configurationFile>
+                <configurationFile>
+                  <path>${project.basedir}/../slic-testkit-grpc/target/slic-testkit-grpc-${project.version}.jar</path>
+                </configurationFile>
+              </newVersions>
+              <parameter>
+                <excludes>
+                  <exclude>*.internal</exclude>
+                </excludes>
+                <ignoreMissingClassesByRegularExpressions>
+                  <ignoreMissingClassesByRegularExpression>org\.junit\..*|io\.grpc\..*|io\.slic\..*internal\..*</ignoreMissingClassesByRegularExpression>
+                </ignoreMissingClassesByRegularExpressions>
+                <ignoreMissingOldVersion>false</ignoreMissingOldVersion>
+                <onlyModified>true</onlyModified>
+                <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
+                <breakBuildOnSourceIncompatibleModifications>true</breakBuildOnSourceIncompatibleModifications>
+              </parameter>
+            </configuration>
             <executions>
               <execution>
+                <id>0.1.0</id>
                 <phase>verify</phase>
                 <goals>
                   <goal>cmp</goal>
@@ -83,38 +121,47 @@
                 <configuration>
                   <oldVersions>
                     <configurationFile>
-                      <path>${slic.previous}/slic-core.jar</path>
+                      <path>${slic.previous}/0.1.0/slic-core.jar</path>
                     </configurationFile>
                     <configurationFile>
-                      <path>${slic.previous}/slic-tcp.jar</path>
+                      <path>${slic.previous}/0.1.0/slic-tcp.jar</path>
                     </configurationFile>
                     <configurationFile>
-                      <path>${slic.previous}/slic-testkit.jar</path>
+                      <path>${slic.previous}/0.1.0/slic-testkit.jar</path>
                     </configurationFile>
                   </oldVersions>
-                  <newVersions>
+                </configuration>
+              </execution>
+              <execution>
+                <id>0.2.0</id>
+                <phase>verify</phase>
+                <goals>
+                  <goal>cmp</goal>
+                </goals>
+                <configuration>
+                  <oldVersions>
                     <configurationFile>
-                      <path>${project.basedir}/../slic-core/target/slic-core-${project.version}.jar</path>
+                      <path>${slic.previous}/0.2.0/slic-core.jar</path>
                     </configurationFile>
                     <configurationFile>
-                      <path>${project.basedir}/../slic-tcp/target/slic-tcp-${project.version}.jar</path>
+                      <path>${slic.previous}/0.2.0/slic-tcp.jar</path>
                     </configurationFile>
                     <configurationFile>
-                      <path>${project.basedir}/../slic-testkit/target/slic-testkit-${project.version}.jar</path>
+                      <path>${slic.previous}/0.2.0/slic-testkit.jar</path>
                     </configurationFile>
-                  </newVersions>
-                  <parameter>
-                    <excludes>
-                      <exclude>*.internal</exclude>
-                    </excludes>
-                    <ignoreMissingClassesByRegularExpressions>
-                      <ignoreMissingClassesByRegularExpression>org\.junit\..*|io\.slic\..*internal\..*</ignoreMissingClassesByRegularExpression>
-                    </ignoreMissingClassesByRegularExpressions>
-                    <ignoreMissingOldVersion>false</ignoreMissingOldVersion>
-                    <onlyModified>true</onlyModified>
-                    <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
-                    <breakBuildOnSourceIncompatibleModifications>true</breakBuildOnSourceIncompatibleModifications>
-                  </parameter>
+                    <configurationFile>
+                      <path>${slic.previous}/0.2.0/slic-rpc.jar</path>
+                    </configurationFile>
+                    <configurationFile>
+                      <path>${slic.previous}/0.2.0/slic-grpc.jar</path>
+                    </configurationFile>
+                    <configurationFile>
+                      <path>${slic.previous}/0.2.0/slic-testkit-rpc.jar</path>
+                    </configurationFile>
+                    <configurationFile>
+                      <path>${slic.previous}/0.2.0/slic-testkit-grpc.jar</path>
+                    </configurationFile>
+                  </oldVersions>
                 </configuration>
               </execution>
             </executions>

@@ -24,6 +24,8 @@ import java.util.TreeSet;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
 import picocli.CommandLine;
 import picocli.CommandLine.Model.CommandSpec;
 
@@ -65,12 +67,13 @@ class PublicApiTest {
         }
     }
 
-    @Test
+    @ParameterizedTest
+    @MethodSource("io.slic.project.Release#all")
     @Tag("upgrade")
-    void everyCommandAndFlagOfThePreviousReleaseIsStillThere() throws IOException {
+    void everyCommandAndFlagOfAnEarlierReleaseIsStillThere(Release release) throws IOException {
         List<String> today = new ArrayList<>();
         listCommand(new CommandLine(Main.class).getCommandSpec(), today);
-        Set<String> previous = flags(Files.readAllLines(PreviousRelease.file("api.txt")));
+        Set<String> previous = flags(Files.readAllLines(release.file("api.txt")));
         assertThat(previous).contains("command slic tunnel -L VALUE", "command slic -v");
         assertThat(flags(today)).containsAll(previous);
     }

@@ -1,21 +1,22 @@
 package io.slic.project;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
+import static io.slic.project.Jvms.HOST;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.slic.project.Jvms.Running;
 import java.io.IOException;
+import java.lang.ProcessBuilder.Redirect;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.Callable;
 import java.util.concurrent.FutureTask;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Named;
 import org.junit.jupiter.api.Tag;
@@ -25,16 +26,15 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 
-/** The program of release 0.1.0 against today's, in both roles, in the clear and with keys that 0.1.0 made. */
+/** The program of each earlier release against today's, in both roles, in the clear and with keys that it made. */
 @Tag("upgrade")
 @Timeout(value = 90, threadMode = Timeout.ThreadMode.SEPARATE_THREAD) // reads of a pipe ignore an interrupt
 class UpgradeTest {
-    private static final String HOST = "127.0.0.1";
-    private static final String LISTENING = "listening on " + HOST + ":";
     /** Many windows long, so that flow control and the growth of windows take part. */
     private static final byte[] DATA = new byte[4 << 20];
 
-    private static final List<Process> started = new ArrayList<>();
+    @AutoClose
+    private static final Jvms jvms = new Jvms();
 
     @TempDir
     static Path folder;
@@ -43,45 +43,45 @@ class UpgradeTest {
     static void makeKeysAndData() throws Exception {
         new Random(1).nextBytes(DATA);
         Files.write(folder.resolve("data"), DATA);
-        start(PreviousRelease.file("slic.jar"), "keygen keys --host " + HOST).awaitSuccess();
+        for (Release release : Release.all()) {
+            start(release.file("slic.jar"), "keygen " + release.version() + " --host " + HOST).awaitSuccess();
+        }
     }
 
-    @AfterAll
-    static void endWhatAFailureLeft() {
-        started.forEach(process -> process.destroyForcibly().onExit().join());
-    }
-
+    /** The keys are named by their folder, or by an empty string for a pairing in the clear. */
     static Stream<Arguments> pairings() {
-        var previous = Named.of("0.1.0", PreviousRelease.file("slic.jar"));
         var today = Named.of("today's", Checkout.ROOT.resolve("slic-cli/target/slic.jar"));
-        return Stream.of(false, true)
-                .flatMap(tls -> Stream.of(Arguments.of(previous, today, tls), Arguments.of(today, previous, tls)));
+        return Release.all().stream().flatMap(release -> {
+            var earlier = Named.of(release.version(), release.file("slic.jar"));
+            return Stream.of(Named.of("none", ""), Named.of(release.version(), release.version()))
+                    .flatMap(keys -> Stream.of(Arguments.of(earlier, today, keys), Arguments.of(today, earlier, keys)));
+        });
     }
 
-    @ParameterizedTest(name = "{0} server, {1} client, TLS {2}")
+    @ParameterizedTest(name = "{0} server, {1} client, keys {2}")
     @MethodSource("pairings")
-    void catGetsItsInputBackFromEcho(Path serverJar, Path clientJar, boolean tls) throws Exception {
-        Running echo = start(serverJar, "echo" + (tls ? keys("server") : ""));
-        Running cat = start(clientJar, "cat " + HOST + ":" + echo.nextPort() + (tls ? keys("client") : ""));
-        byte[] reply = cat.process.getInputStream().readAllBytes();
+    void catGetsItsInputBackFromEcho(Path serverJar, Path clientJar, String keys) throws Exception {
+        Running echo = start(serverJar, "echo" + (keys.isEmpty() ? "" : tls(keys, "server")));
+        Running cat = start(clientJar, "cat " + HOST + ":" + echo.nextPort() + (keys.isEmpty() ? "" : tls(keys, "client")));
+        byte[] reply = cat.process().getInputStream().readAllBytes();
         cat.awaitSuccess();
         assertThat(reply).isEqualTo(DATA);
         echo.stop();
     }
 
-    @ParameterizedTest(name = "{0} server, {1} client, TLS {2}")
+    @ParameterizedTest(name = "{0} server, {1} client, keys {2}")
     @MethodSource("pairings")
-    void aTunnelForwardsBothWays(Path serverJar, Path clientJar, boolean tls) throws Exception {
+    void aTunnelForwardsBothWays(Path serverJar, Path clientJar, String keys) throws Exception {
         try (var backend = new ServerSocket(0, 0, InetAddress.getLoopbackAddress())) {
             String target = HOST + ":" + backend.getLocalPort();
             Running server = start(
                     serverJar,
                     "tunnel-server --listen " + HOST + ":0 --allow " + target + " --allow-listen 0"
-                            + (tls ? keys("server") : " --plaintext"));
+                            + (keys.isEmpty() ? " --plaintext" : tls(keys, "server")));
             Running client = start(
                     clientJar,
                     "tunnel " + HOST + ":" + server.nextPort() + " -L 0:" + target + " -R 0:" + target
-                            + (tls ? keys("client") : " --plaintext"));
+                            + (keys.isEmpty() ? " --plaintext" : tls(keys, "client")));
             int local = client.nextPort();
             int remote = client.nextPort();
             converse(local, backend);
@@ -116,37 +116,13 @@ class UpgradeTest {
         return task;
     }
 
-    private static String keys(String role) {
-        return " --cert keys/" + role + ".pem --key keys/" + role + ".key --ca keys/ca.pem";
+    private static String tls(String keys, String role) {
+        return " --cert %1$s/%2$s.pem --key %1$s/%2$s.key --ca %1$s/ca.pem".formatted(keys, role);
     }
 
     /** Its standard input is the data. */
     private static Running start(Path jar, String arguments) throws IOException {
-        Path log = Files.createTempFile(folder, "log", "");
-        var builder = new ProcessBuilder(Checkout.JAVA, "-XX:TieredStopAtLevel=1", "-jar", jar.toString());
-        builder.command().addAll(List.of(arguments.split(" ")));
-        builder.directory(folder.toFile())
-                .redirectInput(folder.resolve("data").toFile())
-                .redirectError(log.toFile());
-        started.add(builder.start());
-        return new Running(started.getLast(), log);
-    }
-
-    private record Running(Process process, Path log) {
-        int nextPort() throws IOException {
-            String line = process.inputReader(UTF_8).readLine();
-            assertThat(line).as(Files.readString(log)).startsWith(LISTENING);
-            return Integer.parseInt(line.substring(LISTENING.length()));
-        }
-
-        /** SIGTERM, which closes the connection in good order. */
-        void stop() throws IOException, InterruptedException {
-            process.toHandle().destroy();
-            awaitSuccess();
-        }
-
-        void awaitSuccess() throws IOException, InterruptedException {
-            assertThat(process.waitFor()).as(Files.readString(log)).isZero();
-        }
+        Redirect data = Redirect.from(folder.resolve("data").toFile());
+        return jvms.start(folder, data, List.of("-jar", jar.toString()), arguments);
     }
 }
