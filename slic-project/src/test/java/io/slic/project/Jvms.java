@@ -19,7 +19,7 @@ final class Jvms implements AutoCloseable {
 
     Running start(Path folder, Redirect input, List<String> launch, String arguments) throws IOException {
         Path log = Files.createTempFile(folder, "log", "");
-        var builder = new ProcessBuilder(Checkout.JAVA, "-XX:TieredStopAtLevel=1");
+        var builder = new ProcessBuilder(Checkout.JAVA);
         builder.command().addAll(launch);
         builder.command().addAll(List.of(arguments.split(" ")));
         builder.directory(folder.toFile()).redirectInput(input).redirectError(log.toFile());

@@ -45,8 +45,8 @@ final class RpcCalls {
     private record Order(int id, int requestSize, int replySize) {
         static Order of(String request) {
             String[] numbers = request.substring(0, request.indexOf('\n')).split(" ", -1);
-            var order = new Order(
-                    Integer.parseInt(numbers[0]), Integer.parseInt(numbers[1]), Integer.parseInt(numbers[2]));
+            var order =
+                    new Order(Integer.parseInt(numbers[0]), Integer.parseInt(numbers[1]), Integer.parseInt(numbers[2]));
             order.check(request, order.request());
             return order;
         }
@@ -61,8 +61,8 @@ final class RpcCalls {
 
         void check(String actual, String expected) {
             if (!actual.equals(expected)) {
-                throw new IllegalStateException(this + " got " + actual.length() + " bytes that are not the right "
-                        + expected.length());
+                throw new IllegalStateException(
+                        this + " got " + actual.length() + " bytes that are not the right " + expected.length());
             }
         }
     }
@@ -76,8 +76,11 @@ final class RpcCalls {
     static Handler handler() {
         Handler grpc = GrpcHandler.of(new Service()).withMaxInboundMessageSize(LIMIT);
         Handler rpc = new Router()
-                .route(PATH, "order", request -> Response.of(
-                        Payload.of(Order.of(text(request.payload())).reply())))
+                .route(
+                        PATH,
+                        "order",
+                        request -> Response.of(
+                                Payload.of(Order.of(text(request.payload())).reply())))
                 .route(PATH, "echo", request -> Response.of(request.payload()))
                 .route(PATH, "ignore", request -> Response.empty())
                 .route(PATH, "callBack", request -> {

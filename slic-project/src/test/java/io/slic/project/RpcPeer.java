@@ -12,6 +12,7 @@ import io.slic.tcp.SlicClient;
 import io.slic.tcp.SlicServer;
 import io.slic.tcp.SlicTls;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.util.List;
@@ -41,7 +42,7 @@ final class RpcPeer {
     }
 
     private static void serve(String keys) throws IOException {
-        var transport = SlicServer.builder().bind(new InetSocketAddress(Jvms.HOST, 0));
+        var transport = SlicServer.builder().bind(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0));
         if (!keys.isEmpty()) {
             transport.tls(SlicTls.builder()
                     .certificate(Path.of(keys, "rsa.pem"))
@@ -55,7 +56,7 @@ final class RpcPeer {
     }
 
     private static void call(int port, String keys) throws Exception {
-        var transport = SlicClient.builder().addAddress(new InetSocketAddress(Jvms.HOST, port));
+        var transport = SlicClient.builder().addAddress(new InetSocketAddress(InetAddress.getLoopbackAddress(), port));
         if (!keys.isEmpty()) {
             SlicTls trust =
                     SlicTls.builder().authorities(Path.of(keys, "root.pem")).build();

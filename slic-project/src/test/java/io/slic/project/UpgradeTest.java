@@ -44,7 +44,8 @@ class UpgradeTest {
         new Random(1).nextBytes(DATA);
         Files.write(folder.resolve("data"), DATA);
         for (Release release : Release.all()) {
-            start(release.file("slic.jar"), "keygen " + release.version() + " --host " + HOST).awaitSuccess();
+            start(release.file("slic.jar"), "keygen " + release.version() + " --host " + HOST)
+                    .awaitSuccess();
         }
     }
 
@@ -62,7 +63,8 @@ class UpgradeTest {
     @MethodSource("pairings")
     void catGetsItsInputBackFromEcho(Path serverJar, Path clientJar, String keys) throws Exception {
         Running echo = start(serverJar, "echo" + (keys.isEmpty() ? "" : tls(keys, "server")));
-        Running cat = start(clientJar, "cat " + HOST + ":" + echo.nextPort() + (keys.isEmpty() ? "" : tls(keys, "client")));
+        Running cat =
+                start(clientJar, "cat " + HOST + ":" + echo.nextPort() + (keys.isEmpty() ? "" : tls(keys, "client")));
         byte[] reply = cat.process().getInputStream().readAllBytes();
         cat.awaitSuccess();
         assertThat(reply).isEqualTo(DATA);
@@ -123,6 +125,6 @@ class UpgradeTest {
     /** Its standard input is the data. */
     private static Running start(Path jar, String arguments) throws IOException {
         Redirect data = Redirect.from(folder.resolve("data").toFile());
-        return jvms.start(folder, data, List.of("-jar", jar.toString()), arguments);
+        return jvms.start(folder, data, List.of("-XX:TieredStopAtLevel=1", "-jar", jar.toString()), arguments);
     }
 }

@@ -244,7 +244,8 @@ class ClientServerTest {
 
         for (int calls = 1; calls <= (spread ? 16 : 1); calls++) {
             unavailableAt.set(null);
-            assertThat(client.call(Request.of("/test", "picky")).payload().text()).isEqualTo("served");
+            assertThat(client.call(Request.of("/test", "picky")).payload().text())
+                    .isEqualTo("served");
             assertThat(runs).hasValue(calls);
         }
     }

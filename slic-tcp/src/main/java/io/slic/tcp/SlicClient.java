@@ -295,8 +295,8 @@ public final class SlicClient implements Closeable {
                     .map(target -> target.proxy() == null ? Target.of(target.address(), proxy) : target)
                     .distinct()
                     .toList();
-            return new SessionPool<>(
-                    new ClientPlan<>(routed, spread, connectionsPerServer, backoff, SlicTcp.course(tls, options), preparation));
+            return new SessionPool<>(new ClientPlan<>(
+                    routed, spread, connectionsPerServer, backoff, SlicTcp.course(tls, options), preparation));
         }
     }
 }

@@ -150,7 +150,10 @@ class SeveralConnectionsTest {
             }
             streams.forEach(SlicStream::abort);
             awaitInUse(client, COUNT);
-            assertThat(made).hasSize(COUNT + 1).map(SlicConnection::remoteAddress).containsOnly(lost.remoteAddress());
+            assertThat(made)
+                    .hasSize(COUNT + 1)
+                    .map(SlicConnection::remoteAddress)
+                    .containsOnly(lost.remoteAddress());
         }
     }
 
