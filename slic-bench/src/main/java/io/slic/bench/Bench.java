@@ -9,6 +9,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.Callable;
+import java.util.stream.Stream;
 import org.openjdk.jmh.runner.Runner;
 import org.openjdk.jmh.runner.RunnerException;
 import org.openjdk.jmh.runner.options.CommandLineOptionException;
@@ -38,9 +39,9 @@ import picocli.CommandLine.Parameters;
                 + "  JAVA_OPTS=-XX:StartFlightRecording=filename={run}.jfr")
 final class Bench implements Callable<Integer> {
     private static final Path CSV = Processes.root().resolve("slic-bench/target/results.csv");
-    private static final String COLUMNS = "%-26s %-10s %10s %10s %10s  %s%n";
+    private static final String COLUMNS = "%-26s %-12s %10s %10s %10s  %s%n";
 
-    @Parameters(paramLabel = "WORKLOAD", description = "Any of ${COMPLETION-CANDIDATES}. Default: all.")
+    @Parameters(paramLabel = "WORKLOAD", description = "Any of ${COMPLETION-CANDIDATES}. Default: those with a target.")
     List<Workload> workloads = new ArrayList<>();
 
     @Option(
@@ -48,13 +49,14 @@ final class Bench implements Callable<Integer> {
             split = ",",
             paramLabel = "NAME",
             description =
-                    "Any of slic, slic-rpc (SlicServer and SlicClient), slic-0.1.0, socket, netty, netty-busy, grpc, "
-                            + "ssh. Default: a set that covers the targets.")
+                    "Any of slic, slic-rpc (SlicServer and SlicClient), " + Release.CONTENDER + ", socket, netty, "
+                            + "netty-busy, grpc (on its event loop), grpc-virtual, ssh. "
+                            + "Default: those that a workload's targets compare.")
     List<String> contenders = new ArrayList<>();
 
     @Option(
             names = {"-a", "--all"},
-            description = "Every contender that a workload has. Takes twice as long.")
+            description = "Every peer, and every workload if none is named. Takes over an hour.")
     boolean all;
 
     @Option(
@@ -71,14 +73,20 @@ final class Bench implements Callable<Integer> {
     @Option(
             names = {"-w", "--warmup"},
             paramLabel = "SECONDS",
-            description = "Default: until the JIT compilers are nearly idle, 16 at most.")
+            description = "A fixed time to warm up. Default: until the JIT compilers are nearly idle.")
     double warmUp;
+
+    @Option(
+            names = {"-m", "--max-warmup"},
+            paramLabel = "SECONDS",
+            description = "The longest time to warm up, unless it is fixed. Default: 45.")
+    double longestWarmUp = 45;
 
     @Option(
             names = {"-t", "--time"},
             paramLabel = "SECONDS",
-            description = "Time to measure in each run. Default: 2.")
-    double time = 2;
+            description = "Time to measure in each run. Default: 1.")
+    double time = 1;
 
     @Option(
             names = {"-h", "--help"},
@@ -117,32 +125,43 @@ final class Bench implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException, InterruptedException {
-        if (rounds < 1 || !(time > 0) || !(warmUp >= 0)) {
-            throw new IllegalArgumentException("--rounds and --time must be above 0, and --warmup not below 0");
+        if (rounds < 1 || !(time > 0) || !(warmUp >= 0) || !(longestWarmUp >= 0)) {
+            throw new IllegalArgumentException(
+                    "--rounds and --time must be above 0, and --warmup and --max-warmup not below 0");
         }
-        List<Workload> chosen = workloads.isEmpty() ? List.of(Workload.values()) : workloads;
+        List<Workload> chosen = workloads.isEmpty()
+                ? Stream.of(Workload.values())
+                        .filter(workload -> all || !Target.of(workload).isEmpty())
+                        .toList()
+                : workloads;
         for (String contender : contenders) {
             if (chosen.stream().noneMatch(workload -> workload.contenders().contains(contender))) {
                 throw new IllegalArgumentException("no chosen workload has a contender called " + contender);
             }
         }
         Results results = Results.read(CSV);
-        var failures = new ArrayList<String>();
+        var contest = new Contest(seconds(warmUp), seconds(longestWarmUp), seconds(time), fresh);
         for (Workload workload : chosen) {
             List<String> names = contendersOf(workload);
-            var contest = new Contest(workload, seconds(warmUp), seconds(time), fresh);
-            results = results.replace(workload, names, contest.run(names, rounds));
-            failures.addAll(contest.failures());
+            results = results.replace(workload, names, contest.run(workload, names, rounds));
             results.write(CSV);
         }
+        contest.end();
         report(results, chosen);
-        failures.forEach(failure -> System.err.println("bench: " + failure));
-        return failures.isEmpty() ? 0 : 1;
+        contest.failures().forEach(failure -> System.err.println("bench: " + failure));
+        return contest.failures().isEmpty() ? 0 : 1;
     }
 
     private List<String> contendersOf(Workload workload) {
-        var names = new ArrayList<>(all || !contenders.isEmpty() ? workload.contenders() : workload.usualContenders());
-        names.removeIf(name -> !contenders.isEmpty() && !contenders.contains(name));
+        var names = new ArrayList<>(workload.contenders());
+        List<String> compared = Target.contenders(workload);
+        if (!contenders.isEmpty()) {
+            names.retainAll(contenders);
+        } else if (!all && !compared.isEmpty()) {
+            names.retainAll(compared);
+        } else if (!compared.contains(Release.CONTENDER)) {
+            names.remove(Release.CONTENDER);
+        }
         Optional<String> obstacle = Tunnels.sshObstacle();
         if (obstacle.isPresent() && names.remove("ssh")) {
             System.err.println("bench: skipping ssh on " + workload + ": " + obstacle.get());
@@ -169,12 +188,8 @@ final class Bench implements Callable<Integer> {
             }
         }
         System.out.println();
-        for (Target target : Target.ALL) {
-            if (Workload.giving(target.subject().figure())
-                    .filter(shown::contains)
-                    .isPresent()) {
-                target.judge(results).ifPresent(System.out::println);
-            }
+        for (Workload workload : shown) {
+            Target.of(workload).forEach(target -> target.judge(results).ifPresent(System.out::println));
         }
     }
 

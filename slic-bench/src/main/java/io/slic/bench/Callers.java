@@ -5,8 +5,8 @@ import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import org.HdrHistogram.Recorder;
 
-/** Callers that run at the same time, and the nanoseconds that their timed calls took. */
-record Callers(List<Caller> all, Recorder latencies) {
+/** Callers that run at the same time, each of which waits for a reply before it calls again. */
+record Callers(List<Caller> all, Recorder latencies) implements Traffic {
     static Callers start(Consumer<Caller> client, int count, Caller.Plan plan) {
         return start(List.of(client), count, plan);
     }
@@ -28,11 +28,13 @@ record Callers(List<Caller> all, Recorder latencies) {
         start(client, count, Caller.Plan.counted(kind, callsEach)).all.forEach(Caller::await);
     }
 
-    long calls() {
+    @Override
+    public long calls() {
         return all.stream().mapToLong(Caller::calls).sum();
     }
 
-    void stop() {
+    @Override
+    public void stop() {
         all.forEach(Caller::stop);
         all.forEach(Caller::await);
     }

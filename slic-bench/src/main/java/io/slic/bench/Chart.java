@@ -10,22 +10,30 @@ final class Chart {
     private static final int MARGIN = 20;
     private static final int TOP = 72;
     private static final int PANEL_WIDTH = 300;
-    private static final int LABEL_WIDTH = 72;
+    private static final int LABEL_WIDTH = 78;
     private static final int BAR_WIDTH = 128;
     private static final int LINE = 19;
     private static final String INK = "#1f2328";
     private static final String FAINT = "#59636e";
 
-    private static final Pattern DETAIL =
-            Pattern.compile(".*-(allocation|p50|fairness)|(calls|connections|grpc).*-p99|idle-(cpu|threads.*)");
+    private static final Pattern DETAIL = Pattern.compile(String.join(
+            "|",
+            ".*-(allocation|p50|fairness)",
+            "idle-(cpu|threads.*)",
+            "(calls|connections|grpc)(?!-poisson|-mix|.*-contended).*-p99",
+            "grpc(?!-poisson).*-cpu|.*-contended-cpu",
+            "grpc-poisson-\\d+|calls-paced"));
 
     private final StringBuilder svg = new StringBuilder();
 
     private Chart() {}
 
-    /** Leaves out figures with nothing to compare, and the details that would crowd out the rest. */
+    /** Leaves out the last release, figures with nothing to compare, and the details that would crowd out the rest. */
     static String draw(Results results) {
         List<List<Row>> panels = results.byFigure().values().stream()
+                .map(rows -> rows.stream()
+                        .filter(row -> !row.contender().equals(Release.CONTENDER))
+                        .toList())
                 .filter(rows -> rows.size() > 1
                         && !DETAIL.matcher(rows.getFirst().figure()).matches())
                 .toList();
@@ -66,8 +74,7 @@ final class Chart {
         double best = cost ? medians.getMin() : medians.getMax();
         int y = top + 34;
         for (Row row : rows) {
-            boolean ours =
-                    row.contender().startsWith("slic") && !row.contender().equals(Release.CONTENDER);
+            boolean ours = row.contender().startsWith("slic");
             double length = length(row.median(), best, cost);
             double one = length(row.min(), best, cost);
             double other = length(row.max(), best, cost);

@@ -9,7 +9,8 @@ interface Contender {
     InetSocketAddress ANY_PORT = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
     int BACKLOG = 1024;
     /** In the order of the results. */
-    List<String> NAMES = List.of("slic", "slic-rpc", Release.CONTENDER, "socket", "netty", "netty-busy", "grpc", "ssh");
+    List<String> NAMES = List.of(
+            "slic", "slic-rpc", Release.CONTENDER, "socket", "netty", "netty-busy", "grpc", "grpc-virtual", "ssh");
 
     static Contender named(String name, Setup setup) {
         return switch (name) {
@@ -18,7 +19,7 @@ interface Contender {
             case "socket" -> new SocketContender(setup);
             case "netty" -> new NettyContender(setup, false);
             case "netty-busy" -> new NettyContender(setup, true);
-            case "grpc" -> new GrpcContender(setup);
+            case "grpc" -> new GrpcContender(setup, false);
             default -> throw new IllegalArgumentException("no contender is called " + name);
         };
     }

@@ -7,15 +7,17 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
-/** The contenders of one workload, taking turns so that a change in the machine's mood falls on all of them. */
+/** Contenders that take turns at each workload, so that a change in the machine's mood falls on all of them. */
 final class Contest {
-    private final Workload workload;
     private final Duration warmUp;
+    private final Duration longestWarmUp;
     private final Duration time;
     private final boolean fresh;
     private final Map<String, Trial> trials = new HashMap<>();
     private final List<String> failures = new ArrayList<>();
+    private @Nullable Workload previous;
 
     /**
      * Prepares a contest.
@@ -23,34 +25,38 @@ final class Contest {
      * @param warmUp a fixed time, or zero to leave it to each trial
      * @param fresh whether each run has new JVMs
      */
-    Contest(Workload workload, Duration warmUp, Duration time, boolean fresh) {
-        this.workload = workload;
+    Contest(Duration warmUp, Duration longestWarmUp, Duration time, boolean fresh) {
         this.warmUp = warmUp;
+        this.longestWarmUp = longestWarmUp;
         this.time = time;
-        this.fresh = fresh || workload.needsFreshJvms();
+        this.fresh = fresh;
     }
 
-    /** Returns a row for each figure and contender. A contender that fails in any round gets none. */
-    List<Row> run(List<String> contenders, int rounds) throws IOException, InterruptedException {
+    /**
+     * Returns a row for each figure and contender. A contender that fails in any round gets none. The JVMs stay for the
+     * next workload, until {@link #end()}.
+     */
+    List<Row> run(Workload workload, List<String> contenders, int rounds) throws IOException, InterruptedException {
+        if (previous != null && !workload.sharesJvmsWith(previous)) {
+            end();
+        }
+        previous = workload;
         var running = new ArrayList<>(contenders);
         var rows = new ArrayList<Row>();
         for (int round = 1; round <= rounds; round++) {
             for (String contender : List.copyOf(running)) {
                 try {
-                    List<Row> figures = trialOf(contender).run(time);
+                    List<Row> figures = warmTrial(workload, contender, round).run(workload, time);
                     rows.addAll(figures);
-                    log(contender, round + "/" + rounds + "  " + describe(figures));
+                    log(workload, contender, round + "/" + rounds + "  " + describe(workload, figures));
                 } catch (IOException e) {
                     failures.add(contender + " failed on " + workload + ": " + e.getMessage());
                     running.remove(contender);
                 }
-                if (fresh || !running.contains(contender)) {
+                if (fresh || workload.needsFreshJvms() || !running.contains(contender)) {
                     end(contender);
                 }
             }
-        }
-        for (String contender : running) {
-            end(contender);
         }
         return rows.stream()
                 .filter(row -> running.contains(row.contender()))
@@ -65,13 +71,23 @@ final class Contest {
         return failures;
     }
 
-    private Trial trialOf(String contender) throws IOException, InterruptedException {
+    /** Ends the JVMs that are left. */
+    void end() throws IOException, InterruptedException {
+        for (String contender : List.copyOf(trials.keySet())) {
+            end(contender);
+        }
+    }
+
+    private Trial warmTrial(Workload workload, String contender, int round) throws IOException, InterruptedException {
         Trial trial = trials.get(contender);
+        if (trial != null && round > 1) {
+            return trial;
+        }
         if (trial == null) {
             trial = Trial.start(workload, contender);
             trials.put(contender, trial);
-            log(contender, trial.warmUp(warmUp));
         }
+        log(workload, contender, trial.warmUp(workload, warmUp, longestWarmUp));
         return trial;
     }
 
@@ -82,7 +98,7 @@ final class Contest {
         }
     }
 
-    private String describe(List<Row> figures) {
+    private static String describe(Workload workload, List<Row> figures) {
         return figures.stream()
                 .map(row -> {
                     String suffix = row.figure().replaceFirst(workload + "-?", "");
@@ -91,7 +107,7 @@ final class Contest {
                 .collect(Collectors.joining("; "));
     }
 
-    private void log(String contender, String text) {
-        System.err.printf("%s %-10s %s%n", workload, contender, text);
+    private static void log(Workload workload, String contender, String text) {
+        System.err.printf("%s %-12s %s%n", workload, contender, text);
     }
 }

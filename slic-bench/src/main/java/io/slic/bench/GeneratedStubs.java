@@ -1,39 +1,49 @@
 package io.slic.bench;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-
+import com.google.common.util.concurrent.Futures;
 import io.grpc.Channel;
-import io.grpc.stub.StreamObserver;
-import io.grpc.testing.protobuf.SimpleRequest;
-import io.grpc.testing.protobuf.SimpleResponse;
+import io.grpc.stub.AbstractStub;
 import io.grpc.testing.protobuf.SimpleServiceGrpc;
+import io.grpc.testing.protobuf.SimpleServiceGrpc.SimpleServiceBlockingStub;
+import io.grpc.testing.protobuf.SimpleServiceGrpc.SimpleServiceFutureStub;
 import io.slic.grpc.GrpcChannel;
 import io.slic.grpc.GrpcHandler;
 import io.slic.rpc.RpcClient;
 import io.slic.rpc.RpcServer;
+import io.slic.tcp.SlicClient;
 import io.slic.tcp.SlicServer;
+import io.slic.tcp.SlicTls;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
 
-/** The same generated blocking stub and service, on Slic or on grpc-netty as {@link GrpcContender} tunes it. */
+/** The same generated stubs and service, on Slic or on grpc-netty, each with its defaults. */
 abstract class GeneratedStubs implements Contender {
-    static Contender over(String name) {
-        return name.equals("grpc") ? new OverNetty() : new OverSlic();
+    private final Script script;
+
+    private GeneratedStubs(Script script) {
+        this.script = script;
     }
 
+    static Contender over(String name, Setup setup, Script script) {
+        return name.startsWith("grpc")
+                ? new OverNetty(new GrpcContender(setup, name.equals("grpc-virtual")), script)
+                : new OverSlic(setup, script);
+    }
+
+    /** Returns once the handshake is over. */
     abstract Channel channelTo(InetSocketAddress server) throws Exception;
 
     @Override
     public Client connect(InetSocketAddress server) throws Exception {
-        var stub = SimpleServiceGrpc.newBlockingStub(channelTo(server));
+        Channel channel = channelTo(server);
+        SimpleServiceBlockingStub blocking = SimpleServiceGrpc.newBlockingStub(channel);
+        SimpleServiceFutureStub futures = SimpleServiceGrpc.newFutureStub(channel);
         return new Client() {
             @Override
             public void startCalls(Caller caller) {
-                Tasks.start(() -> caller.run(bytes -> stub.unaryRpc(SimpleRequest.newBuilder()
-                                .setRequestMessage(new String(bytes, ISO_8859_1))
-                                .build())
-                        .getResponseMessage()
-                        .getBytes(ISO_8859_1)));
+                Tasks.start(script.futures() ? () -> callAgain(futures, caller) : () -> callAll(blocking, caller));
             }
 
             @Override
@@ -43,42 +53,77 @@ abstract class GeneratedStubs implements Contender {
         };
     }
 
-    private static final class Echo extends SimpleServiceGrpc.SimpleServiceImplBase {
-        @Override
-        public void unaryRpc(SimpleRequest request, StreamObserver<SimpleResponse> responses) {
-            responses.onNext(SimpleResponse.newBuilder()
-                    .setResponseMessage(request.getRequestMessage())
-                    .build());
-            responses.onCompleted();
+    private void callAll(SimpleServiceBlockingStub stub, Caller caller) {
+        while (caller.advance()) {
+            Exchange exchange = script.next(caller);
+            exchange.replied(forOneCall(stub).unaryRpc(exchange.request()), caller);
         }
     }
 
+    /** The thread that completes a call starts the next. */
+    private void callAgain(SimpleServiceFutureStub stub, Caller caller) {
+        if (caller.advance()) {
+            Exchange exchange = script.next(caller);
+            var reply = forOneCall(stub).unaryRpc(exchange.request());
+            reply.addListener(
+                    () -> {
+                        try {
+                            exchange.replied(Futures.getDone(reply), caller);
+                            callAgain(stub, caller);
+                        } catch (ExecutionException | RuntimeException | Error e) {
+                            Tasks.fail(e);
+                        }
+                    },
+                    Runnable::run);
+        }
+    }
+
+    private <S extends AbstractStub<S>> S forOneCall(S stub) {
+        return script.deadlines() ? stub.withDeadlineAfter(30, TimeUnit.SECONDS) : stub;
+    }
+
     private static final class OverSlic extends GeneratedStubs {
+        private final Setup setup;
+
+        OverSlic(Setup setup, Script script) {
+            super(script);
+            this.setup = setup;
+        }
+
         @Override
         public InetSocketAddress listen() throws IOException {
-            var server = RpcServer.start(SlicServer.builder().bind(ANY_PORT), GrpcHandler.of(new Echo()));
+            SlicServer.Builder builder = SlicServer.builder().bind(ANY_PORT);
+            var server = RpcServer.start(
+                    setup.tls() ? builder.tls(SlicTls.of(Tls.context())) : builder,
+                    GrpcHandler.of(new Exchange.Service()));
             Held.keep(server);
             return (InetSocketAddress) server.address();
         }
 
         @Override
         Channel channelTo(InetSocketAddress server) throws IOException {
-            var client = RpcClient.of(server);
+            SlicClient.Builder builder = SlicClient.builder().addAddress(server);
+            var client = RpcClient.of(setup.tls() ? builder.tls(SlicTls.of(Tls.context())) : builder);
             Held.keep(client.connection());
             return GrpcChannel.of(client);
         }
     }
 
     private static final class OverNetty extends GeneratedStubs {
-        private final GrpcContender netty = new GrpcContender(Setup.PLAIN);
+        private final GrpcContender netty;
 
-        @Override
-        public InetSocketAddress listen() throws IOException {
-            return netty.listen(new Echo().bindService());
+        OverNetty(GrpcContender netty, Script script) {
+            super(script);
+            this.netty = netty;
         }
 
         @Override
-        Channel channelTo(InetSocketAddress server) throws InterruptedException {
+        public InetSocketAddress listen() throws IOException {
+            return netty.listen(new Exchange.Service().bindService());
+        }
+
+        @Override
+        Channel channelTo(InetSocketAddress server) throws IOException, InterruptedException {
             return netty.channelTo(server);
         }
     }

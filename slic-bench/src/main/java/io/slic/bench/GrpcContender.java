@@ -1,10 +1,12 @@
 package io.slic.bench;
 
+import com.google.common.util.concurrent.MoreExecutors;
 import io.grpc.CallOptions;
 import io.grpc.ConnectivityState;
 import io.grpc.ManagedChannel;
 import io.grpc.ServerServiceDefinition;
 import io.grpc.StatusException;
+import io.grpc.netty.shaded.io.grpc.netty.GrpcSslContexts;
 import io.grpc.netty.shaded.io.grpc.netty.NettyChannelBuilder;
 import io.grpc.netty.shaded.io.grpc.netty.NettyServerBuilder;
 import io.grpc.netty.shaded.io.netty.channel.ChannelOption;
@@ -12,33 +14,35 @@ import io.grpc.netty.shaded.io.netty.channel.EventLoopGroup;
 import io.grpc.netty.shaded.io.netty.channel.epoll.EpollEventLoopGroup;
 import io.grpc.netty.shaded.io.netty.channel.epoll.EpollServerSocketChannel;
 import io.grpc.netty.shaded.io.netty.channel.epoll.EpollSocketChannel;
-import io.grpc.netty.shaded.io.netty.handler.ssl.ApplicationProtocolConfig;
-import io.grpc.netty.shaded.io.netty.handler.ssl.ClientAuth;
-import io.grpc.netty.shaded.io.netty.handler.ssl.IdentityCipherSuiteFilter;
-import io.grpc.netty.shaded.io.netty.handler.ssl.JdkSslContext;
+import io.grpc.netty.shaded.io.netty.handler.ssl.OpenSsl;
 import io.grpc.netty.shaded.io.netty.handler.ssl.SslContext;
+import io.grpc.netty.shaded.io.netty.handler.ssl.SslContextBuilder;
+import io.grpc.netty.shaded.io.netty.handler.ssl.SslProvider;
 import io.grpc.stub.BlockingClientCall;
 import io.grpc.stub.ClientCalls;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
-import java.util.List;
+import java.security.GeneralSecurityException;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Executor;
+import java.util.concurrent.Executors;
 
 /**
- * gRPC with blocking stubs on virtual threads: one channel, epoll with one event loop for each side, handlers on the
- * event loop, no retries, and a large first window that its own tuning may still change.
+ * grpc-netty-shaded as its users run it: one channel, default windows and limits, and its own BoringSSL. Epoll and
+ * BoringSSL are asked for by name, so that a run fails where gRPC would fall back to something slower.
  */
 final class GrpcContender implements Contender {
     private final Setup setup;
-    private final int window;
+    private final Executor executor;
     private final EventLoopGroup serverLoop = newLoop();
     private final EventLoopGroup clientLoop = newLoop();
 
-    GrpcContender(Setup setup) {
+    /** Handlers and listeners run on virtual threads, or else on the event loop. */
+    GrpcContender(Setup setup, boolean virtual) {
         this.setup = setup;
-        // On a slow link the default does better, since a large window only queues.
-        window = setup.shaped() ? NettyChannelBuilder.DEFAULT_FLOW_CONTROL_WINDOW : 8 << 20;
+        // gRPC knows this direct executor, and treats it as it does a call of directExecutor().
+        executor = virtual ? Executors.newVirtualThreadPerTaskExecutor() : MoreExecutors.directExecutor();
     }
 
     @SuppressWarnings("deprecation") // works whichever Netty gRPC has shaded
@@ -56,8 +60,7 @@ final class GrpcContender implements Contender {
                 .channelType(EpollServerSocketChannel.class)
                 .bossEventLoopGroup(serverLoop)
                 .workerEventLoopGroup(serverLoop)
-                .directExecutor()
-                .initialFlowControlWindow(window)
+                .executor(executor)
                 .addService(service);
         if (setup.tls()) {
             builder.sslContext(tls(false));
@@ -68,13 +71,11 @@ final class GrpcContender implements Contender {
         return (InetSocketAddress) builder.build().start().getListenSockets().getFirst();
     }
 
-    ManagedChannel channelTo(InetSocketAddress server) throws InterruptedException {
+    ManagedChannel channelTo(InetSocketAddress server) throws IOException, InterruptedException {
         NettyChannelBuilder builder = NettyChannelBuilder.forAddress(server)
                 .channelType(EpollSocketChannel.class)
                 .eventLoopGroup(clientLoop)
-                .directExecutor()
-                .disableRetry()
-                .initialFlowControlWindow(window);
+                .executor(executor);
         if (setup.tls()) {
             builder.sslContext(tls(true));
         } else {
@@ -95,7 +96,7 @@ final class GrpcContender implements Contender {
     }
 
     @Override
-    public Client connect(InetSocketAddress server) throws InterruptedException {
+    public Client connect(InetSocketAddress server) throws IOException, InterruptedException {
         ManagedChannel channel = channelTo(server);
         return new Client() {
             @Override
@@ -141,20 +142,16 @@ final class GrpcContender implements Contender {
         }
     }
 
-    private static SslContext tls(boolean client) {
-        var alpn = new ApplicationProtocolConfig(
-                ApplicationProtocolConfig.Protocol.ALPN,
-                ApplicationProtocolConfig.SelectorFailureBehavior.NO_ADVERTISE,
-                ApplicationProtocolConfig.SelectedListenerFailureBehavior.ACCEPT,
-                "h2");
-        return new JdkSslContext(
-                Tls.context(),
-                client,
-                List.of(Tls.CIPHER),
-                IdentityCipherSuiteFilter.INSTANCE,
-                alpn,
-                ClientAuth.NONE,
-                new String[] {Tls.PROTOCOL},
-                false);
+    private static SslContext tls(boolean client) throws IOException {
+        OpenSsl.ensureAvailability();
+        Tasks.check(OpenSsl.versionString().equals("BoringSSL"), "gRPC's TLS is " + OpenSsl.versionString());
+        try {
+            SslContextBuilder builder = client
+                    ? SslContextBuilder.forClient().trustManager(Tls.trust())
+                    : SslContextBuilder.forServer(Tls.keys());
+            return GrpcSslContexts.configure(builder, SslProvider.OPENSSL).build();
+        } catch (GeneralSecurityException e) {
+            throw new IOException("cannot set up TLS", e);
+        }
     }
 }

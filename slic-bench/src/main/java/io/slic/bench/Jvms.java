@@ -18,7 +18,7 @@ final class Jvms {
         var command = new ArrayList<String>();
         command.add(Processes.jdkTool("java"));
         command.addAll(workload.jvmFlags());
-        if (contender.startsWith("netty") || contender.equals("grpc")) {
+        if (contender.startsWith("netty")) {
             command.addAll(nettyFlags());
         }
         command.addAll(userFlags(workload + "-" + contender + role));
@@ -36,17 +36,15 @@ final class Jvms {
                 .toList();
     }
 
-    /** Gives Netty its native code and Unsafe, and turns off its debugging aids, also in gRPC's copy of it. */
+    /** Gives Netty its native code and Unsafe, and turns off its debugging aids. */
     private static List<String> nettyFlags() {
         var flags = new ArrayList<>(List.of("--enable-native-access=ALL-UNNAMED"));
         if (Runtime.version().feature() >= 23) {
             flags.add("--sun-misc-unsafe-memory-access=allow");
         }
-        for (String netty : List.of("-Dio.netty.", "-Dio.grpc.netty.shaded.io.netty.")) {
-            flags.add(netty + "leakDetection.level=disabled");
-            flags.add(netty + "buffer.checkAccessible=false");
-            flags.add(netty + "buffer.checkBounds=false");
-        }
+        flags.add("-Dio.netty.leakDetection.level=disabled");
+        flags.add("-Dio.netty.buffer.checkAccessible=false");
+        flags.add("-Dio.netty.buffer.checkBounds=false");
         return flags;
     }
 }

@@ -6,7 +6,6 @@ import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
-import io.netty.channel.EventLoop;
 import io.netty.handler.codec.http2.DefaultHttp2DataFrame;
 import io.netty.handler.codec.http2.DefaultHttp2Headers;
 import io.netty.handler.codec.http2.DefaultHttp2HeadersFrame;
@@ -15,7 +14,6 @@ import io.netty.handler.codec.http2.Http2Headers;
 import io.netty.handler.codec.http2.Http2StreamChannelBootstrap;
 import io.netty.util.ReferenceCountUtil;
 import java.nio.ByteBuffer;
-import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 
 /** The handlers of Netty's HTTP/2 streams. Each runs on its connection's event loop. */
@@ -97,25 +95,14 @@ final class NettyStreams {
     @ChannelHandler.Sharable
     static final class Calling extends MessageHandler {
         private final Http2StreamChannelBootstrap bootstrap;
-        private final EventLoop loop;
         private final Caller caller;
 
         Calling(Channel connection, Caller caller) {
             this.bootstrap = new Http2StreamChannelBootstrap(connection).handler(this);
-            this.loop = connection.eventLoop();
             this.caller = caller;
         }
 
         void callAgain() {
-            long delay = caller.nanosUntilDue();
-            if (delay > 0) {
-                loop.schedule(this::call, delay, TimeUnit.NANOSECONDS);
-            } else {
-                call();
-            }
-        }
-
-        private void call() {
             if (caller.advance()) {
                 open(bootstrap, stream -> send(stream, REQUEST_HEADERS, caller.request(), !caller.holdsStreams()));
             }

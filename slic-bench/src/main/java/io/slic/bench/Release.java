@@ -5,15 +5,16 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** Release 0.1.0 as a contender: the same benchmark code, with that release's jars ahead of today's classes. */
+/** The last release as a contender: the same benchmark code, with that release's jars ahead of today's classes. */
 final class Release {
-    static final String CONTENDER = "slic-0.1.0";
+    private static final String VERSION = "0.2.0";
+    static final String CONTENDER = "slic-" + VERSION;
 
     private Release() {}
 
     static List<String> libraries() throws IOException, InterruptedException {
         Path folder = folder();
-        return Stream.of("slic-core.jar", "slic-tcp.jar", "slic-testkit.jar")
+        return Stream.of("slic-core.jar", "slic-tcp.jar", "slic-testkit.jar", "slic-rpc.jar", "slic-grpc.jar")
                 .map(jar -> folder.resolve(jar).toString())
                 .toList();
     }
@@ -26,7 +27,7 @@ final class Release {
     /** Builds the jars on first use. */
     private static Path folder() throws IOException, InterruptedException {
         String output =
-                Processes.run(Processes.root().resolve("bin/build-0.1.0").toString());
+                Processes.run(Processes.root().resolve("bin/build-release").toString(), VERSION);
         return Path.of(output.lines().toList().getLast());
     }
 }

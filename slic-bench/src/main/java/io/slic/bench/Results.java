@@ -31,6 +31,7 @@ record Results(List<Row> rows) {
     /** Replaces what these contenders had for this workload, and keeps the rest. */
     Results replace(Workload workload, List<String> contenders, List<Row> fresh) {
         Stream<Row> kept = rows.stream()
+                .filter(row -> Contender.NAMES.contains(row.contender()))
                 .filter(row -> Workload.giving(row.figure())
                         .filter(owner -> owner != workload || !contenders.contains(row.contender()))
                         .isPresent());

@@ -10,8 +10,8 @@ import java.util.Set;
 record Row(String figure, String contender, double median, double min, double max, String unit) {
     static final String HEADER = "workload,contender,median,min,max,unit";
 
-    private static final Set<String> COSTS =
-            Set.of("bytes", "% of bytes", "x idle round trip", "us", "us/call", "threads", "% of a core");
+    private static final Set<String> COSTS = Set.of(
+            "bytes", "% of bytes", "x idle round trip", "us", "us/call", "threads", "round trips", "% of a core");
 
     /** Joins the rounds of one figure and contender. */
     static Row summarize(List<Row> rounds) {

@@ -4,45 +4,55 @@ import io.slic.DuplexConnection;
 import io.slic.testkit.DuplexPair;
 import java.io.IOException;
 import java.net.InetSocketAddress;
-import java.net.ServerSocket;
-import java.net.Socket;
-import java.net.SocketException;
+import java.net.StandardSocketOptions;
 import java.nio.ByteBuffer;
+import java.nio.channels.ServerSocketChannel;
+import java.nio.channels.SocketChannel;
 import java.time.Duration;
 
-/** A loopback relay that passes each connection through a shaped link, so that every contender meets the same one. */
-final class ShapedLink {
+/**
+ * A loopback relay that passes each connection through a shaped link, so that every contender meets the same one. It
+ * runs on platform threads, and so neither waits for a contender's carriers nor takes them.
+ */
+record ShapedLink(InetSocketAddress server, Duration roundTrip, long bitsPerSecond, int receiveBuffer, int readSize) {
     /** Left alone, loopback buffers grow to megabytes, on top of the link's own queue of 4 MiB. */
     static final int SOCKET_BUFFER = 64 * 1024;
 
-    private ShapedLink() {}
+    /** Far more than loopback carries. */
+    private static final long UNLIMITED = 1_000_000_000_000L;
 
-    /** Returns an address that leads to the server. */
+    /** Returns an address that leads to the server through a bottleneck. */
     static InetSocketAddress to(InetSocketAddress server, Duration roundTrip, long bitsPerSecond) throws IOException {
-        var listener = new ServerSocket();
-        listener.setReceiveBufferSize(SOCKET_BUFFER);
-        listener.bind(Contender.ANY_PORT);
-        Tasks.start(() -> {
-            while (true) {
-                Socket near = listener.accept();
-                Tasks.start(() -> relay(near, server, roundTrip, bitsPerSecond));
-            }
-        });
-        return (InetSocketAddress) listener.getLocalSocketAddress();
+        return new ShapedLink(server, roundTrip, bitsPerSecond, SOCKET_BUFFER, 16 << 10).listen();
     }
 
-    private static void relay(Socket near, InetSocketAddress server, Duration roundTrip, long bitsPerSecond)
-            throws IOException, InterruptedException {
+    /** Returns an address that leads to the server through a delay alone. */
+    static InetSocketAddress delaying(InetSocketAddress server, Duration roundTrip) throws IOException {
+        return new ShapedLink(server, roundTrip, UNLIMITED, 4 << 20, 256 << 10).listen();
+    }
+
+    private InetSocketAddress listen() throws IOException {
+        var listener = ServerSocketChannel.open();
+        listener.setOption(StandardSocketOptions.SO_RCVBUF, receiveBuffer).bind(Contender.ANY_PORT);
+        Tasks.start(() -> {
+            while (true) {
+                SocketChannel near = listener.accept();
+                Tasks.start(() -> relay(near));
+            }
+        });
+        return (InetSocketAddress) listener.getLocalAddress();
+    }
+
+    private void relay(SocketChannel near) throws IOException, InterruptedException {
         long start = System.nanoTime();
         DuplexPair link = DuplexPair.shaped(roundTrip, bitsPerSecond);
         try (near;
-                var far = new Socket();
+                var far = SocketChannel.open();
                 DuplexConnection nearEnd = link.client();
                 DuplexConnection farEnd = link.server()) {
-            far.setReceiveBufferSize(SOCKET_BUFFER);
-            far.connect(server);
-            near.setTcpNoDelay(true);
-            far.setTcpNoDelay(true);
+            far.setOption(StandardSocketOptions.SO_RCVBUF, receiveBuffer).connect(server);
+            near.setOption(StandardSocketOptions.TCP_NODELAY, true);
+            far.setOption(StandardSocketOptions.TCP_NODELAY, true);
             // TCP's own handshake, which loopback has made at once, takes a round trip on a real link.
             Thread.sleep(roundTrip.minusNanos(System.nanoTime() - start));
             Thread[] pumps = {
@@ -58,30 +68,32 @@ final class ShapedLink {
     }
 
     private static Thread pump(Tasks.Task copy) {
-        return Tasks.start(() -> {
+        return Tasks.startOnPlatformThread(() -> {
             try {
                 copy.run();
-            } catch (SocketException reset) {
+            } catch (IOException reset) {
                 // An end has closed without reading the other's farewell. The ends check what they needed.
             }
         });
     }
 
-    private static void enter(Socket socket, DuplexConnection end) throws IOException {
-        byte[] buffer = new byte[16 * 1024];
+    private void enter(SocketChannel socket, DuplexConnection end) throws IOException {
+        ByteBuffer buffer = ByteBuffer.allocateDirect(readSize);
         try {
-            for (int count; (count = socket.getInputStream().read(buffer)) != -1; ) {
-                end.write(ByteBuffer.wrap(buffer, 0, count));
+            while (socket.read(buffer.clear()) != -1) {
+                end.write(buffer.flip());
             }
         } finally {
             end.shutdownOutput();
         }
     }
 
-    private static void leave(DuplexConnection end, Socket socket) throws IOException {
-        byte[] buffer = new byte[64 * 1024];
-        for (int count; (count = end.read(ByteBuffer.wrap(buffer))) != -1; ) {
-            socket.getOutputStream().write(buffer, 0, count);
+    private void leave(DuplexConnection end, SocketChannel socket) throws IOException {
+        ByteBuffer buffer = ByteBuffer.allocateDirect(Math.max(readSize, SOCKET_BUFFER));
+        while (end.read(buffer.clear()) != -1) {
+            for (buffer.flip(); buffer.hasRemaining(); ) {
+                socket.write(buffer);
+            }
         }
         socket.shutdownOutput();
     }

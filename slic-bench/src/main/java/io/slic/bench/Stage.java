@@ -8,15 +8,25 @@ import org.jspecify.annotations.Nullable;
 
 /** The contender of a trial and its processes: this JVM, and the server's if it has one of its own. */
 final class Stage {
-    private final Workload workload;
     private final String name;
     private final List<ProcessHandle> processes = new ArrayList<>(List.of(ProcessHandle.current()));
+    private Workload workload;
     private @Nullable Contender contender;
     private @Nullable ServerProcess server;
 
     Stage(Workload workload, String name) {
         this.workload = workload;
         this.name = name;
+    }
+
+    Workload workload() {
+        return workload;
+    }
+
+    /** Goes on to a workload that {@linkplain Workload#sharesJvmsWith shares these JVMs}, with the same server. */
+    void moveTo(Workload next) {
+        workload = next;
+        contender = null;
     }
 
     String name() {
@@ -35,8 +45,10 @@ final class Stage {
     }
 
     ServerProcess serveApart() throws IOException, InterruptedException {
-        server = ServerProcess.start(workload, name);
-        processes.add(server.handle());
+        if (server == null) {
+            server = ServerProcess.start(workload, name);
+            processes.add(server.handle());
+        }
         return server;
     }
 

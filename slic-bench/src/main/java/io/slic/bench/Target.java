@@ -1,86 +1,90 @@
 package io.slic.bench;
 
 import java.math.BigDecimal;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
-import org.jspecify.annotations.Nullable;
+import java.util.stream.Stream;
 
-/** A bound on one of Slic's figures, or on its ratio to another figure. */
-record Target(Cell subject, @Nullable Cell yardstick, double bound) {
+/** A bound on the ratio of one of Slic's figures to that of the best of some peers, or with no peers on the figure. */
+record Target(String figure, double bound, List<String> peers) {
     /** The same code differs from itself by more than this. */
     private static final double NOISE = 0.03;
 
+    private static final List<String> GRPC = List.of("grpc", "grpc-virtual");
+    private static final List<String> NETTY = List.of("netty");
+    private static final List<String> SOCKET = List.of("socket");
+    private static final List<String> RELEASE = List.of(Release.CONTENDER);
+
     static final List<Target> ALL = List.of(
-            times("calls-1", 1.5, "netty"),
-            times("calls-1-cpu", 1, "netty"),
-            times("calls-8", 2, "netty"),
-            times("calls-8-cpu", 1, "netty"),
-            times("calls-64", 2.5, "netty"),
-            times("calls-64-cpu", 1, "netty"),
-            managed("calls-1"),
-            managed("calls-8"),
-            managed("calls-64"),
-            times("calls-64-tls", 2, "netty"),
-            new Target(new Cell("calls-10000", "slic"), new Cell("calls-64", "slic"), 0.5),
-            noWorse("calls-paced-cpu"),
-            times("connections-1000", 1, "netty"),
-            times("grpc-unary", 3, "grpc"),
-            times("grpc-unary-1", 1.5, "grpc"),
-            times("bulk-1", 0.85, "socket"),
-            absolute("bulk-1-allocation", 1),
-            times("bulk-16", 0.85, "socket"),
-            absolute("bulk-16-fairness", 0.8),
-            absolute("bulk-16-allocation", 1),
-            times("bulk-1-direct", 1, "netty"),
-            noWorse("bulk-1-tls"),
-            noWorse("long-link-up"),
-            noWorse("long-link-down"),
-            noWorse("long-link-plain-sender"),
-            noWorse("mixed-p99"),
-            noWorse("mixed-link"),
-            noWorse("idle-stream-client"),
-            noWorse("idle-stream-server"),
-            times("idle-connection-client", 1, "netty"),
-            times("idle-connection-server", 1, "netty"),
-            absolute("idle-threads-client", 0.01),
-            absolute("idle-threads-server", 0.01),
-            absolute("idle-cpu", 1),
-            times("new-connections", 1.5, "socket"),
-            times("tunnel-bulk", 1, "ssh"),
-            times("tunnel-connections", 1, "ssh"),
-            times("tunnel-connections", 0.85, Release.CONTENDER));
+            new Target("grpc-unary", 2.5, GRPC),
+            new Target("grpc-unary-futures", 2, GRPC),
+            new Target("grpc-poisson-2000-cpu", 1, GRPC),
+            new Target("grpc-poisson-2000-p99", 1, GRPC),
+            new Target("grpc-poisson-10000-cpu", 1, GRPC),
+            new Target("grpc-poisson-10000-p99", 1, GRPC),
+            new Target("grpc-8k", 2.2, GRPC),
+            new Target("grpc-200k", 1.7, GRPC),
+            new Target("grpc-2m", 1.3, GRPC),
+            new Target("grpc-mix", 1.3, List.of("grpc-virtual")),
+            new Target("grpc-mix-p99", 1, List.of("grpc-virtual")),
+            new Target("grpc-far-reply", 0.95, GRPC),
+            new Target("grpc-far-request", 0.95, GRPC),
+            // One round trip and the copying. A call that waits for credit takes two or more.
+            new Target("grpc-far-reply-first", 1.5, List.of()),
+            new Target("grpc-far-request-first", 1.5, List.of()),
+            new Target("grpc-8k-tls", 2, GRPC),
+            new Target("grpc-200k-tls", 1.2, GRPC),
+            new Target("grpc-cold", 1, GRPC),
+            new Target("calls-1", 3, NETTY),
+            new Target("calls-8", 3, NETTY),
+            new Target("calls-64", 3, NETTY),
+            new Target("calls-64-p99", 1, NETTY),
+            new Target("calls-1-contended", 1, NETTY),
+            new Target("calls-1-contended-p99", 2, NETTY),
+            new Target("calls-8-contended", 1, NETTY),
+            new Target("calls-8-contended-p99", 2, NETTY),
+            new Target("bulk-1", 0.9, SOCKET),
+            new Target("bulk-16", 0.9, SOCKET),
+            new Target("long-link-up", 1, RELEASE),
+            new Target("long-link-down", 1, RELEASE),
+            new Target("long-link-plain-sender", 1, RELEASE),
+            new Target("mixed-p99", 1, RELEASE),
+            new Target("mixed-link", 1, RELEASE),
+            new Target("idle-connection-client", 1, RELEASE),
+            new Target("idle-connection-server", 1, RELEASE),
+            new Target("idle-stream-client", 1, RELEASE),
+            new Target("idle-stream-server", 1, RELEASE));
 
-    record Cell(String figure, String contender) {}
-
-    private static Target times(String figure, double bound, String peer) {
-        return new Target(new Cell(figure, "slic"), new Cell(figure, peer), bound);
+    static List<Target> of(Workload workload) {
+        return ALL.stream()
+                .filter(target -> Workload.giving(target.figure).orElseThrow() == workload)
+                .toList();
     }
 
-    private static Target noWorse(String figure) {
-        return times(figure, 1, Release.CONTENDER);
+    /** Those that the workload's targets compare, which is none if it has no target. */
+    static List<String> contenders(Workload workload) {
+        return of(workload).stream()
+                .flatMap(target -> Stream.concat(Stream.of("slic"), target.peers.stream()))
+                .distinct()
+                .toList();
     }
 
-    /** Through the managed server and client, against a bare connection. */
-    private static Target managed(String figure) {
-        return new Target(new Cell(figure, "slic-rpc"), new Cell(figure, "slic"), 0.9);
-    }
-
-    private static Target absolute(String figure, double bound) {
-        return new Target(new Cell(figure, "slic"), null, bound);
-    }
-
-    /** Returns a line of the report, if the results hold the figures for it. */
+    /** Returns a line of the report, if the results hold Slic's figure and every peer's. */
     Optional<String> judge(Results results) {
-        return results.find(subject.figure, subject.contender).flatMap(row -> {
-            if (yardstick == null) {
-                return Optional.of(line(row, row.median(), row.unit()));
-            }
-            String unit = "x " + yardstick.contender
-                    + (yardstick.figure.equals(subject.figure) ? "" : " on " + yardstick.figure);
-            return results.find(yardstick.figure, yardstick.contender)
-                    .map(other -> line(row, row.median() / other.median(), unit));
-        });
+        List<Row> others = peers.stream()
+                .flatMap(peer -> results.find(figure, peer).stream())
+                .sorted(Comparator.comparingDouble(row -> row.lowerIsBetter() ? row.median() : -row.median()))
+                .toList();
+        return results.find(figure, "slic")
+                .filter(row -> others.size() == peers.size())
+                .map(row -> others.isEmpty()
+                        ? line(row, row.median(), row.unit())
+                        : line(
+                                row,
+                                row.median() / others.getFirst().median(),
+                                "x " + others.getFirst().contender()));
     }
 
     private String line(Row row, double value, String unit) {
@@ -89,9 +93,8 @@ record Target(Cell subject, @Nullable Cell yardstick, double bound) {
                 + BigDecimal.valueOf(bound).stripTrailingZeros().toPlainString();
         return String.format(
                 Locale.ROOT,
-                "%-26s %-10s %10s %-20s %-14s %s",
-                row.figure(),
-                row.contender(),
+                "%-26s %10s %-15s %-14s %s",
+                figure,
                 Row.format(value),
                 unit,
                 wanted,

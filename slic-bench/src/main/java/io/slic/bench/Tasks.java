@@ -18,7 +18,16 @@ final class Tasks {
 
     /** Runs the task on a new virtual thread. */
     static Thread start(Task task) {
-        Thread thread = THREADS.newThread(() -> {
+        return start(THREADS, task);
+    }
+
+    /** For a task that keeps time, and so must not queue for a carrier behind the contender's threads. */
+    static Thread startOnPlatformThread(Task task) {
+        return start(Thread.ofPlatform().name(THREAD_NAME).factory(), task);
+    }
+
+    private static Thread start(ThreadFactory threads, Task task) {
+        Thread thread = threads.newThread(() -> {
             try {
                 task.run();
             } catch (Exception | Error e) {

@@ -9,10 +9,10 @@ import javax.net.ssl.KeyManagerFactory;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.TrustManagerFactory;
 
-/** One self-signed certificate and the JDK's provider, for every contender. */
+/** One self-signed certificate for every contender, and the JDK's provider for all but gRPC. */
 final class Tls {
     static final String PROTOCOL = "TLSv1.3";
-    /** The JDK's first choice. The peers are held to it. */
+    /** The JDK's first choice. Netty is held to it. */
     static final String CIPHER = "TLS_AES_256_GCM_SHA384";
 
     private static final String PASSWORD = "throwaway";
@@ -21,16 +21,31 @@ final class Tls {
 
     static SSLContext context() {
         try {
-            KeyStore store = KeyStore.getInstance(keyStore().toFile(), PASSWORD.toCharArray());
-            var keys = KeyManagerFactory.getInstance(KeyManagerFactory.getDefaultAlgorithm());
-            keys.init(store, PASSWORD.toCharArray());
-            var trust = TrustManagerFactory.getInstance(TrustManagerFactory.getDefaultAlgorithm());
-            trust.init(store);
             SSLContext context = SSLContext.getInstance(PROTOCOL);
-            context.init(keys.getKeyManagers(), trust.getTrustManagers(), null);
+            context.init(keys().getKeyManagers(), trust().getTrustManagers(), null);
             return context;
-        } catch (IOException | GeneralSecurityException | InterruptedException e) {
+        } catch (GeneralSecurityException e) {
             throw new IllegalStateException("cannot set up TLS", e);
+        }
+    }
+
+    static KeyManagerFactory keys() throws GeneralSecurityException {
+        var keys = KeyManagerFactory.getInstance(KeyManagerFactory.getDefaultAlgorithm());
+        keys.init(store(), PASSWORD.toCharArray());
+        return keys;
+    }
+
+    static TrustManagerFactory trust() throws GeneralSecurityException {
+        var trust = TrustManagerFactory.getInstance(TrustManagerFactory.getDefaultAlgorithm());
+        trust.init(store());
+        return trust;
+    }
+
+    private static KeyStore store() throws GeneralSecurityException {
+        try {
+            return KeyStore.getInstance(keyStore().toFile(), PASSWORD.toCharArray());
+        } catch (IOException | InterruptedException e) {
+            throw new GeneralSecurityException("cannot make or read the key store", e);
         }
     }
 

@@ -10,7 +10,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 
-/** One workload on one contender: the conductor's hold on a JVM that runs {@link TrialMain}. */
+/** One contender at work: the conductor's hold on a JVM that runs {@link TrialMain}. */
 record Trial(Process process, Path folder) {
     /** On top of the time that a step should take, for a trial that hangs. */
     private static final Duration GRACE = Duration.ofSeconds(75);
@@ -26,14 +26,15 @@ record Trial(Process process, Path folder) {
                 folder);
     }
 
-    /** Warms up for this long, or for as long as it takes if that is zero, and returns how it went. */
-    String warmUp(Duration time) throws IOException {
-        return ask(TrialMain.WARM_UP, time);
+    /** Warms up for a fixed time, or if that is zero until the JVMs are level, and returns how it went. */
+    String warmUp(Workload workload, Duration fixed, Duration longest) throws IOException {
+        return ask(TrialMain.WARM_UP + " " + workload.name() + " " + fixed + " " + longest, fixed.plus(longest));
     }
 
     /** Returns one row for each figure. */
-    List<Row> run(Duration time) throws IOException {
-        return Stream.of(ask(TrialMain.RUN, time).split(TrialMain.BETWEEN_ROWS))
+    List<Row> run(Workload workload, Duration time) throws IOException {
+        return Stream.of(ask(TrialMain.RUN + " " + workload.name() + " " + time, time)
+                        .split(TrialMain.BETWEEN_ROWS))
                 .map(Row::parse)
                 .toList();
     }
@@ -43,7 +44,7 @@ record Trial(Process process, Path folder) {
         var overdue = new CompletableFuture<Boolean>().completeOnTimeout(true, limit, TimeUnit.SECONDS);
         var unused = overdue.thenRun(() -> Processes.kill(process));
         try {
-            Processes.tell(process, command + time);
+            Processes.tell(process, command);
             return Processes.awaitLine(process, TrialMain.ANSWER);
         } catch (IOException e) {
             throw new IOException(overdue.isDone() ? "it gave no answer in " + limit + " s" : "its JVM ended", e);

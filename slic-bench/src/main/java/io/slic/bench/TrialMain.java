@@ -8,14 +8,16 @@ import java.util.Locale;
 import java.util.StringJoiner;
 
 /** The JVM of a {@link Trial}. It answers each line of its standard input, and ends with that input. */
-record TrialMain(Workload workload, Stage stage, Load load) {
-    static final String WARM_UP = "warm-up ";
-    static final String RUN = "run ";
+record TrialMain(Stage stage, Load load) {
+    /** Takes a workload, a fixed time or zero, and the longest time. */
+    static final String WARM_UP = "warm-up";
+    /** Takes a workload and a time. */
+    static final String RUN = "run";
+
     static final String ANSWER = "answer ";
     static final String BETWEEN_ROWS = ";";
 
     private static final Duration STEP = Duration.ofSeconds(1).minus(Load.SETTLE);
-    private static final Duration LONGEST_WARM_UP = Duration.ofSeconds(16);
     /** A compilation is counted when it ends, so one quiet step could hide a long one. */
     private static final int QUIET_STEPS = 3;
 
@@ -25,12 +27,18 @@ record TrialMain(Workload workload, Stage stage, Load load) {
         try {
             Workload workload = Workload.valueOf(arguments[0]);
             var stage = new Stage(workload, arguments[1]);
-            var trial = new TrialMain(workload, stage, workload.load(stage));
+            var trial = new TrialMain(stage, workload.load(stage));
             var commands = new BufferedReader(new InputStreamReader(System.in, StandardCharsets.UTF_8));
             for (String command; (command = commands.readLine()) != null; ) {
-                Duration time = Duration.parse(command.substring(command.indexOf(' ') + 1));
+                String[] words = command.split(" ", -1);
+                workload = Workload.valueOf(words[1]);
+                if (workload != stage.workload()) {
+                    stage.moveTo(workload);
+                    trial = new TrialMain(stage, workload.load(stage));
+                }
+                Duration time = Duration.parse(words[2]);
                 stage.setOnStage(true);
-                String answer = command.startsWith(RUN) ? trial.run(time) : trial.warmUp(time);
+                String answer = words[0].equals(RUN) ? trial.run(time) : trial.warmUp(time, Duration.parse(words[3]));
                 stage.setOnStage(false);
                 System.out.println(ANSWER + answer);
             }
@@ -43,9 +51,11 @@ record TrialMain(Workload workload, Stage stage, Load load) {
     }
 
     /** Unless a time is fixed, goes on until the compilers of both ends work under a tenth of the time. */
-    private String warmUp(Duration asked) throws Exception {
+    private String warmUp(Duration asked, Duration longest) throws Exception {
         boolean fixed = asked.isPositive() || load.fixedWarmUp().isPresent();
-        Duration limit = asked.isPositive() ? asked : load.fixedWarmUp().orElse(LONGEST_WARM_UP);
+        Duration usual =
+                load.fixedWarmUp().filter(time -> time.compareTo(longest) < 0).orElse(longest);
+        Duration limit = asked.isPositive() ? asked : usual;
         long start = System.nanoTime();
         int quiet = 0;
         while (System.nanoTime() - start < limit.toNanos() && (fixed || quiet < QUIET_STEPS)) {
@@ -57,7 +67,7 @@ record TrialMain(Workload workload, Stage stage, Load load) {
                 Locale.ROOT,
                 "warmed up for %.0f s%s",
                 (System.nanoTime() - start) / 1e9,
-                fixed || quiet > 0 ? "" : ", and is still compiling");
+                fixed || quiet >= QUIET_STEPS ? "" : ", and is not yet level");
     }
 
     private String run(Duration time) throws Exception {
@@ -65,7 +75,8 @@ record TrialMain(Workload workload, Stage stage, Load load) {
         for (Figure figure : load.measure(time)) {
             double value = figure.value();
             Tasks.check(Double.isFinite(value), "nothing arrived while it was measured");
-            rows.add(new Row(workload + figure.suffix(), stage.name(), value, value, value, figure.unit()).toCsv());
+            rows.add(new Row(stage.workload() + figure.suffix(), stage.name(), value, value, value, figure.unit())
+                    .toCsv());
         }
         return rows.toString();
     }

@@ -38,18 +38,35 @@ class ResultsTest {
     }
 
     @Test
-    void judgesRatiosAndCosts() {
+    void judgesAgainstTheBestPeerOnceAllHaveRun() {
         var results = new Results(List.of(
-                row("bulk-1", "slic", 90),
-                row("bulk-1", "socket", 100),
-                row("bulk-1-direct", "slic", 90),
-                row("bulk-1-direct", "netty", 95),
-                new Row("bulk-1-allocation", "slic", 2, 2, 2, "% of bytes")));
+                row("grpc-8k", "slic", 210),
+                row("grpc-8k", "grpc", 70),
+                row("grpc-8k", "grpc-virtual", 100),
+                row("grpc-2m", "slic", 200),
+                row("grpc-2m", "grpc", 100),
+                new Row("grpc-poisson-2000-p99", "slic", 90, 90, 90, "us"),
+                new Row("grpc-poisson-2000-p99", "grpc", 100, 100, 100, "us"),
+                new Row("grpc-poisson-2000-p99", "grpc-virtual", 300, 300, 300, "us"),
+                new Row("grpc-far-reply-first", "slic", 2, 2, 2, "round trips")));
         assertThat(Target.ALL.stream().flatMap(target -> target.judge(results).stream()))
                 .map(line -> line.replaceAll(" +", " "))
                 .containsExactly(
-                        "bulk-1 slic 0.9 x socket at least 0.85 met",
-                        "bulk-1-allocation slic 2 % of bytes at most 1 MISSED",
-                        "bulk-1-direct slic 0.947 x netty at least 1 MISSED");
+                        "grpc-poisson-2000-p99 0.9 x grpc at most 1 met",
+                        "grpc-8k 2.1 x grpc-virtual at least 2.2 MISSED",
+                        "grpc-far-reply-first 2 round trips at most 1.5 MISSED");
+    }
+
+    @Test
+    void everyTargetComparesContendersOfItsWorkload() {
+        assertThat(Workload.values())
+                .allSatisfy(workload -> assertThat(Target.contenders(workload)).isSubsetOf(workload.contenders()));
+    }
+
+    @Test
+    void theChartLeavesOutTheLastRelease() {
+        var results = new Results(List.of(
+                row("grpc-8k", "slic", 3), row("grpc-8k", Release.CONTENDER, 2), row("grpc-8k", "grpc-virtual", 1)));
+        assertThat(Chart.draw(results)).contains("grpc-8k", "grpc-virtual").doesNotContain(Release.CONTENDER);
     }
 }
