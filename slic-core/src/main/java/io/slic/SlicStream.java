@@ -5,7 +5,10 @@ import io.slic.internal.protocol.Stream;
 import io.slic.internal.support.Deadline;
 import io.slic.internal.wire.Frame;
 import java.io.Closeable;
+import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.channels.ByteChannel;
+import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
@@ -44,6 +47,10 @@ public final class SlicStream implements Closeable {
         this.stream = stream;
         this.input = new SlicInputStream(stream);
         this.output = new SlicOutputStream(stream);
+    }
+
+    void write(List<ByteBuffer> parts, boolean last, Deadline deadline) throws IOException {
+        stream.write(parts, last, deadline);
     }
 
     void setReadDeadline(Deadline deadline) {

@@ -13,6 +13,8 @@ import io.slic.internal.support.Deadline;
 import io.slic.internal.support.TlsRejectedException;
 import java.io.Closeable;
 import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.ThreadFactory;
@@ -60,6 +62,11 @@ final class Starter extends Connections {
     public Handlers serve(
             SlicConnection connection, StreamHandler handler, @Nullable Semaphore permits, ThreadFactory firstThread) {
         return connection.startHandlers(handler, permits, firstThread);
+    }
+
+    @Override
+    public void write(SlicStream stream, List<ByteBuffer> parts, boolean last, Deadline deadline) throws IOException {
+        stream.write(parts, last, deadline);
     }
 
     @Override

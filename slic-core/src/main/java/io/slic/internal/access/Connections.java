@@ -10,14 +10,17 @@ import io.slic.internal.driver.BlockingConnection;
 import io.slic.internal.driver.Handlers;
 import io.slic.internal.driver.Link;
 import io.slic.internal.support.Deadline;
+import java.io.IOException;
 import java.lang.invoke.MethodHandles;
+import java.nio.ByteBuffer;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.ThreadFactory;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
-/** What the library's other modules need of a connection, and users do not. Any thread may call, and nothing blocks. */
+/** What the library's other modules need of a connection, and users do not. Any thread may call. Only writes block. */
 public abstract class Connections {
     private static volatile @Nullable Connections provided;
 
@@ -54,6 +57,10 @@ public abstract class Connections {
 
     /** By the thread that reads: holds all later reads to one deadline, which spares each a look at the clock. */
     public abstract void setReadDeadline(SlicStream stream, Deadline deadline);
+
+    /** Blocks as a write does. The parts' positions advance, and small ones leave in one frame with the end. */
+    public abstract void write(SlicStream stream, List<ByteBuffer> parts, boolean last, Deadline deadline)
+            throws IOException;
 
     protected abstract BlockingConnection unwrap(SlicConnection connection);
 }

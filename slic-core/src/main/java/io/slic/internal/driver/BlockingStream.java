@@ -8,6 +8,7 @@ import io.slic.internal.protocol.Stream;
 import io.slic.internal.support.Deadline;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -129,6 +130,13 @@ public final class BlockingStream {
         new Write(guard, this, stream, source, guard.deadlineAfter(timeoutNanos)).run();
     }
 
+    /** Writes the parts in turn, and then the end if they are the last. Small ones share a frame, with the end too. */
+    public void write(List<ByteBuffer> parts, boolean last, Deadline deadline) throws IOException {
+        for (int next = 0; (next = queueSmall(parts, next, last)) < parts.size(); next++) {
+            write(parts.get(next), deadline.isNever() ? BlockingConnection.NO_TIMEOUT : deadline.nanosLeft());
+        }
+    }
+
     public void flush(long timeoutNanos) throws IOException {
         guard.lock();
         try {
@@ -151,16 +159,7 @@ public final class BlockingStream {
     public void finish() throws IOException {
         guard.lock();
         try {
-            SendSide side = stream.output();
-            if (side.finishRequested()) {
-                return;
-            }
-            side.finish();
-            Ending failure = side.failure();
-            if (failure != null && isLoss(failure)) {
-                throw guard.exceptionFor(side.report());
-            }
-            guard.offerToSend(Cargo.MESSAGE);
+            finishUnderLock();
         } finally {
             guard.unlock();
         }
@@ -237,6 +236,42 @@ public final class BlockingStream {
         if (watch != null) {
             watch.update(stream, guard.waits);
         }
+    }
+
+    /** Returns the index of the first part that needs a write of its own. */
+    private int queueSmall(List<ByteBuffer> parts, int first, boolean last) throws IOException {
+        guard.lock();
+        try {
+            boolean overdrawn = guard.share != null && guard.share.isOverdrawn();
+            for (int next = first; next < parts.size(); next++) {
+                ByteBuffer part = parts.get(next);
+                if (!overdrawn && part.remaining() < BulkTraffic.PIECE) {
+                    stream.output().write(part);
+                }
+                if (part.hasRemaining()) {
+                    return next;
+                }
+            }
+            if (last) {
+                finishUnderLock();
+            }
+            return parts.size();
+        } finally {
+            guard.unlock();
+        }
+    }
+
+    private void finishUnderLock() throws IOException {
+        SendSide side = stream.output();
+        if (side.finishRequested()) {
+            return;
+        }
+        side.finish();
+        Ending failure = side.failure();
+        if (failure != null && isLoss(failure)) {
+            throw guard.exceptionFor(side.report());
+        }
+        guard.offerToSend(Cargo.MESSAGE);
     }
 
     /** Returns true when there is a byte to read, and false at the clean end. */
