@@ -18,6 +18,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.lang.System.Logger.Level;
 import java.util.concurrent.Callable;
+import java.util.concurrent.CompletionStage;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -50,6 +51,17 @@ final class Dispatch implements Consumer<Incoming> {
             return null;
         }
         return new EarlyAnswer() {
+            @Override
+            public CompletionStage<?> whenCallerHasGone() {
+                return incoming.whenCallerHasGone();
+            }
+
+            @Override
+            public boolean begin(Response start) {
+                answer(incoming, () -> start);
+                return !incoming.hasResponseEnded();
+            }
+
             @Override
             public void send(Callable<Response> outcome) {
                 answer(incoming, outcome);

@@ -122,7 +122,7 @@ public final class StatusException extends IOException {
     }
 
     Body body() {
-        return payload == null ? Body.Whole.EMPTY : new Body.Whole(payload);
+        return new Body.InArray(payload == null ? new byte[0] : payload);
     }
 
     Header.OfResponse header() {

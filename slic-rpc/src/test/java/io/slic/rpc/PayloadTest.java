@@ -4,12 +4,16 @@ import static io.slic.rpc.CallTest.failure;
 import static io.slic.rpc.Fixtures.CALL;
 import static io.slic.rpc.Fixtures.ECHO;
 import static io.slic.rpc.Fixtures.eventually;
+import static io.slic.rpc.Fixtures.inBackground;
 import static io.slic.rpc.Fixtures.noise;
 import static io.slic.rpc.Fixtures.text;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.slic.testkit.DuplexPair;
+import io.slic.testkit.RecordingConnection;
+import io.slic.testkit.SlicPair;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -35,7 +39,7 @@ class PayloadTest {
     private final Fixtures fixtures = new Fixtures();
 
     @ParameterizedTest
-    @ValueSource(ints = {0, 1, 242, 243, 244, 1011, 1012, 8192, 8193, 65_536, 3_000_000})
+    @ValueSource(ints = {0, 1, 498, 499, 500, 509, 510, 1011, 1012, 16_383, 16_384, 65_536, 3_000_000})
     void anEchoOfAnySizeComesBackWhole(int size) throws IOException {
         RpcConnection server = fixtures.serving(ECHO);
         byte[] bytes = noise(size);
@@ -46,6 +50,46 @@ class PayloadTest {
                     .isEqualTo(-1);
         }
         eventually().until(() -> server.slic().statistics().openStreams() == 2);
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {0, 200, 10_000})
+    void aSmallCallTakesOneFrameEachWay(int size) throws IOException {
+        DuplexPair transport = DuplexPair.inMemory();
+        var wire = RecordingConnection.of(transport.client());
+        SlicPair pair = fixtures.own(SlicPair.over(DuplexPair.of(wire, transport.server())));
+        Handler echo = request -> Response.of(Payload.of(request.payload().bytes()));
+        var unused = inBackground(() -> RpcConnection.open(pair.server(), echo, RpcOptions.defaults()));
+        Caller server = RpcConnection.open(pair.client(), new Router(), RpcOptions.defaults());
+
+        for (int i = 0; i < 20; i++) {
+            assertThat(server.call(CALL.withPayload(Payload.of(noise(size))))
+                            .payload()
+                            .bytes())
+                    .hasSize(size);
+        }
+
+        // The control streams' frames are the only ones that end nothing.
+        assertThat(wire.transcript().lines().filter(line -> line.contains(" Stream #")))
+                .hasSize(2);
+        assertThat(wire.transcript().lines().filter(line -> line.contains(" StreamLast #")))
+                .hasSize(40);
+    }
+
+    @Test
+    void aPayloadCanBeReadInPartsOfAnySize() throws IOException {
+        byte[] bytes = noise(2_000_000);
+        InputStream echo = fixtures.serving(ECHO).call(CALL.withPayload(Payload.of(bytes))).payload().stream();
+        var parts = new ByteArrayOutputStream();
+
+        for (int size : new int[] {0, 1, 600, 70_000, 3, 1_000_000}) {
+            byte[] part = echo.readNBytes(size);
+            assertThat(part).hasSize(size);
+            parts.writeBytes(part);
+        }
+        parts.writeBytes(echo.readAllBytes());
+
+        assertThat(Arrays.mismatch(parts.toByteArray(), bytes)).isEqualTo(-1);
     }
 
     @Test

@@ -6,6 +6,7 @@ import io.slic.rpc.Handler;
 import io.slic.rpc.Request;
 import io.slic.rpc.Response;
 import java.util.concurrent.Callable;
+import java.util.concurrent.CompletionStage;
 import org.jspecify.annotations.Nullable;
 
 /** Lets a handler answer before it returns, as a gRPC service does. */
@@ -26,6 +27,15 @@ public abstract class EarlyAnswer {
     public static @Nullable EarlyAnswer of(Request request, Handler handler) {
         return source == null ? null : requireNonNull(source).find(request, handler);
     }
+
+    /** As {@link Request#whenCancelled}, for a handler that keeps the deadline itself. */
+    public abstract CompletionStage<?> whenCallerHasGone();
+
+    /**
+     * Blocks until a response has been written without its end, and returns false if that failed. Only the payload of a
+     * later outcome is sent, behind this one's. It is for the handler's thread, once.
+     */
+    public abstract boolean begin(Response start);
 
     /**
      * Blocks until the outcome has been written, with the stream's end. It is for the handler's thread, once. What the

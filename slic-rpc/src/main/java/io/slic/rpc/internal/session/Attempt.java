@@ -2,10 +2,8 @@ package io.slic.rpc.internal.session;
 
 import io.slic.SlicConnection;
 import io.slic.SlicException;
-import io.slic.SlicOutputStream;
 import io.slic.SlicStream;
 import io.slic.internal.access.PeerStreams;
-import io.slic.internal.support.Deadline;
 import io.slic.internal.wire.Parameters;
 import io.slic.rpc.internal.access.Breakable;
 import io.slic.rpc.internal.wire.Header;
@@ -23,8 +21,6 @@ import org.jspecify.annotations.Nullable;
 final class Attempt {
     /** Every Slic peer gives a new stream this much credit. */
     static final int LEAST_WINDOW = Parameters.MIN_SIZE;
-
-    private static final CompletableFuture<Boolean> WRITTEN = CompletableFuture.completedFuture(true);
 
     /** The identity hash of a new object costs a call into the JVM. */
     private final int hash = ThreadLocalRandom.current().nextInt();
@@ -165,39 +161,14 @@ final class Attempt {
         }
     }
 
-    /** What may have to wait for credit gets a thread, since the peer may in turn wait for its response to be read. */
     private CompletableFuture<Boolean> write(SlicStream opened) throws IOException {
-        SlicOutputStream output = opened.output();
-        byte[] message = call.message.bytes();
-        byte[] rest = call.rest();
-        long size = rest == null ? Long.MAX_VALUE : (long) message.length + rest.length;
-        if (rest == null || (size > LEAST_WINDOW && size > output.writableBytes())) {
-            return call.upload().sendTo(opened);
-        }
-        try {
-            write(output, message, 0, message.length, call.deadline());
-            write(output, rest, 0, rest.length, call.deadline());
-            output.close();
-        } catch (SlicException ended) {
-            if (!isStop(ended)) {
-                throw ended;
-            }
-        }
-        return WRITTEN;
-    }
-
-    static void write(SlicOutputStream output, byte[] source, int offset, int length, Deadline deadline)
-            throws IOException {
-        if (length > 0) {
-            if (!deadline.isNever()) {
-                output.setTimeout(deadline.left());
-            }
-            output.write(source, offset, length);
-        }
+        return call.body instanceof Body.Whole whole
+                ? WholeRequest.write(call, whole, opened)
+                : call.upload((Body.Streamed) call.body).sendTo(opened);
     }
 
     /** A server that needs no more of the payload says so, and that is no error. */
-    private static boolean isStop(SlicException ended) {
+    static boolean isStop(SlicException ended) {
         return ended.reason() == SlicException.Reason.STOPPED;
     }
 

@@ -1,28 +1,52 @@
 package io.slic.rpc.internal.session;
 
+import io.slic.rpc.internal.access.Spool;
 import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.util.List;
 
 /** A payload on its way out. */
 public sealed interface Body {
-    /** Releases what a body holds that will never be sent. */
+    /** Releases what a body holds, once it is whole and has been sent, or if it never will be. */
     default void discard() {}
 
-    /** Bytes that are all there. */
+    /** Bytes that are all there, and can be sent any number of times. */
+    sealed interface Whole extends Body {
+        long size();
+
+        /** Gives new views of a header and these bytes. */
+        List<ByteBuffer> after(byte[] header);
+    }
+
+    /** The application's array. */
     @SuppressWarnings("ArrayRecordComponent") // Never compared.
-    record Whole(byte[] bytes) implements Body {
-        public static final Whole EMPTY = new Whole(new byte[0]);
-
-        /** Up to here, a copy costs less than a second write. */
-        private static final int MAX_JOINED = 8 * 1024;
-
-        /** What goes into the header's array. */
-        byte[] joined() {
-            return bytes.length <= MAX_JOINED ? bytes : EMPTY.bytes;
+    record InArray(byte[] bytes) implements Whole {
+        @Override
+        public long size() {
+            return bytes.length;
         }
 
-        /** What is left for a write of its own. */
-        byte[] rest() {
-            return bytes.length <= MAX_JOINED ? EMPTY.bytes : bytes;
+        @Override
+        public List<ByteBuffer> after(byte[] header) {
+            return List.of(ByteBuffer.wrap(header), ByteBuffer.wrap(bytes));
+        }
+    }
+
+    /** Buffers that go back to the pool afterwards. */
+    record InSpool(Spool spool) implements Whole {
+        @Override
+        public long size() {
+            return spool.size();
+        }
+
+        @Override
+        public List<ByteBuffer> after(byte[] header) {
+            return spool.viewsAfter(ByteBuffer.wrap(header));
+        }
+
+        @Override
+        public void discard() {
+            spool.close();
         }
     }
 

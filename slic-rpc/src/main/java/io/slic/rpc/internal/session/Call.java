@@ -8,6 +8,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,9 +26,12 @@ public final class Call {
     }
 
     final Header.Encoded message;
+    final Body body;
     final boolean oneWay;
 
-    private final Body body;
+    /** The attempts until they are settled, and each thread that still writes a whole body. */
+    private final AtomicInteger bodyUsers = new AtomicInteger(1);
+
     private final Deadline deadline;
     private final boolean cancellable;
     private @Nullable Upload upload;
@@ -41,7 +45,7 @@ public final class Call {
             boolean oneWay,
             Deadline deadline,
             @Nullable CompletionStage<?> cancelSignal) {
-        this.message = header.encode((body instanceof Body.Whole whole ? whole : Body.Whole.EMPTY).joined());
+        this.message = header.encode();
         this.body = body;
         this.oneWay = oneWay;
         this.deadline = deadline;
@@ -93,20 +97,25 @@ public final class Call {
     /** No further attempt will be made. */
     void settle() {
         if (upload == null) {
-            body.discard();
+            releaseBody();
         } else {
             upload.settle();
         }
     }
 
-    /** The bytes that follow {@link #message}, or null if they are still to be produced. */
-    byte @Nullable [] rest() {
-        return body instanceof Body.Whole whole ? whole.rest() : null;
+    void holdBody() {
+        bodyUsers.incrementAndGet();
     }
 
-    Upload upload() {
+    void releaseBody() {
+        if (bodyUsers.decrementAndGet() == 0) {
+            body.discard();
+        }
+    }
+
+    Upload upload(Body.Streamed streamed) {
         if (upload == null) {
-            upload = new Upload(this, body);
+            upload = new Upload(this, streamed);
         }
         return upload;
     }

@@ -2,6 +2,8 @@ package io.slic.rpc.internal.session;
 
 import static java.util.Objects.requireNonNull;
 
+import io.slic.rpc.internal.access.Spool;
+import io.slic.rpc.internal.access.Transferable;
 import io.slic.rpc.internal.wire.Utf8;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
@@ -71,22 +73,23 @@ public final class Content {
     public Body send() {
         byte[] bytes = whole;
         if (bytes != null) {
-            return new Body.Whole(bytes);
+            return new Body.InArray(bytes);
         }
         spend();
         InputStream input = source;
         if (input == null) {
             return requireNonNull(writer);
+        } else if (input instanceof Spool spool) {
+            // A later close of the payload must not free buffers that are being written.
+            var owned = new Spool();
+            owned.takeAll(spool);
+            return new Body.InSpool(owned);
         }
         return new Body.Streamed() {
             @Override
             public void writeTo(OutputStream output) throws IOException {
-                // Not transferTo: some streams hold a monitor in it, so on JDK 21 a blocked write would pin a carrier.
                 try (input) {
-                    byte[] buffer = new byte[COPY_BUFFER];
-                    for (int count; (count = input.read(buffer)) >= 0; ) {
-                        output.write(buffer, 0, count);
-                    }
+                    copy(input, output);
                 }
             }
 
@@ -104,6 +107,18 @@ public final class Content {
             }
         } catch (IOException failure) {
             RpcSession.LOG.log(Level.DEBUG, "a payload's stream failed to close", failure);
+        }
+    }
+
+    /** Some streams hold a monitor in their transferTo, so on JDK 21 a blocked write would pin a carrier. */
+    private static void copy(InputStream input, OutputStream output) throws IOException {
+        if (input instanceof Transferable buffered) {
+            buffered.transferTo(output);
+            return;
+        }
+        byte[] buffer = new byte[COPY_BUFFER];
+        for (int count; (count = input.read(buffer)) >= 0; ) {
+            output.write(buffer, 0, count);
         }
     }
 

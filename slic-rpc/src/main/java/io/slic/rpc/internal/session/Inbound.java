@@ -4,12 +4,14 @@ import io.slic.SlicInputStream;
 import io.slic.SlicStream;
 import io.slic.internal.support.Deadline;
 import io.slic.internal.wire.VarInt;
+import io.slic.rpc.internal.access.Spool;
 import io.slic.rpc.internal.wire.MalformedException;
 import io.slic.rpc.internal.wire.SizePrefix;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.SocketTimeoutException;
 import java.nio.ByteBuffer;
+import java.time.Duration;
 import java.util.Arrays;
 import java.util.Objects;
 
@@ -18,7 +20,7 @@ import java.util.Objects;
  * the connection's lock once. One thread reads at a time.
  */
 class Inbound extends InputStream {
-    private static final int READ_AHEAD = 256;
+    private static final int READ_AHEAD = 512;
 
     private final SlicInputStream input;
     private byte[] buffer = new byte[READ_AHEAD];
@@ -75,26 +77,32 @@ class Inbound extends InputStream {
         return count;
     }
 
-    /** Starts from what has been read ahead, which for a small message is all, and so needs one exact array. */
+    /** Needs one exact array for what has all arrived. What comes before that waits in the pool's buffers. */
     @Override
     public final byte[] readNBytes(int length) throws IOException {
         if (length < 0) {
             throw new IllegalArgumentException("a length must not be negative: " + length);
+        } else if (length == 0 || !hasBuffered()) {
+            return new byte[0];
         }
-        byte[] bytes = Body.Whole.EMPTY.bytes();
-        int size = 0;
-        while (size < length && (size < bytes.length || hasBuffered())) {
-            if (size == bytes.length) {
-                long more = limit == buffer.length ? Math.max(size, available()) : Math.max(size, limit - position);
-                bytes = Arrays.copyOf(bytes, (int) Math.min(length, size + more));
-            }
-            int count = read(bytes, size, bytes.length - size);
-            if (count < 0) {
-                break;
-            }
-            size += count;
+        byte[] start = Arrays.copyOfRange(buffer, position, position + Math.min(length, limit - position));
+        position += start.length;
+        if (start.length == length || !hasBuffered()) {
+            return start;
         }
-        return size == bytes.length ? bytes : Arrays.copyOf(bytes, size);
+        int wanted = length - start.length;
+        try (var middle = new Spool()) {
+            for (boolean more = true; more && isStillComing(wanted - middle.available()); ) {
+                more = middle.readFrom(this, wanted - middle.available());
+            }
+            int size = start.length + (int) Math.min(wanted, middle.size() + available());
+            byte[] bytes = Arrays.copyOf(start, size);
+            int filled = start.length + middle.readNBytes(bytes, start.length, size - start.length);
+            if (readNBytes(bytes, filled, size - filled) < size - filled || (size < length && hasBuffered())) {
+                throw new AssertionError("a stream that is over has other bytes than it counted");
+            }
+            return bytes;
+        }
     }
 
     @Override
@@ -124,6 +132,11 @@ class Inbound extends InputStream {
     /** Hears of each failure of a read, and gives what the reader is to see. */
     IOException failed(IOException failure) {
         return failure;
+    }
+
+    /** If not, then {@link #available} counts all that a read of so many bytes will give, or throws. */
+    private boolean isStillComing(int count) throws IOException {
+        return available() < count && input.state() == SlicStream.State.OPEN;
     }
 
     private boolean hasBuffered() throws IOException {
@@ -179,10 +192,11 @@ class Inbound extends InputStream {
     private void applyDeadline() throws SocketTimeoutException {
         Deadline current = deadline;
         if (!current.isNever()) {
-            if (current.hasPassed() && input.state() == SlicStream.State.OPEN) {
+            long left = current.nanosLeft();
+            if (left == 0 && input.state() == SlicStream.State.OPEN) {
                 throw Waits.deadlinePassed();
             }
-            input.setTimeout(current.left());
+            input.setTimeout(Duration.ofNanos(left));
             timed = true;
         } else if (timed) {
             input.clearTimeout();

@@ -3,12 +3,16 @@ package io.slic.rpc.internal.session;
 import io.slic.SlicException;
 import io.slic.SlicOutputStream;
 import io.slic.SlicStream;
+import io.slic.internal.access.Connections;
 import io.slic.internal.support.Deadline;
+import io.slic.rpc.internal.access.DeadlineTimer;
 import io.slic.rpc.internal.wire.Header;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
@@ -25,12 +29,13 @@ public final class Incoming {
 
     private volatile Deadline deadline = Deadline.never();
     private boolean abandoned;
+    private boolean headerSent;
     private boolean responseEnded;
     private boolean abortedHere;
     private volatile boolean truncated;
     private volatile @Nullable String invalidity;
     private @Nullable CompletableFuture<@Nullable Void> cancelled;
-    private @Nullable CompletableFuture<Boolean> timer;
+    private @Nullable Future<?> timer;
 
     private Incoming(RpcSession session, SlicStream stream) throws IOException {
         this.session = session;
@@ -110,33 +115,49 @@ public final class Incoming {
         }
     }
 
-    /** Blocks until the response has been written; the caller's return ends it. A failure aborts the stream. */
+    /** As {@link #whenCancelled}, whatever the deadline. */
+    public CompletionStage<?> whenCallerHasGone() {
+        return stream.whenCancelled();
+    }
+
+    /**
+     * Blocks until the response has been written. A streamed one is ended by the caller's return, and until then the
+     * body of another can follow it. A failure aborts the stream.
+     */
     public void respond(Header.OfResponse response, Body body) throws Exception {
         liftDeadline();
         if (isOneWay() || responseEnded) {
+            responseEnded = true;
             body.discard();
             return;
         }
         try {
-            switch (body) {
-                case Body.Whole whole -> write(response, whole);
-                case Body.Streamed streamed -> write(response, streamed);
+            if (body instanceof Body.Whole whole) {
+                write(response, whole);
+            } else {
+                write(response, (Body.Streamed) body);
             }
         } catch (Exception | Error failure) {
             abandoned = isCancelled();
             abortedHere = true;
+            responseEnded = true;
             stream.output().abort();
             throw failure;
         }
     }
 
+    public boolean hasResponseEnded() {
+        return responseEnded;
+    }
+
     /** Ends the response while the handler goes on. Any later one is dropped. */
     public void endResponse() {
+        if (responseEnded) {
+            return;
+        }
         responseEnded = true;
         try {
-            if (!isOneWay()) {
-                stream.output().close();
-            }
+            stream.output().close();
         } catch (IOException gone) {
             RpcSession.LOG.log(System.Logger.Level.DEBUG, "a response could not be ended", gone);
         }
@@ -152,25 +173,37 @@ public final class Incoming {
         return stream.toString();
     }
 
-    private void write(Header.OfResponse response, Body.Whole body) throws IOException {
-        Header.Encoded message = response.encode(body.joined());
-        session.checkSize(message);
-        if (message.bytes().length + body.rest().length > Attempt.LEAST_WINDOW) {
-            // This may block, and a caller that is still writing its request may not read until it is told to stop.
-            payload.close();
+    /** Gives no bytes if a header has left. */
+    private byte[] encodeOnce(Header.OfResponse response) throws IOException {
+        if (!headerSent) {
+            headerSent = true;
+            Header.Encoded message = response.encode();
+            session.checkSize(message);
+            return message.bytes();
+        } else if (response.status() != 0) {
+            throw new IOException("the handler failed after its response had begun");
         }
-        stream.output().write(message.bytes());
-        if (body.rest().length > 0) {
-            stream.output().write(body.rest());
+        return new byte[0];
+    }
+
+    private void write(Header.OfResponse response, Body.Whole body) throws IOException {
+        try {
+            byte[] start = encodeOnce(response);
+            if (start.length + body.size() > Attempt.LEAST_WINDOW) {
+                // This may block, and a caller that is still writing may not read until it is told to stop.
+                payload.close();
+            }
+            responseEnded = true;
+            Connections.get().write(stream, body.after(start), true, Deadline.never());
+        } finally {
+            body.discard();
         }
     }
 
     private void write(Header.OfResponse response, Body.Streamed body) throws Exception {
         SlicOutputStream output = stream.output();
         try {
-            Header.Encoded message = response.encode(Body.Whole.EMPTY.bytes());
-            session.checkSize(message);
-            output.write(message.bytes());
+            output.write(encodeOnce(response));
         } catch (IOException unsent) {
             body.discard();
             throw unsent;
@@ -195,8 +228,8 @@ public final class Incoming {
         }
         watching.lock();
         try {
-            if (timer != null) {
-                timer.complete(isLate());
+            if (timer != null && !isLate()) {
+                timer.cancel(false);
             }
             setDeadline(Deadline.never());
         } finally {
@@ -208,14 +241,9 @@ public final class Incoming {
         CompletableFuture<@Nullable Void> signal = new CompletableFuture<>();
         var unusedLink = stream.whenCancelled().thenRun(() -> signal.complete(null));
         if (!deadline.isNever()) {
-            timer = new CompletableFuture<Boolean>()
-                    .completeOnTimeout(true, deadline.nanosLeft(), TimeUnit.NANOSECONDS);
-            var unused = timer.thenAccept(passed -> {
-                if (passed) {
-                    // The callbacks are the application's, and must not hold up the JDK's one timer thread.
-                    Thread.ofVirtual().name("slic-rpc-deadline").start(() -> signal.complete(null));
-                }
-            });
+            // The callbacks are the application's, and must not hold up the timer.
+            Runnable expire = () -> Thread.ofVirtual().name("slic-rpc-deadline").start(() -> signal.complete(null));
+            timer = DeadlineTimer.SHARED.schedule(expire, deadline.nanosLeft(), TimeUnit.NANOSECONDS);
         }
         return signal;
     }

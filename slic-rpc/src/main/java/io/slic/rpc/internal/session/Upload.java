@@ -2,10 +2,13 @@ package io.slic.rpc.internal.session;
 
 import io.slic.SlicException;
 import io.slic.SlicStream;
+import io.slic.internal.access.Connections;
 import io.slic.internal.support.Waiting;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.nio.ByteBuffer;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.locks.Condition;
@@ -14,14 +17,12 @@ import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Writes a request on another thread while its caller waits for the response. It keeps the start of a streamed payload
- * until the call is settled, so that a refused call can move to another stream without its producer noticing.
+ * Writes a streamed request on another thread while its caller waits for the response. It keeps the start of the
+ * payload until the call is settled, so that a refused call can move to another stream without its producer noticing.
  */
 final class Upload extends OutputStream {
     /** A peer that refuses a stream reads none of it, so this need only be well above the usual first window. */
     static final int MAX_KEPT = 256 * 1024;
-
-    private static final int PIECE = 32 * 1024;
 
     /** The stream of one attempt. */
     private static final class Target {
@@ -42,7 +43,7 @@ final class Upload extends OutputStream {
     private Body.@Nullable Streamed unstarted;
     private @Nullable Thread producer;
     private @Nullable Target target;
-    private byte @Nullable [] kept;
+    private byte @Nullable [] kept = new byte[0];
     private int keptSize;
     private boolean produced;
     private boolean settled;
@@ -50,13 +51,9 @@ final class Upload extends OutputStream {
     /** Whether the stream has ended under the producer, whose failure then says nothing new. */
     private volatile boolean stopped;
 
-    Upload(Call call, Body body) {
+    Upload(Call call, Body.Streamed body) {
         this.call = call;
-        byte[] whole = call.rest();
-        this.kept = whole == null ? Body.Whole.EMPTY.bytes() : whole;
-        this.keptSize = kept.length;
-        this.produced = whole != null;
-        this.unstarted = body instanceof Body.Streamed streamed ? streamed : null;
+        this.unstarted = body;
     }
 
     /** Does not block. The future is completed when the end has been written. */
@@ -126,11 +123,10 @@ final class Upload extends OutputStream {
     @Override
     public void write(byte[] source, int offset, int length) throws IOException {
         Objects.checkFromIndexSize(offset, length, source.length);
-        for (int done = 0; done < length; ) {
-            int count = Math.min(PIECE, length - done);
-            writePiece(source, offset + done, count);
-            done += count;
-        }
+        // What can be kept goes first, so a write that blocks within it leaves the call free to move.
+        int first = Math.min(length, MAX_KEPT - keptSize);
+        writePiece(source, offset, first);
+        writePiece(source, offset + first, length - first);
     }
 
     private void catchUp(Target next, byte[] start, int size) {
@@ -177,6 +173,9 @@ final class Upload extends OutputStream {
     }
 
     private void writePiece(byte[] source, int offset, int length) throws IOException {
+        if (length == 0) {
+            return;
+        }
         Target ready = keep(source, offset, length);
         try {
             send(ready, source, offset, length);
@@ -197,7 +196,7 @@ final class Upload extends OutputStream {
                 stopped = true;
                 throw new IOException("the request has ended");
             }
-            if (kept != null && keptSize + length > MAX_KEPT) {
+            if (kept != null && length > MAX_KEPT - keptSize) {
                 kept = null;
             } else if (kept != null) {
                 if (keptSize + length > kept.length) {
@@ -226,7 +225,8 @@ final class Upload extends OutputStream {
     /** A write that was cut off leaves a gap, so the call cannot go on even if the producer would. */
     private void send(Target to, byte[] source, int offset, int length) throws IOException {
         try {
-            Attempt.write(to.stream.output(), source, offset, length, call.deadline());
+            Connections.get()
+                    .write(to.stream, List.of(ByteBuffer.wrap(source, offset, length)), false, call.deadline());
         } catch (SlicException ended) {
             throw ended;
         } catch (IOException cutOff) {

@@ -8,8 +8,8 @@ import java.nio.ByteBuffer;
 
 /** What comes before a payload. */
 public sealed interface Header {
-    /** Gives the header's size, the header, and then the start of the payload, which may be empty. */
-    Encoded encode(byte[] payload);
+    /** Gives the header's size and then the header. */
+    Encoded encode();
 
     /** Bytes for the wire. The size is that of the header alone, which is what a receiver limits. */
     @SuppressWarnings("ArrayRecordComponent") // Never compared.
@@ -41,12 +41,12 @@ public sealed interface Header {
         }
 
         @Override
-        public Encoded encode(byte[] payload) {
+        public Encoded encode() {
             byte[] pathBytes = path.getBytes(UTF_8);
             byte[] operationBytes = operation.getBytes(UTF_8);
             int size = Encoder.sizeOf(pathBytes) + Encoder.sizeOf(operationBytes) + fields.size();
-            Encoder encoder = begin(size, payload).sized(pathBytes).sized(operationBytes);
-            return new Encoded(size, fields.encode(encoder).bytes(payload).toArray());
+            Encoder encoder = begin(size).sized(pathBytes).sized(operationBytes);
+            return new Encoded(size, fields.encode(encoder).toArray());
         }
 
         private static boolean isPath(String path) {
@@ -75,18 +75,18 @@ public sealed interface Header {
         }
 
         @Override
-        public Encoded encode(byte[] payload) {
+        public Encoded encode() {
             byte[] text = message.getBytes(UTF_8);
             int size = VarInt.widthOf(status) + (status == 0 ? 0 : Encoder.sizeOf(text)) + fields.size();
-            Encoder encoder = begin(size, payload).number(status);
+            Encoder encoder = begin(size).number(status);
             if (status != 0) {
                 encoder.sized(text);
             }
-            return new Encoded(size, fields.encode(encoder).bytes(payload).toArray());
+            return new Encoded(size, fields.encode(encoder).toArray());
         }
     }
 
-    private static Encoder begin(int size, byte[] payload) {
-        return new Encoder(VarInt.widthOf(size) + size + payload.length).number(size);
+    private static Encoder begin(int size) {
+        return new Encoder(VarInt.widthOf(size) + size).number(size);
     }
 }

@@ -22,8 +22,11 @@ public final class StandardFields {
 
     private static final long TICKS_PER_SECOND = 10_000_000;
     private static final int NANOS_PER_TICK = 100;
-    private static final Instant FIRST_TICK = Instant.parse("0001-01-01T00:00:00Z");
-    private static final Instant LAST_TICK = Instant.parse("9999-12-31T23:59:59.9999999Z");
+
+    /** The start of the year 1 and the end of 9999. Parsing them would load the JDK's formatters for the first call. */
+    private static final Instant FIRST_TICK = Instant.ofEpochSecond(-62_135_596_800L);
+
+    private static final Instant LAST_TICK = Instant.ofEpochSecond(253_402_300_799L, 999_999_900);
 
     /** The version, trace ID, span ID and flags. */
     private static final int TRACE_PARENT_SIZE = 1 + 16 + 8 + 1;

@@ -46,7 +46,7 @@ public final class HeaderFuzzer {
             case Header.OfResponse response ->
                 new Header.OfResponse(response.status(), response.message(), rebuild(response.fields()));
         };
-        return body(rebuilt.encode(new byte[0]).bytes(), 0);
+        return body(rebuilt.encode().bytes(), 0);
     }
 
     private static Fields rebuild(Fields fields) {

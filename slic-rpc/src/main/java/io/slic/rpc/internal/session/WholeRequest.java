@@ -1,0 +1,77 @@
+package io.slic.rpc.internal.session;
+
+import io.slic.SlicException;
+import io.slic.SlicStream;
+import io.slic.internal.access.Connections;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+
+/**
+ * Writes a request whose bytes are all there. The caller's thread writes for as long as the stream has room. Only what
+ * must wait gets a thread, since the peer may in turn wait for its response to be read.
+ */
+final class WholeRequest {
+    private static final CompletableFuture<Boolean> WRITTEN = CompletableFuture.completedFuture(true);
+
+    private WholeRequest() {}
+
+    /** The future is completed when the end has been written. */
+    static CompletableFuture<Boolean> write(Call call, Body.Whole body, SlicStream stream) throws IOException {
+        List<ByteBuffer> parts = body.after(call.message.bytes());
+        long left = call.message.bytes().length + body.size();
+        try {
+            if (left > Attempt.LEAST_WINDOW) {
+                for (int room; (room = stream.output().writableBytes()) < left; left -= room) {
+                    if (room == 0) {
+                        return writeInBackground(call, parts, stream);
+                    }
+                    Connections.get().write(stream, take(parts, room), false, call.deadline());
+                }
+            }
+            Connections.get().write(stream, parts, true, call.deadline());
+        } catch (SlicException ended) {
+            if (!Attempt.isStop(ended)) {
+                throw ended;
+            }
+        }
+        return WRITTEN;
+    }
+
+    private static CompletableFuture<Boolean> writeInBackground(Call call, List<ByteBuffer> parts, SlicStream stream) {
+        var written = new CompletableFuture<Boolean>();
+        call.holdBody();
+        Thread.ofVirtual().name("slic-rpc-upload").start(() -> {
+            try {
+                Connections.get().write(stream, parts, true, call.deadline());
+                if (stream.output().state() != SlicStream.State.ABORTED) {
+                    written.complete(true);
+                }
+            } catch (SlicException ended) {
+                // The caller learns of it from the stream.
+            } catch (IOException cutOff) {
+                call.cancel(cutOff);
+            } finally {
+                call.releaseBody();
+            }
+        });
+        return written;
+    }
+
+    /** Gives views of the first bytes, and moves the parts past them. */
+    private static List<ByteBuffer> take(List<ByteBuffer> parts, int count) {
+        List<ByteBuffer> taken = new ArrayList<>();
+        int left = count;
+        for (ByteBuffer part : parts) {
+            int length = Math.min(left, part.remaining());
+            if (length > 0) {
+                taken.add(part.slice(part.position(), length));
+                part.position(part.position() + length);
+                left -= length;
+            }
+        }
+        return taken;
+    }
+}
