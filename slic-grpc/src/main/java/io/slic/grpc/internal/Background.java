@@ -1,28 +1,17 @@
 package io.slic.grpc.internal;
 
 import java.util.concurrent.Executor;
-import java.util.concurrent.ScheduledExecutorService;
-import java.util.concurrent.ScheduledThreadPoolExecutor;
-import java.util.concurrent.TimeUnit;
+import java.util.concurrent.ThreadFactory;
 
-/** The module's threads and its log. No thread outlives its use by more than a second. */
+/** The module's threads and its log. */
 final class Background {
     static final System.Logger LOG = System.getLogger("io.slic.grpc");
 
-    /** Gives each task a virtual thread. */
-    static final Executor THREADS = task -> Thread.ofVirtual().name("slic-grpc").start(task);
+    private static final ThreadFactory VIRTUAL =
+            Thread.ofVirtual().name("slic-grpc").factory();
 
-    /** Cancels the contexts of served calls at their deadlines, even when services fill every carrier. */
-    static final ScheduledExecutorService TIMER = newTimer();
+    /** Gives each task a virtual thread. */
+    static final Executor THREADS = task -> VIRTUAL.newThread(task).start();
 
     private Background() {}
-
-    private static ScheduledExecutorService newTimer() {
-        var timer = new ScheduledThreadPoolExecutor(
-                1, Thread.ofPlatform().daemon().name("slic-grpc-timer").factory());
-        timer.setRemoveOnCancelPolicy(true);
-        timer.setKeepAliveTime(1, TimeUnit.SECONDS);
-        timer.allowCoreThreadTimeOut(true);
-        return timer;
-    }
 }

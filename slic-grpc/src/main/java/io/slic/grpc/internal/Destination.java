@@ -3,10 +3,12 @@ package io.slic.grpc.internal;
 import io.grpc.Attributes;
 import io.grpc.MethodDescriptor;
 import io.slic.rpc.Caller;
+import io.slic.rpc.Payload;
 import io.slic.rpc.Request;
 import io.slic.rpc.RpcClient;
 import io.slic.rpc.RpcConnection;
 import io.slic.rpc.internal.access.Connecting;
+import io.slic.rpc.internal.access.Spool;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Map;
@@ -30,6 +32,12 @@ public final class Destination {
 
     Caller caller() {
         return caller;
+    }
+
+    /** Any other kind of caller may read a request or send it again, which takes an array. */
+    Payload payloadOf(Spool message) throws IOException {
+        boolean sentOnce = caller instanceof RpcClient || caller instanceof RpcConnection;
+        return sentOnce ? Payload.of(message) : Payload.of(message.readAllBytes());
     }
 
     /** The request for a method, with empty metadata and no payload. */

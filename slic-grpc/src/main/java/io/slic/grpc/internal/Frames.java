@@ -1,23 +1,29 @@
 package io.slic.grpc.internal;
 
-import io.grpc.KnownLength;
+import io.grpc.Context;
+import io.grpc.MethodDescriptor;
 import io.grpc.Status;
-import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 
-/** Makes and reads the frames of a payload. Each is a flag byte, a big-endian length of four bytes, and a body. */
+/** Reads the frames of a payload. Each is a flag byte, a big-endian length of four bytes, and a body. */
 public final class Frames {
     public static final int DEFAULT_MAX_MESSAGE_SIZE = 4 * 1024 * 1024;
 
     static final int PREFIX_SIZE = 5;
     static final int MAX_TRAILERS_SIZE = 64 * 1024;
 
-    private static final byte PLAIN = 0;
+    static final byte PLAIN = 0;
+    static final byte TRAILERS = (byte) 0x80;
+
     private static final byte COMPRESSED = 1;
-    private static final byte TRAILERS = (byte) 0x80;
+
+    /** A marshaller may allocate the length that a prefix claims, so it starts once this part has arrived. */
+    private static final int CLAIMED_PER_ARRIVED = 4;
+
+    /** A claim of no more than this is believed, since it is less than a call costs anyway. */
+    private static final int BELIEVED = 1024;
 
     enum Kind {
         MESSAGE,
@@ -35,30 +41,9 @@ public final class Frames {
         this.maxMessageSize = maxMessageSize;
     }
 
-    /** Takes what a marshaller gave, and closes it. */
-    static byte[] ofMessage(InputStream message) {
-        try (message) {
-            if (!(message instanceof KnownLength)) {
-                return frame(PLAIN, message.readAllBytes());
-            }
-            int size = message.available();
-            byte[] frame = start(PLAIN, size).array();
-            if (message.readNBytes(frame, PREFIX_SIZE, size) != size || message.read() >= 0) {
-                throw new IOException("a marshaller's message does not have the length that it announced");
-            }
-            return frame;
-        } catch (IOException failure) {
-            throw new UncheckedIOException(failure);
-        }
-    }
-
-    static byte[] ofTrailers(byte[] body) {
-        return frame(TRAILERS, body);
-    }
-
-    /** Wraps a body for a marshaller. */
-    static InputStream open(byte[] body) {
-        return new Body(body);
+    /** Protobuf's marshaller holds no lock. Another may, and must then not be left to wait for one slow peer. */
+    static boolean mayBlockIn(MethodDescriptor.Marshaller<?> marshaller) {
+        return marshaller instanceof MethodDescriptor.PrototypeMarshaller;
     }
 
     /** Reads a prefix only, so that the body stays under the stream's flow control until it is wanted. */
@@ -81,8 +66,29 @@ public final class Frames {
         };
     }
 
-    /** The array grows with what arrives, not with what the prefix claims. */
-    byte[] body() throws IOException {
+    /** Blocks for a message, and parses it in the context. An unchecked exception is the marshaller's own. */
+    <T> T message(MethodDescriptor.Marshaller<T> marshaller, Context context) throws IOException {
+        var message = new ArrivingMessage(payload, length);
+        Context previous = context.attach();
+        try {
+            if (!mayBlockIn(marshaller)) {
+                message.await(length);
+            } else if (length > BELIEVED) {
+                message.await(length / CLAIMED_PER_ARRIVED);
+            }
+            T parsed = marshaller.parse(message);
+            message.detach();
+            return parsed;
+        } catch (IOException | RuntimeException thrown) {
+            message.discard();
+            throw thrown;
+        } finally {
+            context.detach(previous);
+        }
+    }
+
+    /** The array follows what arrives, not what the prefix claims. */
+    byte[] trailers() throws IOException {
         byte[] body = payload.readNBytes(length);
         if (body.length < length) {
             throw cutShort();
@@ -110,21 +116,7 @@ public final class Frames {
         return what + " of " + size + " bytes exceeds the limit of " + limit;
     }
 
-    private static BadDataException cutShort() {
+    static BadDataException cutShort() {
         return new BadDataException("the payload ends inside a message");
-    }
-
-    private static byte[] frame(byte flag, byte[] body) {
-        return start(flag, body.length).put(body).array();
-    }
-
-    private static ByteBuffer start(byte flag, int size) {
-        return ByteBuffer.allocate(PREFIX_SIZE + size).put(flag).putInt(size);
-    }
-
-    private static final class Body extends ByteArrayInputStream implements KnownLength {
-        Body(byte[] bytes) {
-            super(bytes);
-        }
     }
 }

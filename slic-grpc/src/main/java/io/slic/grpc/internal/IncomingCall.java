@@ -13,16 +13,20 @@ import io.grpc.ServerCall;
 import io.grpc.ServerMethodDefinition;
 import io.grpc.Status;
 import io.slic.SlicException;
+import io.slic.rpc.Payload;
 import io.slic.rpc.Request;
 import io.slic.rpc.Response;
 import io.slic.rpc.StatusException;
+import io.slic.rpc.internal.access.DeadlineTimer;
 import io.slic.rpc.internal.access.EarlyAnswer;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.InterruptedIOException;
 import java.lang.System.Logger.Level;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.concurrent.CompletionStage;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -58,6 +62,7 @@ public final class IncomingCall<I, O> extends ServerCall<I, O> implements Outbox
     private @Nullable Thread handlerThread;
 
     private @Nullable EarlyAnswer early;
+    private boolean completedHere;
     private volatile boolean closeCalled;
     private volatile boolean cancelled;
 
@@ -68,7 +73,7 @@ public final class IncomingCall<I, O> extends ServerCall<I, O> implements Outbox
         this.maxMessageSize = maxMessageSize;
         this.headers = request.field(MetadataFormat.FIELD).orElse(null);
         this.deadline = request.deadline().orElse(null);
-        this.reply = new Reply(headers != null, !type.serverSendsOneMessage(), this);
+        this.reply = new Reply(headers != null, type, this);
         Context base = Context.current().withValue(REQUEST, request);
         // An IceRPC caller means its deadline for the header only, and the request's own cancellation covers that.
         this.context = deadline == null || (headers == null && !type.serverSendsOneMessage())
@@ -76,7 +81,7 @@ public final class IncomingCall<I, O> extends ServerCall<I, O> implements Outbox
                 : base.withDeadlineAfter(
                         TimeUnit.NANOSECONDS.convert(Duration.between(Instant.now(), deadline)),
                         TimeUnit.NANOSECONDS,
-                        Background.TIMER);
+                        DeadlineTimer.SHARED);
         this.callbacks = new Callbacks(context, Background.THREADS, this::onThrow);
     }
 
@@ -87,23 +92,44 @@ public final class IncomingCall<I, O> extends ServerCall<I, O> implements Outbox
     }
 
     public Response serve(@Nullable EarlyAnswer early) throws StatusException, InterruptedIOException {
-        var unused = request.whenCancelled().thenRun(this::cancel);
-        if (context.getDeadline() != null) {
+        boolean timed = context.getDeadline() != null;
+        // The request's own signal would need a second timer for the same deadline.
+        CompletionStage<?> gone =
+                early != null && (timed || deadline == null) ? early.whenCallerHasGone() : request.whenCancelled();
+        var unused = gone.thenRun(this::cancel);
+        if (timed) {
             context.addListener(expired -> cancel(), Runnable::run);
         }
         if (type == MethodDescriptor.MethodType.UNARY && early != null) {
             this.early = early;
             handlerThread = Thread.currentThread();
             receive();
-            if (this.early == null) {
-                return Response.empty();
-            }
-            this.early = null;
-        } else {
-            Background.THREADS.execute(this::receive);
+            answerHere();
+            return Response.empty();
         }
+        Background.THREADS.execute(this::receive);
+        return awaitReply(this::complete);
+    }
+
+    /** Does nothing on another thread, or a second time. */
+    private void answerHere() {
+        EarlyAnswer answer = earlyAnswer();
+        if (answer != null) {
+            early = null;
+            answer.send(() -> awaitReply(() -> completedHere = over.compareAndSet(false, true)));
+            if (completedHere) {
+                callbacks.run(this::tellComplete);
+            }
+        }
+    }
+
+    private @Nullable EarlyAnswer earlyAnswer() {
+        return Thread.currentThread().equals(handlerThread) ? early : null;
+    }
+
+    private Response awaitReply(Runnable onWhole) throws StatusException, InterruptedIOException {
         try {
-            return reply.await(this::complete);
+            return reply.await(onWhole);
         } catch (InterruptedIOException interrupt) {
             cancel();
             throw interrupt;
@@ -130,14 +156,30 @@ public final class IncomingCall<I, O> extends ServerCall<I, O> implements Outbox
             fail(Status.INTERNAL.withDescription("the service sent more than one response"));
             return;
         }
-        try {
-            reply.send(Frames.ofMessage(getMethodDescriptor().streamResponse(message)));
+        try (InputStream bytes = getMethodDescriptor().streamResponse(message)) {
+            if (!sendAhead(bytes)) {
+                reply.send(Framer.frame(bytes));
+            }
         } catch (InterruptedIOException interrupt) {
             fail(Status.CANCELLED.withDescription("the service was interrupted while it sent"));
-        } catch (RuntimeException thrown) {
+        } catch (IOException | RuntimeException thrown) {
             log(thrown);
             fail(Status.INTERNAL.withDescription("a response could not be marshalled"));
         }
+    }
+
+    /** The thread that would wait for a large answer to be written anyway marshals it straight into the stream. */
+    private boolean sendAhead(InputStream message) throws IOException {
+        EarlyAnswer answer = earlyAnswer();
+        if (answer == null
+                || !Framer.isWorthWriting(message, getMethodDescriptor().getResponseMarshaller())) {
+            return false;
+        }
+        Response start = reply.sendAhead(Payload.writtenBy(stream -> Framer.write(message, stream)));
+        if (start != null && !answer.begin(start)) {
+            cancel();
+        }
+        return start != null;
     }
 
     @Override
@@ -150,11 +192,7 @@ public final class IncomingCall<I, O> extends ServerCall<I, O> implements Outbox
             reply.end(new Trailers(status, trailers), Statuses.nearest(status));
             demand.stop();
         }
-        if (Thread.currentThread().equals(handlerThread) && early != null) {
-            EarlyAnswer answer = early;
-            early = null;
-            answer.send(() -> reply.await(this::complete));
-        }
+        answerHere();
     }
 
     @Override
@@ -232,10 +270,10 @@ public final class IncomingCall<I, O> extends ServerCall<I, O> implements Outbox
         if (!hasMessage(frames)) {
             throw new BadDataException("the request has no message");
         } else if (demand.take(context.getDeadline())) {
-            byte[] body = frames.body();
+            I message = parse(frames);
             frames.expectEnd();
             callbacks.run(() -> {
-                tellMessage(body);
+                tellMessage(message);
                 tellHalfClose();
                 reply.onServiceStarted();
             });
@@ -247,10 +285,19 @@ public final class IncomingCall<I, O> extends ServerCall<I, O> implements Outbox
             if (!demand.take(null)) {
                 return;
             }
-            byte[] body = frames.body();
-            callbacks.run(() -> tellMessage(body));
+            I message = parse(frames);
+            callbacks.run(() -> tellMessage(message));
         }
         callbacks.run(this::tellHalfClose);
+    }
+
+    private I parse(Frames frames) throws IOException {
+        try {
+            return frames.message(getMethodDescriptor().getRequestMarshaller(), context);
+        } catch (RuntimeException unparsable) {
+            Background.LOG.log(Level.DEBUG, () -> "a message for " + request + " cannot be parsed", unparsable);
+            throw new BadDataException("a message of the request cannot be parsed");
+        }
     }
 
     private static boolean hasMessage(Frames frames) throws IOException {
@@ -285,19 +332,10 @@ public final class IncomingCall<I, O> extends ServerCall<I, O> implements Outbox
         }
     }
 
-    private void tellMessage(byte[] body) {
-        if (listener == null || reply.hasEnded()) {
-            return;
+    private void tellMessage(I message) {
+        if (listener != null && !reply.hasEnded()) {
+            listener.onMessage(message);
         }
-        I message;
-        try {
-            message = getMethodDescriptor().parseRequest(Frames.open(body));
-        } catch (RuntimeException unparsable) {
-            Background.LOG.log(Level.DEBUG, () -> "a message for " + request + " cannot be parsed", unparsable);
-            failReading(Status.INTERNAL.withDescription("a message of the request cannot be parsed"), INVALID_DATA);
-            return;
-        }
-        listener.onMessage(message);
     }
 
     private void tellHalfClose() {
@@ -367,15 +405,16 @@ public final class IncomingCall<I, O> extends ServerCall<I, O> implements Outbox
 
     /** The stream has taken all that the service sent. */
     private void complete() {
-        if (!over.compareAndSet(false, true)) {
-            return;
+        if (over.compareAndSet(false, true)) {
+            callbacks.post(this::tellComplete);
         }
-        callbacks.post(() -> {
-            try (context) {
-                if (listener != null) {
-                    listener.onComplete();
-                }
+    }
+
+    private void tellComplete() {
+        try (context) {
+            if (listener != null) {
+                listener.onComplete();
             }
-        });
+        }
     }
 }

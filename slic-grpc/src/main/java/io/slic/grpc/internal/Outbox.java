@@ -1,10 +1,11 @@
 package io.slic.grpc.internal;
 
+import io.slic.rpc.internal.access.Spool;
+import io.slic.rpc.internal.access.Transferable;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InterruptedIOException;
 import java.io.OutputStream;
-import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.Objects;
 import java.util.Queue;
@@ -14,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * The frames that one side has sent and its stream has not yet taken, since gRPC's senders do not expect to block. The
  * stream's thread reads it as a payload, and closes it when it wants no more.
  */
-final class Outbox extends InputStream {
+final class Outbox extends InputStream implements Transferable {
     /** As in gRPC. */
     static final int DEFAULT_READY_THRESHOLD = 32 * 1024;
 
@@ -25,10 +26,8 @@ final class Outbox extends InputStream {
         default void onClosed(boolean wholeWasTaken) {}
     }
 
-    private static final ByteBuffer NOTHING = ByteBuffer.allocate(0);
-
     private final Listener listener;
-    private final Queue<byte[]> frames = new ArrayDeque<>(2);
+    private final Queue<Spool> frames = new ArrayDeque<>(2);
     private final Waiter reader = new Waiter();
     private final Waiter sender = new Waiter();
     private volatile int threshold = DEFAULT_READY_THRESHOLD;
@@ -36,7 +35,9 @@ final class Outbox extends InputStream {
     private volatile boolean ended;
     private @Nullable String failure;
     private boolean exhausted;
-    private ByteBuffer current = NOTHING;
+
+    /** The rest of a frame that is being read. Only the stream's thread touches it. */
+    private @Nullable Spool current;
 
     Outbox(Listener listener) {
         this.listener = listener;
@@ -58,7 +59,7 @@ final class Outbox extends InputStream {
     }
 
     /** Drops the frame if the payload has ended. */
-    void add(byte[] frame) {
+    void add(Spool frame) {
         synchronized (this) {
             enqueue(frame);
         }
@@ -66,7 +67,7 @@ final class Outbox extends InputStream {
     }
 
     /** Ends the payload cleanly after the frames that wait, and this one if there is one. */
-    void finish(byte @Nullable [] last) {
+    void finish(@Nullable Spool last) {
         synchronized (this) {
             if (last != null) {
                 enqueue(last);
@@ -87,42 +88,42 @@ final class Outbox extends InputStream {
         wakeBoth();
     }
 
-    /** The finished payload as one array, if that takes no more than joining a message to its trailers. */
-    synchronized byte @Nullable [] whole() {
+    /** Takes the finished payload, if it is no more than a message and its trailers. */
+    synchronized @Nullable Spool takeWhole() {
         if (!ended || failure != null || frames.size() > 2) {
             return null;
-        } else if (frames.size() == 1) {
-            return frames.peek();
         }
-        var joined = ByteBuffer.allocate(Math.toIntExact(size));
-        frames.forEach(joined::put);
-        return joined.array();
+        Spool whole = frames.isEmpty() ? new Spool() : frames.remove();
+        while (!frames.isEmpty()) {
+            whole.takeAll(frames.remove());
+        }
+        size = 0;
+        return whole;
     }
 
     @Override
     public int read() throws IOException {
-        return fill() ? current.get() & 0xFF : -1;
+        Spool frame = unread();
+        return frame == null ? -1 : frame.read();
     }
 
     @Override
     public int read(byte[] target, int offset, int length) throws IOException {
         Objects.checkFromIndexSize(offset, length, target.length);
-        if (length > 0 && !fill()) {
-            return -1;
+        if (length == 0) {
+            return 0;
         }
-        int count = Math.min(length, current.remaining());
-        current.get(target, offset, count);
-        return count;
+        Spool frame = unread();
+        return frame == null ? -1 : frame.read(target, offset, length);
     }
 
     @Override
-    @SuppressWarnings("ByteBufferBackingArray") // Each buffer wraps a whole array.
     public long transferTo(OutputStream output) throws IOException {
         long total = 0;
-        while (fill()) {
-            output.write(current.array(), current.position(), current.remaining());
-            total += current.remaining();
-            current = NOTHING;
+        for (Spool next; (next = unread()) != null; ) {
+            try (Spool frame = next) {
+                total += frame.transferTo(output);
+            }
         }
         return total;
     }
@@ -136,6 +137,7 @@ final class Outbox extends InputStream {
                 failure = "the payload was closed";
             }
             ended = true;
+            frames.forEach(Spool::close);
             frames.clear();
             size = 0;
         }
@@ -144,37 +146,40 @@ final class Outbox extends InputStream {
     }
 
     @SuppressWarnings("NonAtomicVolatileUpdate") // It is written only under the lock.
-    private void enqueue(byte[] frame) {
-        if (!ended) {
+    private void enqueue(Spool frame) {
+        if (ended) {
+            frame.close();
+        } else {
             frames.add(frame);
-            size = size + frame.length;
+            size = size + frame.size();
         }
     }
 
-    private boolean fill() throws IOException {
-        if (current.hasRemaining()) {
-            return true;
+    /** Blocks for a frame that has bytes left, or returns null at the end. */
+    private @Nullable Spool unread() throws IOException {
+        if (current != null && current.size() > 0) {
+            return current;
         }
         reader.await(() -> size > 0 || ended, null);
         boolean becameReady;
         synchronized (this) {
-            byte[] frame = frames.poll();
+            Spool frame = frames.poll();
             if (frame == null && failure != null) {
                 throw new IOException(failure);
             } else if (frame == null) {
                 exhausted = true;
-                return false;
+                return null;
             }
             boolean wasReady = isReady();
-            size = size - frame.length;
+            size = size - frame.size();
             becameReady = !wasReady && isReady();
-            current = ByteBuffer.wrap(frame);
+            current = frame;
         }
         sender.wake();
         if (becameReady) {
             listener.onReady();
         }
-        return true;
+        return current;
     }
 
     private void wakeBoth() {

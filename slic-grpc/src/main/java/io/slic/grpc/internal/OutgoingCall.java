@@ -19,6 +19,7 @@ import io.slic.rpc.Request;
 import io.slic.rpc.Response;
 import io.slic.rpc.StatusException;
 import io.slic.rpc.internal.access.Breakable;
+import io.slic.rpc.internal.access.Spool;
 import java.io.IOException;
 import java.io.InputStream;
 import java.lang.System.Logger.Level;
@@ -43,6 +44,9 @@ public final class OutgoingCall<I, O> extends ClientCall<I, O> implements Contex
     /** A request with a timeout waits that long for a connection, and the server is not told of one this long. */
     private static final Duration UNTIL_READY = Duration.ofDays(10 * 365);
 
+    private static final Status NOT_PASSED_ON =
+            Status.CANCELLED.withDescription("the response could not be parsed or passed on");
+
     private final Destination destination;
     private final MethodDescriptor<I, O> method;
     private final CallOptions options;
@@ -59,7 +63,7 @@ public final class OutgoingCall<I, O> extends ClientCall<I, O> implements Contex
     private final @Nullable Outbox outbox;
 
     private @Nullable Listener<O> listener;
-    private byte @Nullable [] onlyMessage;
+    private @Nullable Spool onlyMessage;
     private boolean cancelCalled;
     private boolean callsBackDirectly;
     private boolean watchesPayload;
@@ -111,18 +115,19 @@ public final class OutgoingCall<I, O> extends ClientCall<I, O> implements Contex
     public void sendMessage(I message) {
         checkSending();
         Rules.check(onlyMessage == null, "this method takes only one message");
-        byte[] frame;
-        try {
-            frame = Frames.ofMessage(method.streamRequest(message));
-        } catch (RuntimeException thrown) {
+        Spool frame;
+        try (InputStream bytes = method.streamRequest(message)) {
+            frame = Framer.frame(bytes);
+        } catch (IOException | RuntimeException thrown) {
             giveUp(Status.CANCELLED
                     .withDescription("a message could not be marshalled")
                     .withCause(thrown));
             return;
         }
-        int size = frame.length - Frames.PREFIX_SIZE;
+        long size = frame.size() - Frames.PREFIX_SIZE;
         Integer limit = options.getMaxOutboundMessageSize();
         if (limit != null && size > limit) {
+            frame.close();
             giveUp(Status.RESOURCE_EXHAUSTED.withDescription(Frames.tooLarge("a message", size, limit)));
         } else if (outbox == null) {
             onlyMessage = frame;
@@ -237,6 +242,7 @@ public final class OutgoingCall<I, O> extends ClientCall<I, O> implements Contex
         }
         runner.await(() -> cancellation.isDone() || (headers != null && (halfClosed || outbox != null)), deadline);
         if (cancellation.isDone()) {
+            dropUnsent();
             return Trailers.of(cancellation.join());
         }
         Response response;
@@ -257,9 +263,19 @@ public final class OutgoingCall<I, O> extends ClientCall<I, O> implements Contex
         }
     }
 
-    private Request buildRequest() {
-        Payload payload =
-                outbox != null ? Payload.of(outbox) : onlyMessage != null ? Payload.of(onlyMessage) : Payload.empty();
+    /** Gives the pool its buffers back now, rather than after a collection. */
+    private void dropUnsent() {
+        if (outbox != null) {
+            outbox.close();
+        } else if (halfClosed && onlyMessage != null) {
+            onlyMessage.close();
+        }
+    }
+
+    private Request buildRequest() throws IOException {
+        Payload payload = outbox != null
+                ? Payload.of(outbox)
+                : onlyMessage != null ? destination.payloadOf(onlyMessage) : Payload.empty();
         Request request = destination.request(method).withPayload(payload).withCancellation(cancellation);
         byte[] metadata = requireNonNull(headers);
         if (metadata.length > 0) {
@@ -277,7 +293,7 @@ public final class OutgoingCall<I, O> extends ClientCall<I, O> implements Contex
             if (kind == Frames.Kind.END) {
                 return Trailers.of(Status.OK);
             } else if (kind == Frames.Kind.TRAILERS) {
-                Trailers end = Trailers.decode(frames.body());
+                Trailers end = Trailers.decode(frames.trailers());
                 frames.expectEnd();
                 return end;
             } else if (!first && method.getType().serverSendsOneMessage()) {
@@ -285,10 +301,15 @@ public final class OutgoingCall<I, O> extends ClientCall<I, O> implements Contex
             } else if (!awaitDemand(payload)) {
                 return Trailers.of(cancellation.join());
             }
-            byte[] body = frames.body();
+            O message;
+            try {
+                message = frames.message(method.getResponseMarshaller(), context);
+            } catch (RuntimeException unparsable) {
+                return Trailers.of(NOT_PASSED_ON.withCause(unparsable));
+            }
             tell(() -> {
                 if (!cancellation.isDone()) {
-                    listener().onMessage(method.parseResponse(Frames.open(body)));
+                    listener().onMessage(message);
                 }
             });
         }
@@ -362,9 +383,7 @@ public final class OutgoingCall<I, O> extends ClientCall<I, O> implements Contex
         if (closed) {
             Background.LOG.log(Level.WARNING, "a listener threw as its call closed", thrown);
         } else {
-            giveUp(Status.CANCELLED
-                    .withDescription("the response could not be parsed or passed on")
-                    .withCause(thrown));
+            giveUp(NOT_PASSED_ON.withCause(thrown));
         }
     }
 

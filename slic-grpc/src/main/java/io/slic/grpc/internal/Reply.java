@@ -1,11 +1,13 @@
 package io.slic.grpc.internal;
 
 import io.grpc.Metadata;
+import io.grpc.MethodDescriptor;
 import io.grpc.Status;
 import io.slic.internal.support.PeerText;
 import io.slic.rpc.Payload;
 import io.slic.rpc.Response;
 import io.slic.rpc.StatusException;
+import io.slic.rpc.internal.access.Spool;
 import java.io.InterruptedIOException;
 import java.util.HashMap;
 import java.util.Map;
@@ -24,7 +26,7 @@ final class Reply {
     final Outbox outbox;
 
     private final boolean readsTrailers;
-    private final boolean streamed;
+    private final MethodDescriptor.MethodType type;
     private final Waiter handler = new Waiter();
     private volatile byte @Nullable [] headers;
     private volatile boolean released;
@@ -32,9 +34,9 @@ final class Reply {
     private volatile boolean ended;
     private volatile @Nullable StatusException error;
 
-    Reply(boolean readsTrailers, boolean streamed, Outbox.Listener listener) {
+    Reply(boolean readsTrailers, MethodDescriptor.MethodType type, Outbox.Listener listener) {
         this.readsTrailers = readsTrailers;
-        this.streamed = streamed;
+        this.type = type;
         this.outbox = new Outbox(listener);
     }
 
@@ -50,25 +52,37 @@ final class Reply {
         return ended;
     }
 
-    /** A caller that reads no trailers learns a status only from the header, so a single answer waits for its status. */
+    /**
+     * A caller that reads no trailers learns a status only from the header, so a single answer waits for its status. A
+     * unary answer always waits, as in grpc-java, so that it leaves in one write.
+     */
     void sendHeaders(Metadata metadata) {
         headers = MetadataFormat.encode(metadata);
-        if (readsTrailers || streamed) {
+        if (readsTrailers ? type != MethodDescriptor.MethodType.UNARY : !type.serverSendsOneMessage()) {
             release();
         }
     }
 
     /** An IceRPC caller gets no stream until the header comes, and may send nothing until then. */
     void onServiceStarted() {
-        if (streamed && !readsTrailers) {
+        if (!readsTrailers && !type.serverSendsOneMessage()) {
             release();
         }
     }
 
-    void send(byte[] frame) throws InterruptedIOException {
+    void send(Spool frame) throws InterruptedIOException {
         hasMessage = true;
         outbox.awaitRoom(MAX_WAITING);
         outbox.add(frame);
+    }
+
+    /** Gives a response of the only message, to go ahead of the status, or null if it must wait for that. */
+    synchronized @Nullable Response sendAhead(Payload message) {
+        if (ended || !readsTrailers) {
+            return null;
+        }
+        hasMessage = true;
+        return withHeaders(message);
     }
 
     /** The first end counts. */
@@ -86,7 +100,7 @@ final class Reply {
                 }
             }
             if (readsTrailers || status.isOk()) {
-                outbox.finish(readsTrailers && encoded != null ? Frames.ofTrailers(encoded) : null);
+                outbox.finish(readsTrailers && encoded != null ? Framer.ofTrailers(encoded) : null);
             } else {
                 outbox.abort("the service ended a stream to a caller that reads no trailers with "
                         + PeerText.escape(describe(status)));
@@ -100,18 +114,23 @@ final class Reply {
     Response await(Runnable onWhole) throws StatusException, InterruptedIOException {
         handler.await(() -> released, null);
         StatusException failure;
-        byte[] whole;
+        Spool whole;
         synchronized (this) {
             failure = error;
-            whole = outbox.whole();
+            whole = failure == null ? outbox.takeWhole() : null;
         }
         if (failure != null || whole != null) {
             onWhole.run();
         }
         if (failure != null) {
+            outbox.close();
             throw failure;
         }
-        Response response = Response.of(whole == null ? Payload.of(outbox) : Payload.of(whole));
+        return withHeaders(Payload.of(whole == null ? outbox : whole));
+    }
+
+    private Response withHeaders(Payload payload) {
+        Response response = Response.of(payload);
         byte[] metadata = headers;
         return metadata == null || metadata.length == 0 ? response : response.withField(MetadataFormat.FIELD, metadata);
     }
