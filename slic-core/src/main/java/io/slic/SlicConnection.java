@@ -48,12 +48,10 @@ public final class SlicConnection implements Closeable {
     }
 
     final BlockingConnection inside;
-    private final SlicOptions options;
     private final Notice<ConnectionEndedException> ended = Notice.onAPlatformThread();
 
-    SlicConnection(BlockingConnection inside, SlicOptions options) {
+    SlicConnection(BlockingConnection inside) {
         this.inside = inside;
-        this.options = options;
         inside.whenEnded(cause -> {
             var why = new ConnectionEndedException(cause);
             ended.tell(why);
@@ -313,7 +311,7 @@ public final class SlicConnection implements Closeable {
 
     Handlers startHandlers(StreamHandler handler, @Nullable Semaphore permits, ThreadFactory firstThread) {
         requireNonNull(handler, "handler");
-        long streams = (long) options.maxBidirectionalStreams() + options.maxUnidirectionalStreams();
+        long streams = inside.get(Engine::peerStreamsAllowed);
         int limit = Math.clamp(streams, 1, Integer.MAX_VALUE);
         return inside.serve(stream -> handler.handle(new SlicStream(this, stream)), limit, permits, firstThread);
     }

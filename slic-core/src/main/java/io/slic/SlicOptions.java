@@ -1,7 +1,9 @@
 package io.slic;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
+import io.slic.internal.driver.BlockingConnection.Role;
 import io.slic.internal.protocol.Budget;
 import io.slic.internal.protocol.HeapDefaults;
 import io.slic.internal.protocol.Settings;
@@ -22,12 +24,19 @@ public final class SlicOptions {
     private static final int KIB = 1024;
     private static final int MIB = 1024 * KIB;
     private static final int DEFAULT_MAX_WINDOW = 16 * MIB;
+
+    /** The largest message that gRPC takes by default, with room for the headers around it. */
+    private static final int LARGEST_MESSAGE = 4 * MIB + 64 * KIB;
+
     private static final HeapDefaults HEAP =
             new HeapDefaults(Runtime.getRuntime().maxMemory());
     private static final SlicOptions DEFAULTS = builder().build();
 
     /** A private copy that nothing changes. */
     private final Builder values;
+
+    /** For each role, without and with half-close. Connections share them, and a race only makes one twice. */
+    private final @Nullable Settings[] settings = new Settings[2 * Role.values().length];
 
     private SlicOptions(Builder values) {
         this.values = values;
@@ -48,9 +57,9 @@ public final class SlicOptions {
         return values.copy();
     }
 
-    /** {@return how many bidirectional streams the peer may have open} */
+    /** {@return how many bidirectional streams any peer may have open; by default one with connection credit may have more} */
     public int maxBidirectionalStreams() {
-        return values.maxBidirectionalStreams;
+        return requireNonNullElse(values.maxBidirectionalStreams, HEAP.bidirectionalStreams());
     }
 
     /** {@return how many unidirectional streams the peer may have open} */
@@ -58,14 +67,14 @@ public final class SlicOptions {
         return values.maxUnidirectionalStreams;
     }
 
-    /** {@return the bytes that the peer may send on a new stream before any is read} */
+    /** {@return the bytes that the peer may send on a new stream before any is read; by default, more if there is memory} */
     public int initialWindow() {
-        return values.initialWindow;
+        return requireNonNullElse(values.initialWindow, HEAP.streamBuffer());
     }
 
     /** {@return the largest that one stream's window may grow} */
     public int maxWindow() {
-        return values.maxWindow != null ? values.maxWindow : Math.max(DEFAULT_MAX_WINDOW, values.initialWindow);
+        return values.maxWindow != null ? values.maxWindow : Math.max(DEFAULT_MAX_WINDOW, initialWindow());
     }
 
     /** {@return the bytes that all windows of one connection may grow by} */
@@ -113,23 +122,58 @@ public final class SlicOptions {
         return Optional.ofNullable(values.threadFactory);
     }
 
-    Settings settings(boolean client, boolean halfClose) {
+    /** {@return whether a busy connection may poll its socket for a moment before it sleeps} */
+    public boolean polling() {
+        return values.polling;
+    }
+
+    @SuppressWarnings("EnumOrdinal")
+    Settings settings(Role role, boolean halfClose) {
+        int index = 2 * role.ordinal() + (halfClose ? 1 : 0);
+        Settings known = settings[index];
+        if (known == null) {
+            known = newSettings(role, halfClose);
+            settings[index] = known;
+        }
+        return known;
+    }
+
+    private Settings newSettings(Role role, boolean halfClose) {
         var parameters = new Parameters(
                 maxBidirectionalStreams(),
                 maxUnidirectionalStreams(),
                 (int) idleTimeout().toMillis(),
                 initialWindow(),
                 maxFrameSize(),
-                extensions() ? Extension.ALL : 0);
+                extensions() ? Extension.ALL : 0,
+                extensions() ? creditTerms() : Parameters.CreditTerms.NONE);
         return new Settings(
-                client,
+                role == Role.CLIENT,
                 halfClose,
                 parameters,
                 maxWindow(),
+                largestMessage(),
                 HEAP.streamBuffer(),
+                role == Role.ACCEPTED,
                 Arguments.nanos("handshakeTimeout", handshakeTimeout()),
                 Arguments.nanos("closeTimeout", closeTimeout()),
                 Arguments.nanos("writeStallTimeout", writeStallTimeout()));
+    }
+
+    /** An initial window that the user has set is all that a stream may hold before it is read. */
+    private int largestMessage() {
+        long allowed =
+                values.initialWindow != null ? 0 : Math.min(LARGEST_MESSAGE, initialWindow() + windowBudget() / 2);
+        return Math.clamp(allowed, initialWindow(), maxWindow());
+    }
+
+    /** Credit that lies idle with a connection would be lost to the others that share its budget. */
+    private Parameters.CreditTerms creditTerms() {
+        int firstFlight = values.sharedWindowBudget != null ? initialWindow() : largestMessage();
+        // A quarter more: an eighth may be spent before the credit is topped up, and the rest is for small calls.
+        long credit = Math.max(firstFlight, LARGEST_MESSAGE) * 5L / 4;
+        int streams = requireNonNullElse(values.maxBidirectionalStreams, HEAP.bidirectionalStreamsWithCredit());
+        return new Parameters.CreditTerms((int) Math.min(credit, Integer.MAX_VALUE), firstFlight, streams);
     }
 
     Budget newBudget() {
@@ -138,9 +182,9 @@ public final class SlicOptions {
 
     /** Collects options on one thread at a time. Nothing blocks, and values are checked by {@link #build}. */
     public static final class Builder {
-        private int maxBidirectionalStreams = HEAP.bidirectionalStreams();
+        private @Nullable Integer maxBidirectionalStreams;
         private int maxUnidirectionalStreams = HEAP.unidirectionalStreams();
-        private int initialWindow = HEAP.streamBuffer();
+        private @Nullable Integer initialWindow;
         private @Nullable Integer maxWindow;
         private long windowBudget = HEAP.windowBudget();
         private @Nullable WindowBudget sharedWindowBudget;
@@ -150,12 +194,14 @@ public final class SlicOptions {
         private Duration closeTimeout = Duration.ofSeconds(10);
         private Duration writeStallTimeout = Duration.ofMinutes(2);
         private boolean extensions = true;
+        private boolean polling = true;
         private @Nullable ThreadFactory threadFactory;
 
         private Builder() {}
 
         /**
-         * Sets how many bidirectional streams the peer may have open. The default is 1,024, or fewer with a heap under 54 MiB.
+         * Sets how many bidirectional streams the peer may have open. The default is 10,000 for a peer that has
+         * connection credit, as this library does, and 1,024 for any other. A small heap lowers both.
          *
          * @param count 0 or more
          * @return this builder
@@ -178,7 +224,8 @@ public final class SlicOptions {
 
         /**
          * Sets what the peer may send on a new stream before any is read. The default is 64 KiB, and down to 16 KiB with
-         * a heap under 216 MiB.
+         * a heap under 216 MiB. Unless this is set, a stream may also carry a first flight of about 4 MiB while memory is
+         * plentiful, so that a large message takes no extra round trip.
          *
          * @param bytes 1,024 or more
          * @return this builder
@@ -212,7 +259,8 @@ public final class SlicOptions {
         }
 
         /**
-         * Makes window growth also count against a budget that other connections share. By default there is none.
+         * Makes window growth also count against a budget that other connections share. By default there is none. With
+         * one, a first flight is no larger than the initial window, or than recent replies were.
          *
          * @param budget the shared budget
          * @return this builder
@@ -281,15 +329,28 @@ public final class SlicOptions {
         }
 
         /**
-         * Sets whether to offer the extensions: kept streams, abort codes, empty streams, GoAway, receipts and the
-         * return of credit. Peers that lack them ignore the offer, so turn it off only to test against what such a peer
-         * does. The default is true.
+         * Sets whether to offer the extensions: kept streams, abort codes, empty streams, GoAway, receipts, the
+         * return of credit and connection credit. Peers that lack them ignore the offer, so turn it off only to test
+         * against what such a peer does. The default is true.
          *
          * @param offer whether to offer them
          * @return this builder
          */
         public Builder extensions(boolean offer) {
             extensions = offer;
+            return this;
+        }
+
+        /**
+         * Sets whether a busy connection on a short link may poll its socket for a moment before it sleeps. That makes
+         * quick calls several times as fast, and keeps a core busy for as long as they go on. It stops by itself when
+         * other work needs the core. Turn it off where processor time costs more than latency. The default is true.
+         *
+         * @param allowed whether to poll
+         * @return this builder
+         */
+        public Builder polling(boolean allowed) {
+            polling = allowed;
             return this;
         }
 
@@ -315,10 +376,10 @@ public final class SlicOptions {
          */
         public SlicOptions build() {
             var options = new SlicOptions(copy());
-            Arguments.inRange("maxBidirectionalStreams", maxBidirectionalStreams, 0, Integer.MAX_VALUE);
+            Arguments.inRange("maxBidirectionalStreams", options.maxBidirectionalStreams(), 0, Integer.MAX_VALUE);
             Arguments.inRange("maxUnidirectionalStreams", maxUnidirectionalStreams, 0, Integer.MAX_VALUE);
-            Arguments.inRange("initialWindow", initialWindow, Parameters.MIN_SIZE, Integer.MAX_VALUE);
-            Arguments.inRange("maxWindow", options.maxWindow(), initialWindow, Integer.MAX_VALUE);
+            Arguments.inRange("initialWindow", options.initialWindow(), Parameters.MIN_SIZE, Integer.MAX_VALUE);
+            Arguments.inRange("maxWindow", options.maxWindow(), options.initialWindow(), Integer.MAX_VALUE);
             Arguments.inRange("windowBudget", windowBudget, 0, MAX_BUDGET);
             Arguments.inRange("maxFrameSize", maxFrameSize, Parameters.MIN_SIZE, Parameters.MAX_FRAME_SIZE);
             if (!idleTimeout.isZero()) {
@@ -345,6 +406,7 @@ public final class SlicOptions {
             copy.closeTimeout = closeTimeout;
             copy.writeStallTimeout = writeStallTimeout;
             copy.extensions = extensions;
+            copy.polling = polling;
             copy.threadFactory = threadFactory;
             return copy;
         }

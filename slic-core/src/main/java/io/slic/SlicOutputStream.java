@@ -78,9 +78,15 @@ public final class SlicOutputStream extends OutputStream {
         stream.flush(timeoutNanos);
     }
 
-    /** {@return how many bytes a write could take now without blocking} */
+    /**
+     * {@return how many bytes a write could take now without blocking} The streams of a connection share some of their
+     * credit and their queue, so a write on another stream may lower it.
+     */
     public int writableBytes() {
-        return stream.get(each -> each.output().room());
+        return stream.get(each -> {
+            each.output().askForCredit();
+            return each.output().room();
+        });
     }
 
     /** {@return how far this direction has come} */

@@ -53,6 +53,10 @@ public final class SlicStream implements Closeable {
         stream.write(parts, last, deadline);
     }
 
+    boolean tryToFinishWith(List<ByteBuffer> parts) throws IOException {
+        return stream.tryToFinishWith(parts);
+    }
+
     void setReadDeadline(Deadline deadline) {
         stream.setReadDeadline(deadline);
     }

@@ -9,6 +9,7 @@ import io.slic.internal.driver.BlockingConnection.Role;
 import io.slic.internal.driver.Handlers;
 import io.slic.internal.driver.Link;
 import io.slic.internal.protocol.Engine;
+import io.slic.internal.protocol.HeapAccount;
 import io.slic.internal.support.Deadline;
 import io.slic.internal.support.TlsRejectedException;
 import java.io.Closeable;
@@ -23,6 +24,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Takes a transport through the Slic handshake, with a thread that waits or without, and closes it on any failure. */
 final class Starter extends Connections {
+    private static final HeapAccount HEAP = new HeapAccount(Runtime.getRuntime().maxMemory());
+
     static SlicConnection await(DuplexConnection transport, SlicOptions options, Role role, BooleanSupplier hasRoom)
             throws IOException {
         SlicConnection connection;
@@ -67,6 +70,11 @@ final class Starter extends Connections {
     @Override
     public void write(SlicStream stream, List<ByteBuffer> parts, boolean last, Deadline deadline) throws IOException {
         stream.write(parts, last, deadline);
+    }
+
+    @Override
+    public boolean tryToFinishWith(SlicStream stream, List<ByteBuffer> parts) throws IOException {
+        return stream.tryToFinishWith(parts);
     }
 
     @Override
@@ -122,14 +130,15 @@ final class Starter extends Connections {
     }
 
     private static SlicConnection start(Link link, SlicOptions options, Role role) throws IOException {
-        var settings = options.settings(role == Role.CLIENT, link.supportsHalfClose());
+        var settings = options.settings(role, link.supportsHalfClose());
         var inside = new BlockingConnection(
                 link,
                 role,
-                wakeups -> new Engine(settings, options.newBudget(), wakeups),
+                wakeups -> new Engine(settings, options.newBudget(), HEAP, wakeups),
+                options.polling(),
                 options.threadFactory().orElse(null),
                 SlicException::of);
-        var connection = new SlicConnection(inside, options);
+        var connection = new SlicConnection(inside);
         inside.start();
         return connection;
     }

@@ -3,6 +3,7 @@ package io.slic;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
+import io.slic.internal.driver.BlockingConnection.Role;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
@@ -51,7 +52,7 @@ class SlicOptionsTest {
         assertThat(options.toBuilder()).usingRecursiveComparison().isEqualTo(builder);
         builder.maxBidirectionalStreams(99);
         assertThat(options.maxBidirectionalStreams()).isOne();
-        assertThat(options.settings(true, true).writeStallTimeout()).isPositive();
+        assertThat(options.settings(Role.CLIENT, true).writeStallTimeout()).isPositive();
     }
 
     @Test

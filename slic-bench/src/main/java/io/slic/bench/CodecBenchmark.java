@@ -49,7 +49,7 @@ public class CodecBenchmark {
     public final ByteBuffer encode() {
         wire.clear();
         for (long id = FIRST_ID; id < FIRST_ID + 4 * CALLS; id += 4) {
-            FrameEncoder.writeDataHeader(wire, id, message.length, true);
+            FrameEncoder.writeDataHeader(wire, FrameType.STREAM_LAST, id, message.length);
             wire.put(message);
             FrameEncoder.write(wire, new Frame.StreamReadsClosed(id, Frame.NO_CODE));
         }
@@ -90,7 +90,7 @@ public class CodecBenchmark {
         }
 
         @Override
-        public void onDataStart(long id, int length, boolean last) {}
+        public void onDataStart(FrameType type, long id, int length) {}
 
         @Override
         public void onData(ByteBuffer piece) {

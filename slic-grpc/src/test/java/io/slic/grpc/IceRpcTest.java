@@ -137,7 +137,7 @@ class IceRpcTest {
         })));
         Response unread = pair.client().call(plain("ServerStreamingRpc", framed(HI)));
         await().during(Duration.ofMillis(200)).until(() -> get(sender).getState() == Thread.State.WAITING);
-        assertThat(sent.get()).isLessThan(12);
+        assertThat(sent.get()).as("the unsent messages and a first flight").isLessThan(12 + 4);
         unread.close();
         await().until(() -> !get(sender).isAlive());
         assertThat(logs.records).isEmpty();

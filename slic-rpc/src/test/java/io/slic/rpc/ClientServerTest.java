@@ -18,6 +18,7 @@ import io.slic.tcp.SlicServer;
 import io.slic.tcp.SlicTls;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.net.SocketAddress;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
@@ -156,13 +157,13 @@ class ClientServerTest {
     void aStreamedCallWhoseStartIsGoneIsNotRepeated() throws IOException {
         Handler greedy = request -> {
             runs.incrementAndGet();
-            request.payload().bytes();
+            request.payload().stream().transferTo(OutputStream.nullOutputStream());
             throw new StatusException(Status.UNAVAILABLE, "too late");
         };
         RpcClient client =
                 connect(SlicClient.builder(), start(SlicServer.builder(), greedy), start(SlicServer.builder(), greedy));
 
-        assertThat(failure(client, CALL.withPayload(Payload.of(new ByteArrayInputStream(new byte[300_000])))))
+        assertThat(failure(client, CALL.withPayload(Payload.of(new ByteArrayInputStream(new byte[6_000_000])))))
                 .hasMessageContaining("too late");
         assertThat(runs).hasValue(1);
     }

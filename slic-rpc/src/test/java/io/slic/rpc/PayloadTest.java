@@ -12,6 +12,7 @@ import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.slic.testkit.DuplexPair;
+import io.slic.testkit.FaultyConnection;
 import io.slic.testkit.RecordingConnection;
 import io.slic.testkit.SlicPair;
 import java.io.ByteArrayInputStream;
@@ -74,6 +75,22 @@ class PayloadTest {
                 .hasSize(2);
         assertThat(wire.transcript().lines().filter(line -> line.contains(" StreamLast #")))
                 .hasSize(40);
+    }
+
+    @Test
+    void aLargeResponseArrivesWithNoFurtherWordFromTheCaller() throws IOException {
+        DuplexPair transport = DuplexPair.inMemory();
+        var callers = FaultyConnection.of(transport.client());
+        SlicPair pair = fixtures.own(SlicPair.over(DuplexPair.of(callers, transport.server())));
+        Handler large = request -> {
+            callers.stallWrites();
+            return Response.of(Payload.of(noise(3 << 20)));
+        };
+        var unused = inBackground(() -> RpcConnection.open(pair.server(), large, RpcOptions.defaults()));
+        Caller server = RpcConnection.open(pair.client(), new Router(), RpcOptions.defaults());
+
+        assertThat(server.call(CALL).payload().bytes()).hasSize(3 << 20);
+        callers.resume();
     }
 
     @Test

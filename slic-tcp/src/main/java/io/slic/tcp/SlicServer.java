@@ -7,7 +7,6 @@ import io.slic.SlicConnection;
 import io.slic.SlicOptions;
 import io.slic.SlicStream;
 import io.slic.StreamHandler;
-import io.slic.WindowBudget;
 import io.slic.internal.driver.Handlers;
 import io.slic.internal.support.Deadline;
 import io.slic.tcp.internal.accept.Acceptor;
@@ -144,8 +143,7 @@ public final class SlicServer implements Closeable {
         }
 
         /**
-         * Sets the limits and timeouts of each connection. Unless they name a shared window budget, the server makes
-         * one of a quarter of the heap.
+         * Sets the limits and timeouts of each connection.
          *
          * @param options the options
          * @return this builder
@@ -252,15 +250,10 @@ public final class SlicServer implements Closeable {
                     ? new Handlers.FairPermits(limits.handlers())
                     : new Semaphore(maxHandlers, true);
             var guests = new Guests(plan, room, handlerPermits);
-            SlicOptions budgeted = options.sharedWindowBudget().isPresent()
-                    ? options
-                    : options.toBuilder()
-                            .sharedWindowBudget(WindowBudget.of(limits.windowGrowth()))
-                            .build();
             int handshakes = requireNonNullElse(maxHandshakes, limits.handshakes());
             var acceptor = new Acceptor(
                     address,
-                    SlicTcp.answering(SlicTls.forProtocol(tls, opener), budgeted),
+                    SlicTcp.answering(SlicTls.forProtocol(tls, opener), options),
                     handshakes,
                     room,
                     guests::expect);

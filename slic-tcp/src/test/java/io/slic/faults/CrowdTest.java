@@ -2,9 +2,12 @@ package io.slic.faults;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.time.Duration.ofSeconds;
+import static java.util.Comparator.comparingLong;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.slic.ConnectionEndedException;
 import io.slic.SlicConnection;
+import io.slic.SlicException;
 import io.slic.SlicStream;
 import io.slic.tcp.SlicServer;
 import io.slic.tcp.SlicTcp;
@@ -15,11 +18,14 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.net.SocketTimeoutException;
 import java.nio.channels.SocketChannel;
 import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** A default server with a 48 MiB heap, which exits if that runs out, against clients that would need many times more. */
 class CrowdTest extends FaultTest {
@@ -39,23 +45,40 @@ class CrowdTest extends FaultTest {
         server = new InetSocketAddress(InetAddress.getLoopbackAddress(), port);
     }
 
-    @Test
-    void clientsWhoseStreamsAreNeverReadAreTurnedAway() throws Exception {
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void clientsWhoseStreamsAreNeverReadAreHeldBack(boolean extensions) throws Exception {
         List<SlicConnection> clients = new ArrayList<>();
         for (int i = 0; i < CLIENTS; i++) {
-            clients.add(SlicTcp.connect(server));
+            clients.add(SlicTcp.connect(server, extensions ? DEFAULTS : PLAIN));
             closeLater(clients.getLast()::abort);
         }
         byte[] request = new byte[15 * KIB];
         request[0] = 'H';
+        List<Call<Void>> floods = new ArrayList<>();
         for (SlicConnection client : clients) {
-            Call.run(() -> {
+            floods.add(Call.run(() -> {
                 for (int i = 0; i < STREAMS; i++) {
-                    client.openStream().output().write(request);
+                    SlicStream stream = client.openStream();
+                    stream.output().setTimeout(ofSeconds(1));
+                    try {
+                        stream.output().write(request);
+                        stream.output().flush();
+                    } catch (SocketTimeoutException heldBack) {
+                        return;
+                    } catch (SlicException shed) {
+                        assertThat(shed).isNotInstanceOf(ConnectionEndedException.class);
+                    }
                 }
-            });
+            }));
         }
-        eventually(() -> clients.stream().filter(SlicConnection::isOpen).count() <= CLIENTS - 3);
+        Call.joinAll(floods);
+        assertThat(clients).allMatch(SlicConnection::isOpen);
+        // Its streams have taken the most handlers, and no handler of theirs ever returns.
+        clients.stream()
+                .max(comparingLong(client -> client.statistics().openStreams()))
+                .orElseThrow()
+                .abort();
         assertStillServes();
     }
 

@@ -18,7 +18,7 @@ class ExtensionTest extends FaultTest {
     @Test
     void theOfferCanBeTurnedOff() throws Exception {
         Script offering = scriptServer(Transport.MEMORY, DEFAULTS, Parameters.plain());
-        assertThat(offering.peer().otherParameters().get(Parameters.EXTENSIONS)).hasValue(0b11_1111);
+        assertThat(offering.peer().otherParameters().get(Parameters.EXTENSIONS)).hasValue(0b111_1111);
         Script plain = scriptServer(Transport.MEMORY, PLAIN, Parameters.extended());
         assertThat(plain.peer().otherParameters().get(Parameters.EXTENSIONS)).isEmpty();
     }

@@ -8,6 +8,7 @@ import io.slic.SlicConnection;
 import io.slic.SlicException.Origin;
 import io.slic.SlicException.Reason;
 import io.slic.SlicInputStream;
+import io.slic.SlicOptions;
 import io.slic.SlicOutputStream;
 import io.slic.SlicStream;
 import io.slic.testkit.DuplexPair;
@@ -98,7 +99,9 @@ class LostDataTest extends FaultTest {
 
     @OverEachTransport
     void aLateReaderGetsThreeWindows(Transport transport) throws Exception {
-        SlicPair pair = connect(transport, DEFAULTS);
+        SlicPair pair = connect(
+                transport,
+                SlicOptions.builder().initialWindow(DEFAULTS.initialWindow()).build());
         int size = 3 * DEFAULTS.initialWindow();
         var writer = Call.run(() -> {
             try (SlicStream stream = pair.client().openStream()) {

@@ -45,7 +45,17 @@ public final class Frame {
         /** How many data frames have arrived. */
         RECEIPT(65, "Receipt"),
         /** Credit that an idle writer gives back. */
-        STREAM_CREDIT_RETURN(66, "StreamCreditReturn");
+        STREAM_CREDIT_RETURN(66, "StreamCreditReturn"),
+        /** Data that the connection's credit pays for. With none, it asks for credit of the stream's own. */
+        STREAM_DRAW(91, "Stream"),
+        /** Data that the connection's credit pays for, and the clean end of a direction. */
+        STREAM_DRAW_LAST(92, "StreamLast"),
+        /** More credit for the connection. */
+        CONNECTION_WINDOW_UPDATE(93, "ConnectionWindowUpdate"),
+        /** Credit that an idle connection gives back. */
+        CONNECTION_CREDIT_RETURN(94, "ConnectionCreditReturn"),
+        /** A stream was turned away unprocessed. */
+        STREAM_REFUSED(95, "StreamRefused");
 
         final int code;
         final String label;
@@ -56,11 +66,11 @@ public final class Frame {
         }
 
         boolean hasStreamId() {
-            return code >= STREAM.code && code <= STREAM_WRITES_CLOSED.code;
+            return (code >= STREAM.code && code <= STREAM_WRITES_CLOSED.code) || hasData() || this == STREAM_REFUSED;
         }
 
         boolean hasData() {
-            return this == STREAM || this == STREAM_LAST;
+            return this == STREAM || this == STREAM_LAST || this == STREAM_DRAW || this == STREAM_DRAW_LAST;
         }
     }
 
@@ -245,7 +255,7 @@ public final class Frame {
         return numbers[0];
     }
 
-    /** {@return a copy of the data of a Stream or StreamLast frame} */
+    /** {@return a copy of the data of a Stream or StreamLast frame, drawn or not} */
     public byte[] data() {
         require(type.hasData(), "data");
         return bytes.clone();

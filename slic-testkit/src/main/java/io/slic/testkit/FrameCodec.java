@@ -85,8 +85,10 @@ final class FrameCodec {
             case VERSION -> Frame.version(readNumbers(body, readNumber(body)));
             case CLOSE -> Frame.close(readNumber(body));
             case PING, PONG -> Frame.of(type, readBytes(body, 8));
-            case STREAM, STREAM_LAST -> new Frame(type, readNumbers(body, 1), readBytes(body, body.remaining()), null);
-            case RECEIPT -> Frame.of(type, none, readNumber(body));
+            case STREAM, STREAM_LAST, STREAM_DRAW, STREAM_DRAW_LAST ->
+                new Frame(type, readNumbers(body, 1), readBytes(body, body.remaining()), null);
+            case RECEIPT, CONNECTION_WINDOW_UPDATE, CONNECTION_CREDIT_RETURN, STREAM_REFUSED ->
+                Frame.of(type, none, readNumber(body));
             case STREAM_WINDOW_UPDATE, STREAM_CREDIT_RETURN, GO_AWAY -> Frame.of(type, none, readNumbers(body, 2));
             case STREAM_READS_CLOSED, STREAM_WRITES_CLOSED -> {
                 long id = readNumber(body);

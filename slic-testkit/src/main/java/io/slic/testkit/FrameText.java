@@ -23,6 +23,11 @@ final class FrameText {
                 "#" + numbers[0] + (numbers.length > 1 ? " code=" + numbers[1] : "");
             case RECEIPT -> "frames=" + numbers[0];
             case STREAM_CREDIT_RETURN -> "#" + numbers[0] + " -" + numbers[1];
+            case STREAM_DRAW, STREAM_DRAW_LAST ->
+                "#" + numbers[0] + " " + quote(frame.bytes, 0, frame.bytes.length) + " (drawn)";
+            case CONNECTION_WINDOW_UPDATE -> "+" + numbers[0];
+            case CONNECTION_CREDIT_RETURN -> "-" + numbers[0];
+            case STREAM_REFUSED -> "#" + numbers[0];
             case GO_AWAY -> "#" + numbers[0] + " #" + numbers[1];
         };
         return frame.type().label + " " + fields;

@@ -107,6 +107,10 @@ public final class Parameters {
 
     private static String name(long key) {
         String[] names = {"bidirectional", "unidirectional", "idle", "window", "frame"};
-        return key < names.length ? names[(int) key] : key == EXTENSIONS ? "extensions" : "key" + key;
+        String[] ours = {"extensions", "credit", "flight", "bidirectionalWithCredit"};
+        if (key >= EXTENSIONS && key < EXTENSIONS + ours.length) {
+            return ours[(int) (key - EXTENSIONS)];
+        }
+        return key < names.length ? names[(int) key] : "key" + key;
     }
 }

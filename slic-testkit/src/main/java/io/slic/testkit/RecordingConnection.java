@@ -11,11 +11,12 @@ import java.util.concurrent.locks.ReentrantLock;
  * Wraps one end of a transport and keeps the Slic conversation on it as readable lines, to show when a test fails.
  *
  * <pre>
- * &gt; StreamLast #0 "hello"
+ * &gt; StreamLast #0 "hello" (drawn)
  * &lt; StreamReadsClosed #0
  * </pre>
  *
- * <p>{@code >} marks what this end began to write and {@code <} what it read. The last 200 lines are kept. The
+ * <p>{@code >} marks what this end began to write and {@code <} what it read. Data that the connection's credit
+ * paid for is marked as drawn. The last 200 lines are kept. The
  * threading rules are those of {@link DuplexConnection}, and any thread may ask for the transcript.
  */
 public final class RecordingConnection extends ForwardingConnection {

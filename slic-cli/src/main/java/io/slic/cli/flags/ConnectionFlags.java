@@ -12,8 +12,10 @@ public final class ConnectionFlags {
             names = "--window",
             paramLabel = "SIZE",
             converter = Units.Size.class,
-            description = "Each stream's initial receive window (default: 64K, or less with a small heap).")
-    int window = SlicOptions.defaults().initialWindow();
+            description = "What the peer may send on a new stream before any is read (default: 64K, and up to 4M while"
+                    + " memory is plentiful).")
+    @Nullable
+    Integer window;
 
     @Option(
             names = "--max-window",
@@ -40,9 +42,11 @@ public final class ConnectionFlags {
         var builder = SlicOptions.builder()
                 .maxBidirectionalStreams(maxBidiStreams)
                 .maxUnidirectionalStreams(maxUniStreams)
-                .initialWindow(window)
                 .maxFrameSize(maxFrameSize)
                 .idleTimeout(idleTimeout);
+        if (window != null) {
+            builder.initialWindow(window);
+        }
         if (maxWindow != null) {
             builder.maxWindow(maxWindow);
         }

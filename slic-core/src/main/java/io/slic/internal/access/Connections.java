@@ -62,5 +62,8 @@ public abstract class Connections {
     public abstract void write(SlicStream stream, List<ByteBuffer> parts, boolean last, Deadline deadline)
             throws IOException;
 
+    /** Writes as much of the parts as needs no wait for the peer. If that is all, it ends the output and returns true. */
+    public abstract boolean tryToFinishWith(SlicStream stream, List<ByteBuffer> parts) throws IOException;
+
     protected abstract BlockingConnection unwrap(SlicConnection connection);
 }

@@ -26,7 +26,7 @@ public final class BlockingConnection {
 
     private static final AtomicLong COUNT = new AtomicLong();
 
-    /** The two ends of a connection. An accepted one is a server's that shares the heap with those of other clients. */
+    /** The two ends of a connection. An accepted one is a server's that sheds load when the heap is short. */
     public enum Role {
         CLIENT,
         SERVER,
@@ -49,14 +49,14 @@ public final class BlockingConnection {
             Link link,
             Role role,
             Function<Wakeups, Engine> engines,
+            boolean mayPoll,
             @Nullable ThreadFactory threads,
             Function<Ending, IOException> exceptions) {
         String name = (role == Role.CLIENT ? "slic-client-" : "slic-server-") + COUNT.incrementAndGet();
-        HeapShare share = role == Role.ACCEPTED ? new HeapShare(HeapShare.Account.OF_PROCESS) : null;
-        this.guard = new GuardedEngine(name, engines, exceptions, share);
+        this.guard = new GuardedEngine(name, engines, exceptions);
         this.engine = guard.engine;
         this.driver = link.channel().isPresent()
-                ? new SocketDriver(guard, link, threads, this::onReleased)
+                ? new SocketDriver(guard, link, new IoPolicy(mayPoll, System.nanoTime()), threads, this::onReleased)
                 : new BlockingDriver(guard, link, threads, this::onReleased);
         guard.setMover(driver);
         if (role == Role.CLIENT) {
@@ -69,8 +69,9 @@ public final class BlockingConnection {
             driver.start();
             driver.startThreads();
             guard.run(engine::start);
-        } catch (RuntimeException | Error failure) {
+        } catch (IOException | RuntimeException | Error failure) {
             guard.fail(failure);
+            guard.run(engine.heap()::close);
             throw failure;
         }
     }
@@ -108,7 +109,7 @@ public final class BlockingConnection {
 
     /** Ends the handshake. Returns false if the client is being turned away. */
     public boolean admit(BooleanSupplier hasRoom) {
-        boolean admitted = (guard.share == null || !guard.share.isFull()) && hasRoom.getAsBoolean();
+        boolean admitted = guard.get(engine::admitsPeer) && hasRoom.getAsBoolean();
         guard.run(() -> {
             if (!admitted) {
                 engine.closing().close(Ending.BUSY_CODE, guard.now());
@@ -283,8 +284,8 @@ public final class BlockingConnection {
     }
 
     private void closeShareIfUnused() {
-        if (guard.share != null && released && servers == 0) {
-            guard.share.close();
+        if (released && servers == 0) {
+            engine.heap().close();
         }
     }
 }

@@ -73,9 +73,9 @@ final class BlockingDriver extends Driver {
     }
 
     private void read() {
-        var courtesy = new Courtesy();
+        var yields = new CarrierYield();
         while (!inbound.isOver() && !guard.isEnded()) {
-            pauseAfter(inbound.step(), courtesy);
+            pauseAfter(inbound.step(), yields);
         }
         inbound.trim();
     }
@@ -83,7 +83,7 @@ final class BlockingDriver extends Driver {
     private void write() {
         writerRuns = true;
         try {
-            var courtesy = new Courtesy();
+            var yields = new CarrierYield();
             while (!outbound.isOver()) {
                 hasNewOutput = false;
                 if (guard.isEnded()) {
@@ -94,7 +94,7 @@ final class BlockingDriver extends Driver {
                     awaitOutput();
                 }
                 // Threads that are about to write get their turn first, and their frames share one write.
-                pauseAfter(progress, courtesy);
+                pauseAfter(progress, yields);
             }
             outbound.discard();
         } finally {
@@ -111,11 +111,11 @@ final class BlockingDriver extends Driver {
         }
     }
 
-    private void pauseAfter(Progress progress, Courtesy courtesy) {
+    private void pauseAfter(Progress progress, CarrierYield yields) {
         if (progress == Progress.LOCK_HELD) {
             guard.run(() -> {});
         } else if (Thread.currentThread().isVirtual()) {
-            courtesy.giveWay();
+            yields.giveWay(System.nanoTime());
         }
     }
 }

@@ -1,6 +1,5 @@
 package io.slic.internal.driver;
 
-import io.slic.internal.driver.Mover.Cargo;
 import io.slic.internal.protocol.Ending;
 import io.slic.internal.protocol.ReceiveSide;
 import io.slic.internal.protocol.SendSide;
@@ -25,9 +24,6 @@ public final class BlockingStream {
     private @Nullable StreamWatch watch;
     private boolean closedHere;
     private Deadline readDeadline = Deadline.never();
-
-    /** Whether a write has found the queue full. Guarded by the lock. */
-    boolean hasOutrunTheLink;
 
     /** Lets the read after the last byte go without the lock. Any later change to the stream clears it. */
     private volatile boolean atEnd;
@@ -86,15 +82,14 @@ public final class BlockingStream {
                 return END;
             }
             ReceiveSide side = stream.input();
-            int count = side.read(target, guard.now());
+            long now = guard.now();
+            int count = side.read(target, now);
             if (side.lastReceived() && side.available() == 0 && side.failure() == null) {
                 atEnd = true;
-            } else if (count >= BulkTraffic.PIECE
-                    && guard.bulkReads.note(
-                            stream, stream.urgency(), Thread.currentThread().threadId())) {
-                guard.mover().onBulkRead();
-                // The peer should not wait for the credit that this may have freed.
-                guard.offerToSend(Cargo.BULK);
+                // StreamReadsClosed frees no slot before the reply has ended, so it may as well leave with that.
+                if (!stream.isClosed()) {
+                    guard.deferOutput(now);
+                }
             }
             return count;
         } finally {
@@ -119,6 +114,9 @@ public final class BlockingStream {
         guard.lock();
         try {
             checkReadable();
+            if (stream.input().available() == 0) {
+                stream.input().onApplicationWaits();
+            }
             return stream.input().available();
         } finally {
             guard.unlock();
@@ -127,14 +125,17 @@ public final class BlockingStream {
 
     /** Blocks until every byte is sent or queued. */
     public void write(ByteBuffer source, long timeoutNanos) throws IOException {
-        new Write(guard, this, stream, source, guard.deadlineAfter(timeoutNanos)).run();
+        new Write(guard, this, stream, List.of(source), false).run(guard.deadlineAfter(timeoutNanos));
     }
 
-    /** Writes the parts in turn, and then the end if they are the last. Small ones share a frame, with the end too. */
+    /** Writes the parts in turn, and then the end if they are the last. They share frames, with the end too. */
     public void write(List<ByteBuffer> parts, boolean last, Deadline deadline) throws IOException {
-        for (int next = 0; (next = queueSmall(parts, next, last)) < parts.size(); next++) {
-            write(parts.get(next), deadline.isNever() ? BlockingConnection.NO_TIMEOUT : deadline.nanosLeft());
-        }
+        new Write(guard, this, stream, parts, last).run(guard.timeOf(deadline));
+    }
+
+    /** Writes as much of the parts as needs no wait for the peer. If that is all, it ends the output and returns true. */
+    public boolean tryToFinishWith(List<ByteBuffer> parts) throws IOException {
+        return new Write(guard, this, stream, parts, true).tryToRun();
     }
 
     public void flush(long timeoutNanos) throws IOException {
@@ -214,7 +215,7 @@ public final class BlockingStream {
     void closeUnderLock() {
         closedHere = true;
         stream.close();
-        guard.offerToSend(Cargo.MESSAGE);
+        guard.offerToSend();
     }
 
     void onReadable() {
@@ -229,39 +230,12 @@ public final class BlockingStream {
     }
 
     void onChanged() {
-        if (stream.isClosed()) {
-            guard.bulkWrites.forget(stream);
-            guard.bulkReads.forget(stream);
-        }
         if (watch != null) {
             watch.update(stream, guard.waits);
         }
     }
 
-    /** Returns the index of the first part that needs a write of its own. */
-    private int queueSmall(List<ByteBuffer> parts, int first, boolean last) throws IOException {
-        guard.lock();
-        try {
-            boolean overdrawn = guard.share != null && guard.share.isOverdrawn();
-            for (int next = first; next < parts.size(); next++) {
-                ByteBuffer part = parts.get(next);
-                if (!overdrawn && part.remaining() < BulkTraffic.PIECE) {
-                    stream.output().write(part);
-                }
-                if (part.hasRemaining()) {
-                    return next;
-                }
-            }
-            if (last) {
-                finishUnderLock();
-            }
-            return parts.size();
-        } finally {
-            guard.unlock();
-        }
-    }
-
-    private void finishUnderLock() throws IOException {
+    void finishUnderLock() throws IOException {
         SendSide side = stream.output();
         if (side.finishRequested()) {
             return;
@@ -271,7 +245,7 @@ public final class BlockingStream {
         if (failure != null && isLoss(failure)) {
             throw guard.exceptionFor(side.report());
         }
-        guard.offerToSend(Cargo.MESSAGE);
+        guard.offerToSend();
     }
 
     /** Returns true when there is a byte to read, and false at the clean end. */
@@ -281,7 +255,7 @@ public final class BlockingStream {
             return true;
         }
         long deadline = Math.min(guard.deadlineAfter(timeoutNanos), guard.timeOf(readDeadline));
-        for (boolean fetched = false; side.available() == 0; ) {
+        while (side.available() == 0) {
             checkReadable();
             if (side.lastReceived()) {
                 return false;
@@ -290,10 +264,7 @@ public final class BlockingStream {
                 readers = new WaitList();
             }
             side.onApplicationWaits();
-            fetched = !fetched && guard.offerToReceive();
-            if (!fetched) {
-                guard.await(readers, deadline, "data");
-            }
+            guard.await(readers, deadline, "data");
         }
         return true;
     }

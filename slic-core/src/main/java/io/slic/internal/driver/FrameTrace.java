@@ -49,8 +49,7 @@ final class FrameTrace implements FrameSink {
     }
 
     @Override
-    public void onDataStart(long id, int length, boolean last) {
-        FrameType type = last ? FrameType.STREAM_LAST : FrameType.STREAM;
+    public void onDataStart(FrameType type, long id, int length) {
         LOG.log(Level.TRACE, prefix + type + "[id=" + id + ", bytes=" + length + "]");
     }
 

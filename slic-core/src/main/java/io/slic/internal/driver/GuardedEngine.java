@@ -2,7 +2,6 @@ package io.slic.internal.driver;
 
 import static java.util.Objects.requireNonNull;
 
-import io.slic.internal.driver.Mover.Cargo;
 import io.slic.internal.protocol.Ending;
 import io.slic.internal.protocol.Engine;
 import io.slic.internal.protocol.Stream;
@@ -25,6 +24,7 @@ final class GuardedEngine implements Wakeups {
     static final long NO_TIMEOUT = -1;
 
     private static final long BEFORE_EVERY_TICK = 0;
+    private static final long LONGEST_DEFERRAL = 20_000_000;
 
     private final BargingLock lock = new BargingLock();
     private final long origin = System.nanoTime();
@@ -32,14 +32,10 @@ final class GuardedEngine implements Wakeups {
 
     final String name;
     final Engine engine;
-    final @Nullable HeapShare share;
     final Waits waits = new Waits();
     final WaitList changed = new WaitList();
     final WaitList acceptable = new WaitList();
     final WaitList probes = new WaitList();
-    final BulkTraffic bulkWrites = new BulkTraffic();
-    final BulkTraffic bulkReads = new BulkTraffic();
-    final Cork cork = new Cork();
     final WaitMeter creditWaits = new WaitMeter();
     final WaitMeter slotWaits = new WaitMeter();
     private final SlotQueue bidirectionalSlots = new SlotQueue(this, false);
@@ -51,18 +47,14 @@ final class GuardedEngine implements Wakeups {
     private boolean deadlineMoved;
     private boolean tickMoved;
     private long engineDeadline = Engine.NEVER;
+    private long deferredOutputDue = Engine.NEVER;
 
     // Copies of the engine's answers, for those who ask without the lock.
     private volatile long nextTick;
     private volatile boolean open = true;
     private volatile boolean ended;
 
-    GuardedEngine(
-            String name,
-            Function<Wakeups, Engine> engines,
-            Function<Ending, IOException> exceptions,
-            @Nullable HeapShare share) {
-        this.share = share;
+    GuardedEngine(String name, Function<Wakeups, Engine> engines, Function<Ending, IOException> exceptions) {
         this.name = name;
         this.exceptions = exceptions;
         this.engine = engines.apply(this);
@@ -122,35 +114,20 @@ final class GuardedEngine implements Wakeups {
     }
 
     /** Under the lock: this thread has no more to add for now, and could send on unlocking. Returns whether it will. */
-    boolean offerToSend(Cargo cargo) {
-        if (!sendingHere && (engine.hasOutput() || cork.isHolding())) {
-            sendingHere = mover().tryToSend(cargo);
-            if (cork.isHolding()) {
-                // Either this thread holds the batch, or it was declined and another must send it.
-                hasNewOutput |= !sendingHere;
-                tickBy(cork.deadline());
-            }
+    boolean offerToSend() {
+        if (!sendingHere && engine.hasOutput()) {
+            sendingHere = mover().tryToSend();
         }
         return sendingHere;
     }
 
-    /** Under the lock: fetches bytes on this thread if that is wanted. Returns whether the lock was let go for it. */
-    boolean offerToReceive() {
-        if (cork.isHolding()) {
-            // What this thread is about to wait for may be the answer to that batch.
-            offerToSend(Cargo.BULK);
+    /** Under the lock: what has been queued since locking is in no hurry, and may leave with the next frame. */
+    void deferOutput(long now) {
+        if (hasNewOutput && deferredOutputDue == Engine.NEVER) {
+            deferredOutputDue = now + LONGEST_DEFERRAL;
+            tickBy(deferredOutputDue);
         }
-        Mover own = mover();
-        if (!own.isLeftToReaders()) {
-            return false;
-        }
-        try {
-            unlock();
-            own.receiveHere();
-        } finally {
-            lock();
-        }
-        return true;
+        hasNewOutput = false;
     }
 
     void unlock() {
@@ -160,9 +137,7 @@ final class GuardedEngine implements Wakeups {
     /** Returns the waiters that the caller must {@link #wake}. */
     @Nullable
     Waiter unlockWithoutWaking() {
-        if (share != null) {
-            share.update(engine);
-        }
+        engine.heap().update();
         if (deadlineMoved) {
             deadlineMoved = false;
             long now = now();
@@ -234,11 +209,6 @@ final class GuardedEngine implements Wakeups {
 
     /** Under the lock: waits once. The caller looks again afterwards, so what arrives at the deadline still counts. */
     void await(WaitList list, long deadline, String awaited) throws InterruptedIOException {
-        await(list, deadline, deadline, awaited);
-    }
-
-    /** As the other form, and it returns at the latest when it is time to look again. */
-    void await(WaitList list, long lookAgain, long deadline, String awaited) throws InterruptedIOException {
         // A deadline beyond the next tick needs no look at the clock: if it has passed, that tick is due and ends the
         // wait.
         if (deadline != Engine.NEVER && deadline <= nextTick && now() >= deadline) {
@@ -247,14 +217,14 @@ final class GuardedEngine implements Wakeups {
         if (Thread.currentThread().isInterrupted()) {
             throw new InterruptedIOException("interrupted while waiting for " + awaited);
         }
-        awaitQuietly(list, Math.min(lookAgain, deadline));
+        awaitQuietly(list, deadline);
     }
 
     /** Under the lock: waits once, and merely returns at the deadline or on an interrupt. */
     void awaitQuietly(WaitList list, long deadline) {
         var waiter = new ParkedThread();
         enlist(waiter, list, deadline);
-        offerToSend(Cargo.MESSAGE);
+        offerToSend();
         try {
             unlock();
             waiter.park(list);
@@ -308,8 +278,11 @@ final class GuardedEngine implements Wakeups {
             waits.endOverdue(now);
             deadlineMoved = false;
             engineDeadline = Math.max(now, engine.deadline(now));
-            hasNewOutput |= cork.expire(now);
-            nextTick = Math.min(Math.min(engineDeadline, cork.deadline()), waits.earliestDeadline());
+            if (now >= deferredOutputDue) {
+                deferredOutputDue = Engine.NEVER;
+                hasNewOutput |= engine.hasOutput();
+            }
+            nextTick = Math.min(Math.min(engineDeadline, deferredOutputDue), waits.earliestDeadline());
         } finally {
             unlock();
         }

@@ -11,7 +11,6 @@ import org.jspecify.annotations.Nullable;
 /** Moves bytes from the link into the engine. One thread at a time may use it, and it never waits for a stream. */
 final class Inbound {
     private static final int QUIET_SIZE = 4 * 1024;
-    private static final long PATIENCE_WHILE_OVERDRAWN = 2_000_000_000;
 
     private enum Stage {
         EMPTY,
@@ -31,12 +30,8 @@ final class Inbound {
     private Stage stage = Stage.EMPTY;
     private @Nullable PooledBuffer buffer;
     private int expected;
+    private int latestCount;
     private int streamsServed;
-    private long latestData;
-    private long recentPiece;
-    private Arrival latest = Arrival.NOTHING;
-    private long leastHeld = Long.MAX_VALUE;
-    private long lastRelief;
 
     Inbound(GuardedEngine guard, Link link) {
         this.guard = guard;
@@ -60,38 +55,14 @@ final class Inbound {
         return stage == Stage.READ || stage == Stage.AT_END;
     }
 
-    /** What the latest bytes were. */
-    Arrival latest() {
-        return latest;
-    }
-
-    /** How much stream data was among the latest bytes. */
-    long latestData() {
-        return latestData;
+    /** How many bytes the latest read gave. */
+    int latestCount() {
+        return latestCount;
     }
 
     /** About how many streams the latest bytes concerned. */
     int streamsServed() {
         return streamsServed;
-    }
-
-    /**
-     * Whether reading must wait, because this client holds more than its share of a crowded heap. One whose handlers
-     * free nothing for a while is turned away.
-     */
-    boolean mustPause() {
-        HeapShare share = guard.share;
-        if (share == null || !share.isOverdrawn()) {
-            leastHeld = Long.MAX_VALUE;
-            return false;
-        }
-        if (share.counted() < leastHeld) {
-            leastHeld = share.counted();
-            lastRelief = guard.now();
-        } else if (guard.now() - lastRelief > PATIENCE_WHILE_OVERDRAWN) {
-            fail(turnedAway());
-        }
-        return true;
     }
 
     /** Reads once. A failure ends the connection. */
@@ -117,13 +88,8 @@ final class Inbound {
 
     private void read() throws IOException {
         PooledBuffer target = nextBuffer();
-        HeapShare share = guard.share;
-        int limit = share != null && share.isCrowded() ? BufferPool.SMALL : Integer.MAX_VALUE;
-        int count = link.read(
-                target.bytes().clear().limit(Math.min(limit, target.bytes().capacity())));
-        if (count > HeapShare.TRICKLE && share != null && share.isFull()) {
-            throw turnedAway();
-        }
+        int count = link.read(target.bytes().clear());
+        latestCount = count;
         // One short read in a busy spell, such as a window update, should not shrink the next.
         expected = Math.max(count, expected / 16);
         target.bytes().flip();
@@ -142,10 +108,6 @@ final class Inbound {
         stage = Stage.OVER;
         // Streams may share it, and only the lock's holder can tell.
         buffer = null;
-    }
-
-    private static IOException turnedAway() {
-        return new IOException("the server is short of memory, and turned this client away");
     }
 
     private PooledBuffer nextBuffer() {
@@ -175,14 +137,9 @@ final class Inbound {
             }
             PooledBuffer bytes = requireNonNull(buffer);
             long streamsBefore = engine.counters().totalStreams;
-            long bytesBefore = engine.counters().bytesReceived;
             engine.receive(bytes, guard.now());
             int newStreams = (int) (engine.counters().totalStreams - streamsBefore);
             streamsServed = Math.max(guard.waits.dueCount(), newStreams);
-            latestData = engine.counters().bytesReceived - bytesBefore;
-            // The network cuts a large write where it likes, so a small piece after large ones means nothing yet.
-            recentPiece = Math.max(latestData / Math.max(1, streamsServed), recentPiece / 2);
-            latest = Arrival.of(latestData > 0 ? recentPiece : -1, newStreams > 0 || guard.bulkReads.isShared());
             stage = engine.isEnded() ? Stage.OVER : Stage.EMPTY;
             // Streams let go of a buffer under the lock, so we must too.
             if (bytes.isShared()) {

@@ -5,13 +5,6 @@ package io.slic.internal.driver;
  * declined: an interrupt closes a blocking channel, so they may touch only one that never blocks.
  */
 interface Mover {
-    /** What a thread that offers to send has brought. */
-    enum Cargo {
-        MESSAGE,
-        BULK,
-        BULK_WITH_MORE_TO_COME
-    }
-
     /** The engine has something to send. */
     void onOutput();
 
@@ -19,7 +12,7 @@ interface Mover {
     void onTickMoved();
 
     /** Offers the calling thread, under the lock, as the one to send. If taken, it must {@link #finishSending}. */
-    default boolean tryToSend(Cargo cargo) {
+    default boolean tryToSend() {
         return false;
     }
 
@@ -30,15 +23,4 @@ interface Mover {
     default boolean isLinkKeepingUp() {
         return false;
     }
-
-    /** Whether a reader that is about to wait should call {@link #receiveHere} first. */
-    default boolean isLeftToReaders() {
-        return false;
-    }
-
-    /** Called without the lock. It polls for a moment at most. */
-    default void receiveHere() {}
-
-    /** A reader has taken a large piece, and is likely to come back. */
-    default void onBulkRead() {}
 }

@@ -26,8 +26,6 @@ final class Outbound {
 
     private enum Stage {
         EMPTY,
-        /** The batch has frames and waits for more. Nobody need come back for it until the {@link Cork} says so. */
-        OPEN,
         FILLED,
         WRITING,
         WRITTEN,
@@ -71,7 +69,7 @@ final class Outbound {
 
     /** Whether an earlier step left work behind. */
     boolean isUnderWay() {
-        return stage != Stage.EMPTY && stage != Stage.OPEN && stage != Stage.OVER;
+        return stage != Stage.EMPTY && stage != Stage.OVER;
     }
 
     /** Whether the link took less than it was given. */
@@ -81,12 +79,12 @@ final class Outbound {
 
     /** Sends one batch, or goes on with one. A failure ends the connection. */
     Progress step() {
-        if (stage == Stage.EMPTY || stage == Stage.OPEN) {
+        if (stage == Stage.EMPTY) {
             if (!guard.lockUnlessThatParksVirtualThread()) {
                 return Progress.LOCK_HELD;
             }
             try {
-                fill(false);
+                fill();
             } finally {
                 aftermath.unlock();
             }
@@ -95,35 +93,19 @@ final class Outbound {
     }
 
     /** The first half of a step, under the lock. It does not throw. */
-    void fill(boolean moreToCome) {
+    void fill() {
         try {
             if (stage == Stage.EMPTY && hasFrames()) {
-                ByteBuffer batch = bufferFor(moreToCome ? LARGEST_LOAN : engine.pendingBytes());
-                addFrames(batch.limit(Math.min(batch.capacity(), batchLimit)), moreToCome);
-            } else if (stage == Stage.OPEN) {
-                addFrames(requireNonNull(buffer).bytes(), moreToCome);
+                ByteBuffer batch = bufferFor(engine.pendingBytes());
+                writeStarted = guard.now();
+                engine.transmit(batch.limit(Math.min(batch.capacity(), batchLimit)), writeStarted);
+                stage = batch.flip().hasRemaining() ? Stage.FILLED : Stage.WRITTEN;
             } else if (stage == Stage.EMPTY && engine.closing().wantsOutputShutDown()) {
                 stage = Stage.SHUTTING_DOWN;
             }
         } catch (RuntimeException | Error failure) {
             stage = Stage.OVER;
             engine.closing().onTransportFailed(failure);
-        }
-    }
-
-    private void addFrames(ByteBuffer batch, boolean moreToCome) {
-        int start = batch.position();
-        writeStarted = guard.now();
-        if (hasFrames()) {
-            engine.transmit(batch, writeStarted);
-        }
-        int room = batch.remaining() - batch.remaining() / DATA_PER_HEADER_BYTE;
-        if (moreToCome && !hasFrames() && room >= Math.max(batch.position() - start, BulkTraffic.PIECE)) {
-            stage = Stage.OPEN;
-            guard.cork.hold(room, writeStarted);
-        } else {
-            stage = batch.flip().hasRemaining() ? Stage.FILLED : Stage.WRITTEN;
-            guard.cork.release();
         }
     }
 
@@ -144,7 +126,7 @@ final class Outbound {
 
     /** Gives the buffer back, unless bytes are in it. */
     void trim() {
-        if (stage != Stage.OPEN && stage != Stage.FILLED && stage != Stage.WRITING) {
+        if (stage != Stage.FILLED && stage != Stage.WRITING) {
             releaseBuffer();
         }
     }

@@ -9,18 +9,13 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Runs a link that never blocks. Its I/O is one step, which whoever has the {@link Turn} may take: the selector, a
- * {@link Pump} while the connection is busy, or an application's thread that has just ended a message or is
- * moving bulk data.
+ * {@link Pump} while the connection is busy, or an application's thread that has just written. The {@link IoPolicy}
+ * chooses among them.
  */
 final class SocketDriver extends Driver implements Pump.Work {
-    /** So many messages take a few times as long to make as the system call that sends them. */
-    private static final int FULL_BATCH = 32;
-
     private final SelectableChannel channel;
     private final Turn turn = new Turn();
-    private final Polling polling;
-    private final Lease lease = new Lease();
-    private final Crowd crowd = new Crowd();
+    private final IoPolicy policy;
     private final @Nullable OwnThread ownThread;
 
     /** Set by the selector, which leaves the channel alone while there is a pump. */
@@ -32,15 +27,14 @@ final class SocketDriver extends Driver implements Pump.Work {
     /** The selector's own. At first it is true, since a TLS link may hold bytes from its handshake. */
     private boolean readDue = true;
 
-    private boolean sendsForMany;
-    private boolean readsPaused;
     private boolean inputOver;
     private boolean windingUp;
 
-    SocketDriver(GuardedEngine guard, Link link, @Nullable ThreadFactory threads, Runnable onReleased) {
+    SocketDriver(
+            GuardedEngine guard, Link link, IoPolicy policy, @Nullable ThreadFactory threads, Runnable onReleased) {
         super(guard, link, onReleased);
         this.channel = link.channel().orElseThrow();
-        this.polling = new Polling(guard);
+        this.policy = policy;
         this.ownThread = threads == null ? null : new OwnThread(job -> newThread(threads, "pump", job));
     }
 
@@ -59,24 +53,16 @@ final class SocketDriver extends Driver implements Pump.Work {
     }
 
     @Override
-    public boolean tryToSend(Cargo cargo) {
-        if (linkFull || (cargo == Cargo.MESSAGE && isBetterSentLater()) || !turn.tryTake()) {
+    public boolean tryToSend() {
+        Engine engine = guard.engine;
+        if (linkFull
+                || !policy.sendsAtOnce(pump != null, engine.waitingStreams(), engine.pendingBytes())
+                || !turn.tryTake()) {
             return false;
         }
-        // A pump means calls, and without a carrier it would be late for the batch's timer.
-        boolean othersWait = turn.answerWant() || pump != null;
-        outbound.fill(cargo == Cargo.BULK_WITH_MORE_TO_COME && !othersWait);
+        turn.answerWant();
+        outbound.fill();
         return true;
-    }
-
-    /**
-     * Where others are about to send too, one system call for all of them is cheaper than one each. But if all went in
-     * one batch, the two sides would work by turns. Half of them go ahead, for the peer to work on meanwhile.
-     */
-    private boolean isBetterSentLater() {
-        Engine engine = guard.engine;
-        int half = Math.max(FULL_BATCH, engine.counters().openStreams / 2);
-        return guard.bulkWrites.isShared() || ((crowd.isPresent() || pump != null) && engine.waitingStreams() < half);
     }
 
     @Override
@@ -95,73 +81,26 @@ final class SocketDriver extends Driver implements Pump.Work {
     }
 
     @Override
-    public boolean isLeftToReaders() {
-        return lease.isGranted();
-    }
-
-    @Override
-    public void onBulkRead() {
-        lease.onUsed();
-    }
-
-    @Override
-    public void receiveHere() {
-        long start = System.nanoTime();
-        for (long polled = 0; polled < lease.allowance() && lease.isGranted(); polled = System.nanoTime() - start) {
-            long bytes = fetch();
-            if (bytes > 0) {
-                lease.onFetched(bytes, polled);
-                return;
+    public IoPolicy.Next pumpOnce() {
+        Progress sent = Progress.NONE;
+        Progress received = Progress.NONE;
+        if (turn.tryTake()) {
+            try {
+                sent = send();
+                received = receive();
+            } finally {
+                // A pump may have been dismissed meanwhile, so whatever is left must be brought to the selector's
+                // notice.
+                leave(sent == Progress.MORE
+                        || sent == Progress.LOCK_HELD
+                        || outbound.isUnderWay()
+                        || inbound.isUnderWay());
             }
-        }
-        lease.giveBack();
-        summon();
-    }
-
-    /** Returns how much stream data came. */
-    private long fetch() {
-        if (!turn.tryTake()) {
-            return 0;
-        }
-        try {
-            return !inbound.mustPause() && inbound.step() == Progress.SOME ? inbound.latestData() : 0;
-        } finally {
-            leave(inbound.isUnderWay());
-        }
-    }
-
-    @Override
-    public Pump.Outcome pumpOnce() {
-        if (!turn.tryTake()) {
-            return Pump.Outcome.NOTHING;
-        }
-        Progress sent = Progress.MORE;
-        Progress received;
-        Arrival arrival;
-        try {
-            sent = send();
-            received = inbound.mustPause() ? Progress.NONE : inbound.step();
-            arrival = received == Progress.SOME ? inbound.latest() : Arrival.NOTHING;
-        } finally {
-            // A pump may have been dismissed meanwhile, so whatever is left must be brought to the selector's notice.
-            leave(sent == Progress.MORE || sent == Progress.LOCK_HELD || outbound.isUnderWay() || inbound.isUnderWay());
         }
         if (sent == Progress.LOCK_HELD || received == Progress.LOCK_HELD) {
             guard.run(() -> {});
-            return Pump.Outcome.OTHER_WORK;
         }
-        if (arrival == Arrival.MESSAGES || sentForMany(sent)) {
-            return Pump.Outcome.SPARED_A_WAKE_UP;
-        }
-        if (sent.movedBytes()) {
-            return Pump.Outcome.OTHER_WORK;
-        }
-        return arrival == Arrival.NOTHING ? Pump.Outcome.NOTHING : Pump.Outcome.NOTHING_THAT_PAYS;
-    }
-
-    @Override
-    public int streamsServed() {
-        return inbound.streamsServed();
+        return policy.afterPoll(sent.movedBytes(), System.nanoTime());
     }
 
     @Override
@@ -173,55 +112,44 @@ final class SocketDriver extends Driver implements Pump.Work {
     long serve(boolean readable) throws IOException {
         Pump current = pump;
         if (current != null) {
-            if (current.isRunning()) {
+            if (!current.isOver() && !current.standsStill()) {
                 return Pump.CHECK_INTERVAL;
             }
-            if (current.hasPaidOff()) {
-                polling.onPumpPaidOff();
+            if (!current.isOver()) {
+                current.dismiss();
+                policy.onPollingFailed(System.nanoTime());
             }
             pump = null;
             readDue = true;
         }
-        readDue |= readable || lease.isCheckDue(guard.now());
+        readDue |= readable;
         turn.attend();
-        Arrival arrival = step();
-        boolean leased = lease.update(arrival, guard.now());
-        boolean busy = arrival == Arrival.MESSAGES || sendsForMany;
-        if (busy && !leased && polling.isWorthwhile(streamsServed()) && startPump()) {
+        if (step() && policy.startsPolling(System.nanoTime()) && startPump()) {
             watch(channel, 0);
             return Pump.CHECK_INTERVAL;
         }
-        watch(
-                channel,
-                (inputOver || readsPaused || leased ? 0 : SelectionKey.OP_READ)
-                        | (linkFull ? SelectionKey.OP_WRITE : 0));
+        watch(channel, (inputOver ? 0 : SelectionKey.OP_READ) | (linkFull ? SelectionKey.OP_WRITE : 0));
         if (turn.stopAttending() || readDue) {
             summon();
         }
-        return leased ? Lease.CHECK_INTERVAL : readsPaused ? HeapShare.RECHECK_NANOS : Engine.NEVER;
+        return Engine.NEVER;
     }
 
-    /** The selector's step. */
-    private Arrival step() {
-        sendsForMany = false;
+    /** The selector's step. Returns whether bytes arrived. */
+    private boolean step() {
         if (!turn.tryTake()) {
             if (readDue || linkFull) {
                 letHolderRun();
             }
-            return Arrival.NOTHING;
+            return false;
         }
         Progress sent = Progress.MORE;
         try {
             sent = send();
-            readsPaused = inbound.mustPause();
-            boolean arrived = !readsPaused && (readDue || inbound.isUnderWay()) && inbound.step() == Progress.SOME;
-            readDue = !readsPaused && inbound.isUnderWay();
+            boolean arrived = (readDue || inbound.isUnderWay()) && receive() == Progress.SOME;
+            readDue = inbound.isUnderWay();
             inputOver = inbound.isOver();
-            if (arrived) {
-                crowd.onArrival(inbound.streamsServed(), guard.now());
-            }
-            sendsForMany = sentForMany(sent);
-            return arrived ? inbound.latest() : Arrival.NOTHING;
+            return arrived;
         } finally {
             leave(sent == Progress.MORE);
         }
@@ -231,8 +159,12 @@ final class SocketDriver extends Driver implements Pump.Work {
         return turn.answerWant() || outbound.isUnderWay() ? outbound.step() : Progress.NONE;
     }
 
-    private boolean sentForMany(Progress sent) {
-        return sent.movedBytes() && guard.bulkWrites.isShared();
+    private Progress receive() {
+        Progress received = inbound.step();
+        if (received == Progress.SOME) {
+            policy.onArrival(inbound.latestCount(), inbound.streamsServed());
+        }
+        return received;
     }
 
     private void leave(boolean unfinished) {
@@ -256,17 +188,30 @@ final class SocketDriver extends Driver implements Pump.Work {
     }
 
     private boolean startPump() {
-        Pump started = Pump.tryCreate(this);
+        Pump started = isLinkShort() ? Pump.tryCreate(this) : null;
         if (started == null) {
+            policy.onPollingFailed(System.nanoTime());
             return false;
         }
         pump = started;
         if (ownThread != null) {
             ownThread.execute(started);
         } else {
-            started.startOn(guard.name + "-pump");
+            SharedThreads.virtual(guard.name + "-pump", started).start();
         }
         return true;
+    }
+
+    /** The first estimate comes from a handshake, perhaps between two cold JVMs, so a long one is measured again. */
+    private boolean isLinkShort() {
+        return guard.get(() -> {
+            Engine engine = guard.engine;
+            boolean isShort = engine.pings().shortestRoundTrip() <= IoPolicy.LONGEST_ROUND_TRIP;
+            if (!isShort && engine.isEstablished() && engine.isOpen()) {
+                engine.pings().sample(guard.now());
+            }
+            return isShort;
+        });
     }
 
     @Override

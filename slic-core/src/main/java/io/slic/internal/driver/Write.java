@@ -1,156 +1,175 @@
 package io.slic.internal.driver;
 
-import io.slic.internal.driver.Mover.Cargo;
 import io.slic.internal.protocol.Ending;
+import io.slic.internal.protocol.Engine;
 import io.slic.internal.protocol.SendSide;
 import io.slic.internal.protocol.Stream;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.nio.ByteBuffer;
+import java.util.List;
 
 /** One write on one stream: how its bytes get into frames, and the waiting that this needs. */
 final class Write {
-    private static final long DRAIN_PATIENCE = 1_000_000;
+    /** From this size, framing the bytes straight from the source is worth more than it costs to arrange. */
+    static final int SMALLEST_LOAN = 16 * 1024;
 
-    private enum Way {
-        /** Through the stream's queue. */
-        COPY,
-        /** Straight from the source, on the writer's thread. */
-        SEND_HERE,
-        /** Straight from the source, in turn with other streams, while the writer waits. */
-        LEND
-    }
+    private static final long LONGEST_LOAN_NANOS = 1_000_000;
 
     private final GuardedEngine guard;
     private final BlockingStream owner;
     private final Stream stream;
-    private final ByteBuffer source;
-    private final long deadline;
+    private final List<ByteBuffer> parts;
+    private final boolean last;
+    private final long size;
+    private long left;
+    private int next;
+    private boolean done;
 
-    /** Holds for a short rest too, which would otherwise wake the selector and hold up the next write. */
-    private final boolean isBulk;
+    /** A writer that sends for itself may never park, and would keep its carrier from the other streams. */
+    private boolean owesTurn;
 
-    Write(GuardedEngine guard, BlockingStream owner, Stream stream, ByteBuffer source, long deadline) {
+    Write(GuardedEngine guard, BlockingStream owner, Stream stream, List<ByteBuffer> parts, boolean last) {
         this.guard = guard;
         this.owner = owner;
         this.stream = stream;
-        this.source = source;
-        this.deadline = deadline;
-        this.isBulk = source.remaining() >= BulkTraffic.PIECE;
+        this.parts = parts;
+        this.last = last;
+        for (int i = 0; i < parts.size(); i++) {
+            left += parts.get(i).remaining();
+        }
+        this.size = left;
     }
 
-    /** Called without the lock. Once it is over, nothing refers to the source. */
-    void run() throws IOException {
-        int start = source.position();
+    /** Called without the lock. Once it is over, nothing refers to the parts. */
+    @SuppressWarnings("ThreadPriorityCheck") // On a virtual thread, a yield has a defined effect.
+    void run(long deadline) throws IOException {
         SendSide side = stream.output();
         Events.Stall stall = null;
         try {
-            do {
+            while (!done) {
                 guard.lock();
                 try {
-                    Way way = chooseWay();
-                    while (!offer(way)) {
+                    while (!offer(deadline)) {
                         if (stall == null) {
                             stall = Events.beginStall(guard.name, side.isOutOfCredit() ? "credit" : "transport");
                         }
-                        awaitRoom();
+                        awaitRoom(deadline);
                     }
                 } catch (InterruptedIOException cutOff) {
-                    cutOff.bytesTransferred = source.position() - start;
-                    side.onWriteCutShort(source.remaining());
+                    cutOff.bytesTransferred = (int) (size - left);
+                    side.onWriteCutShort((int) Math.min(Integer.MAX_VALUE, left));
                     throw cutOff;
                 } finally {
                     guard.unlock();
                 }
-            } while (source.hasRemaining());
+            }
         } finally {
             Events.end(stall);
         }
+        if (owesTurn && Thread.currentThread().isVirtual()) {
+            Thread.yield();
+        }
     }
 
-    private Way chooseWay() {
-        if (!isBulk) {
-            return Way.COPY;
+    /** As {@link #run}, but returns false where that would wait for room. */
+    boolean tryToRun() throws IOException {
+        for (boolean hadRoom = true; hadRoom && !done; ) {
+            guard.lock();
+            try {
+                hadRoom = offer(Engine.NEVER);
+            } finally {
+                guard.unlock();
+            }
         }
-        if (guard.bulkWrites.note(
-                stream, stream.urgency(), Thread.currentThread().threadId())) {
-            return Way.SEND_HERE;
-        }
-        // A writer that outruns its link waits anyway. Memory off the heap may be confined to the writer's thread.
-        boolean mayLend = owner.hasOutrunTheLink && source.hasArray() && guard.bulkWrites.isAmongEquals();
-        return mayLend && guard.mover().isLinkKeepingUp() ? Way.LEND : Way.COPY;
+        return done;
     }
 
-    /** Hands over what fits. Returns false if the rest must wait for room. */
-    private boolean offer(Way way) throws IOException {
-        if (way != Way.COPY) {
-            // Once bulk data is queued, each later write would be copied behind it.
-            letQueueDrain(way);
-        }
+    /** Hands over what fits, up to a batch of it on loan. Returns false if the rest must wait for room. */
+    private boolean offer(long deadline) throws IOException {
         SendSide side = stream.output();
         if (side.failure() != null || side.finishRequested()) {
             throw guard.exceptionFor(side.failure() != null ? side.report() : Ending.OUTPUT_CLOSED);
         }
-        if (mustHoldBack()) {
-            return !source.hasRemaining();
+        // A short rest of a large write is lent too, or it would wake the selector and hold up the next write.
+        if (size < SMALLEST_LOAN || !guard.mover().isLinkKeepingUp() || side.room() == 0) {
+            copy();
+            return done;
         }
-        int start = source.position();
-        if (way != Way.COPY && side.lend(source, guard.cork.room())) {
-            try {
-                if (way == Way.LEND) {
-                    letQueueDrain(way);
-                    return true;
-                }
-                boolean more = guard.cork.expectsMoreAfter(source.position() - start, guard.now());
-                if (guard.offerToSend(more ? Cargo.BULK_WITH_MORE_TO_COME : Cargo.BULK)) {
-                    return true;
-                }
-            } finally {
-                side.endLoan();
+        try {
+            boolean onHeap = lend();
+            owesTurn = !last && guard.engine.counters().openStreams > 1;
+            guard.offerToSend();
+            if (onHeap) {
+                awaitFraming(deadline);
             }
+        } finally {
+            side.endLoan();
         }
-        side.write(source);
-        return !source.hasRemaining();
+        return true;
     }
 
-    /** Waits a moment, if it may, until the transport has taken what this stream has queued or lent. */
-    private void letQueueDrain(Way way) {
-        if (!isDraining()) {
+    private void copy() throws IOException {
+        for (; next < parts.size(); next++) {
+            ByteBuffer part = parts.get(next);
+            left -= stream.output().write(part);
+            if (part.hasRemaining()) {
+                return;
+            }
+        }
+        onAllTaken();
+    }
+
+    /** Returns whether the loan is of the heap. Memory off it may be confined to this thread. */
+    private boolean lend() throws IOException {
+        boolean onHeap = true;
+        for (int allowed = Outbound.LARGEST_LOAN; next < parts.size(); next++) {
+            ByteBuffer part = parts.get(next);
+            int lent = stream.output().lend(part, allowed);
+            allowed -= lent;
+            left -= lent;
+            onHeap &= !part.isDirect();
+            if (part.hasRemaining()) {
+                return onHeap;
+            }
+        }
+        onAllTaken();
+        return onHeap;
+    }
+
+    private void onAllTaken() throws IOException {
+        done = true;
+        if (last) {
+            owner.finishUnderLock();
+        }
+    }
+
+    /** Gives whoever has the turn a moment to frame the loan. */
+    private void awaitFraming(long deadline) {
+        SendSide side = stream.output();
+        if (!side.hasSendableBytes()) {
             return;
         }
-        long patience = Math.min(deadline, guard.deadlineAfter(DRAIN_PATIENCE));
-        while (isDraining() && guard.now() < patience && !Thread.currentThread().isInterrupted()) {
-            guard.offerToSend(way == Way.SEND_HERE ? Cargo.BULK : Cargo.MESSAGE);
+        long patience = Math.min(deadline, guard.deadlineAfter(LONGEST_LOAN_NANOS));
+        while (side.hasSendableBytes()
+                && guard.mover().isLinkKeepingUp()
+                && guard.now() < patience
+                && !Thread.currentThread().isInterrupted()) {
             guard.awaitQuietly(owner.writers(), patience);
         }
     }
 
-    private boolean isDraining() {
-        return stream.output().isFlushing()
-                && !guard.cork.isHolding()
-                && guard.mover().isLinkKeepingUp();
-    }
-
-    private boolean mustHoldBack() {
-        return guard.share != null && guard.share.isOverdrawn() && guard.engine.pendingBytes() > 0;
-    }
-
-    private void awaitRoom() throws InterruptedIOException {
-        owner.hasOutrunTheLink = true;
+    private void awaitRoom(long deadline) throws InterruptedIOException {
         WaitList writers = owner.writers();
-        if (stream.output().room() > 0) {
-            // Nothing tells when memory is free again. The selector must look too, and may turn this client away.
-            guard.transmittable();
-            guard.await(writers, guard.deadlineAfter(HeapShare.RECHECK_NANOS), deadline, "memory");
-        } else if (!stream.output().isOutOfCredit()) {
+        if (!stream.output().isOutOfCredit()) {
             guard.await(writers, deadline, "the transport to take the bytes");
-        } else {
-            guard.creditWaits.enter(guard.now());
-            try {
-                guard.await(writers, deadline, "the peer to read");
-            } finally {
-                guard.creditWaits.leave(guard.now());
-            }
+            return;
+        }
+        guard.creditWaits.enter(guard.now());
+        try {
+            guard.await(writers, deadline, "the peer to read");
+        } finally {
+            guard.creditWaits.leave(guard.now());
         }
     }
 }

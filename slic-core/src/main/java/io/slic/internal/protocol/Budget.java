@@ -32,12 +32,17 @@ public final class Budget {
     /** Takes as much of the wanted amount as is allowed, and returns how much that was. */
     long take(long wanted) {
         if (parent == null) {
-            long before = used.getAndUpdate(taken -> taken + Math.min(wanted, capacity - taken));
-            return Math.min(wanted, capacity - before);
+            long before = used.getAndUpdate(taken -> taken + Math.clamp(capacity - taken, 0, wanted));
+            return Math.clamp(capacity - before, 0, wanted);
         }
         long granted = parent.take(Math.clamp(allowance() - used(), 0, wanted));
         used.addAndGet(granted);
         return granted;
+    }
+
+    /** Takes an amount that the peer has spent already. */
+    void charge(long amount) {
+        give(-amount);
     }
 
     void give(long amount) {
@@ -57,13 +62,13 @@ public final class Budget {
     }
 
     /** The most that one window should hold now: anything while there is plenty, else an equal part. */
-    long share() {
-        long allowance = allowance();
+    long share(long allowance) {
         boolean plenty = used() < allowance - allowance / 8;
         return plenty ? allowance : allowance / Math.max(1, claimants);
     }
 
-    private long allowance() {
+    /** The most that the connection may hold in all. */
+    long allowance() {
         return parent == null ? capacity : Math.min(capacity, (parent.capacity - parent.used() + used()) / 2);
     }
 }

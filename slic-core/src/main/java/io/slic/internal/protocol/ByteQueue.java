@@ -6,7 +6,10 @@ import io.slic.internal.support.PooledBuffer;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
-/** Bytes in order, packed into chunks however small the pieces were. An empty queue holds no memory. */
+/**
+ * Bytes in order, packed into chunks however small the pieces were. An empty queue holds no memory.
+ * Each change is given the counters, so that a queue needs no field for them.
+ */
 final class ByteQueue {
     /** A smaller piece is cheaper to copy than the buffer around it is to keep. */
     private static final int SMALLEST_VIEW = 8 * 1024;
@@ -24,7 +27,7 @@ final class ByteQueue {
     }
 
     /** Copies the bytes. */
-    void append(ByteBuffer source, int count) {
+    void append(ByteBuffer source, int count, Counters counters) {
         for (int left = count; left > 0; ) {
             if (tail instanceof Chunk.Copy last && !last.isFull()) {
                 int step = last.fill(source, left);
@@ -32,40 +35,51 @@ final class ByteQueue {
                 left -= step;
             } else {
                 // Chunks grow with the queue: small pieces share them, and the slack stays below the content.
-                link(Chunk.Copy.of(Math.max(left, tail == null ? 0 : Math.min(2 * tail.capacity(), size / 2))));
+                link(
+                        Chunk.Copy.of(Math.max(
+                                left, tail instanceof Chunk.Copy full ? Math.min(2 * full.capacity(), size / 2) : 0)),
+                        counters);
             }
         }
     }
 
     /** Takes all that remains of a piece of the owner's bytes, and leaves them where they are if that pays. */
-    void append(ByteBuffer piece, @Nullable PooledBuffer owner) {
+    void append(ByteBuffer piece, @Nullable PooledBuffer owner, Counters counters) {
         if (piece.remaining() >= SMALLEST_VIEW && owner != null && owner.mayBeShared()) {
-            link(new Chunk.View(piece, piece.remaining(), owner));
+            link(new Chunk.View(piece, piece.remaining(), owner), counters);
         } else {
-            append(piece, piece.remaining());
+            append(piece, piece.remaining(), counters);
         }
     }
 
-    /** Lets an empty queue hold bytes with no copy, until {@link #endLoan}. */
-    void borrow(ByteBuffer source, int count) {
-        assert isEmpty();
-        link(new Chunk.View(source, count, null));
+    /** Lets the queue hold bytes with no copy, until {@link #endLoan}. */
+    void borrow(ByteBuffer source, int count, Counters counters) {
+        link(new Chunk.View(source, count, null), counters);
     }
 
     /** Copies what is left of the borrowed bytes. */
-    void endLoan() {
-        if (head instanceof Chunk.View loan) {
-            var copy = new ByteQueue();
-            copy.append(loan.memory.slice(loan.start, loan.length()), loan.length());
-            requireNonNull(copy.tail).next = loan.next;
-            head = copy.head;
-            if (loan.next == null) {
-                tail = copy.tail;
+    void endLoan(Counters counters) {
+        Chunk before = null;
+        for (Chunk chunk = head; chunk != null; before = chunk, chunk = chunk.next) {
+            if (chunk instanceof Chunk.View loan) {
+                var copy = new ByteQueue();
+                copy.append(loan.memory.slice(loan.start, loan.length()), loan.length(), counters);
+                counters.chunkBytes -= loan.footprint();
+                chunk = requireNonNull(copy.tail);
+                chunk.next = loan.next;
+                if (before == null) {
+                    head = copy.head;
+                } else {
+                    before.next = copy.head;
+                }
+                if (loan.next == null) {
+                    tail = chunk;
+                }
             }
         }
     }
 
-    void moveTo(ByteBuffer target, int count) {
+    void moveTo(ByteBuffer target, int count, Counters counters) {
         for (int left = count; left > 0; ) {
             Chunk first = requireNonNull(head);
             int step = Math.min(left, first.length());
@@ -74,28 +88,20 @@ final class ByteQueue {
             size -= step;
             left -= step;
             if (first.length() == 0) {
-                dropFirst();
+                dropFirst(counters);
             }
         }
     }
 
-    void clear() {
+    void clear(Counters counters) {
         while (head != null) {
-            dropFirst();
+            dropFirst(counters);
         }
         size = 0;
     }
 
-    /** The memory behind the copied bytes, used or not. */
-    long capacity() {
-        long total = 0;
-        for (Chunk chunk = head; chunk != null; chunk = chunk.next) {
-            total += chunk.capacity();
-        }
-        return total;
-    }
-
-    private void link(Chunk chunk) {
+    private void link(Chunk chunk, Counters counters) {
+        counters.chunkBytes += chunk.footprint();
         if (tail == null) {
             head = chunk;
         } else {
@@ -105,12 +111,13 @@ final class ByteQueue {
         size += chunk.length();
     }
 
-    private void dropFirst() {
+    private void dropFirst(Counters counters) {
         Chunk first = requireNonNull(head);
         head = first.next;
         if (head == null) {
             tail = null;
         }
+        counters.chunkBytes -= first.footprint();
         first.release();
     }
 }

@@ -7,6 +7,8 @@ import org.jspecify.annotations.Nullable;
 
 /** A piece of a {@link ByteQueue}: bytes that were copied, or a view of where they lie. */
 abstract sealed class Chunk {
+    private static final int OVERHEAD = 48;
+
     int start;
     int end;
 
@@ -26,6 +28,11 @@ abstract sealed class Chunk {
     /** The memory that this chunk was made to hold. */
     abstract int capacity();
 
+    /** Its capacity, and the objects around that. */
+    final int footprint() {
+        return capacity() + OVERHEAD;
+    }
+
     abstract void copyTo(ByteBuffer target, int count);
 
     final void release() {
@@ -42,9 +49,9 @@ abstract sealed class Chunk {
             this.bytes = bytes;
         }
 
-        /** Under twice the wanted size, and smaller only if that is more than a pooled buffer holds. */
+        /** At most a third above the wanted size, and smaller only if that is more than a pooled buffer holds. */
         static Copy of(int wanted) {
-            if (wanted <= BufferPool.SMALL / 2) {
+            if (wanted <= BufferPool.SMALL / 4 * 3) {
                 return new Copy(new byte[wanted], null);
             }
             PooledBuffer pooled = BufferPool.heap(BufferPool.SMALL);
@@ -76,6 +83,7 @@ abstract sealed class Chunk {
 
     static final class View extends Chunk {
         final ByteBuffer memory;
+        private final int capacity;
 
         /** Takes the bytes from the buffer's position on. With no owner, the view must not outlive the present call. */
         View(ByteBuffer memory, int count, @Nullable PooledBuffer owner) {
@@ -83,16 +91,17 @@ abstract sealed class Chunk {
             this.memory = memory;
             start = memory.position();
             end = start + count;
+            capacity = count;
             memory.position(end);
             if (owner != null) {
                 owner.share();
             }
         }
 
-        /** The pool bounds the memory behind views. */
+        /** The pool bounds the rest of the memory behind views. */
         @Override
         int capacity() {
-            return 0;
+            return capacity;
         }
 
         @Override

@@ -219,6 +219,7 @@ public final class Closing {
         control.seal();
         enter(Phase.ENDED, Engine.NEVER);
         failAll(why);
+        streams.receiving().windows().connection.release();
         delivery.onConnectionEnded(why, peerClosedInOrder);
     }
 

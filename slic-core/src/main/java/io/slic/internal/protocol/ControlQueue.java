@@ -39,9 +39,7 @@ final class ControlQueue {
         if (sealed) {
             return;
         }
-        if (isEmpty()) {
-            wakeups.transmittable();
-        }
+        wakeups.transmittable();
         if (bytes.remaining() < FrameEncoder.MAX_CONTROL_FRAME) {
             bytes = ByteBuffer.allocate(2 * bytes.capacity()).put(bytes.flip());
         }

@@ -7,9 +7,23 @@ public final class Counters {
     public long bytesSent;
     public long bytesReceived;
     public long queuedBytes;
+
+    /** The queued bytes that wait for credit. */
+    long unpaidBytes;
+
     public long bufferedBytes;
     public long windowBytes;
 
+    /** The memory behind the queued and the buffered bytes, used or not. */
+    long chunkBytes;
+
+    /** The credit that the peer may still spend, but for the initial windows of a peer without connection credit. */
+    long promisedBytes;
+
     int peakOpenStreams;
     long framesSent;
+
+    long sendableBytes() {
+        return queuedBytes - unpaidBytes;
+    }
 }

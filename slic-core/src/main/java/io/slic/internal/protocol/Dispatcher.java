@@ -21,6 +21,9 @@ final class Dispatcher implements FrameSink {
     private final Receipts receipts;
     private final Delivery delivery;
     private final Closing closing;
+    private final Shortage shortage;
+    private final Windows windows;
+    private final ConnectionCredit connectionCredit;
     private final Wakeups wakeups;
     private final FrameDecoder decoder = new FrameDecoder(this);
     private long now;
@@ -29,13 +32,22 @@ final class Dispatcher implements FrameSink {
     /** Where the data of the current frame goes; null drops it. */
     private @Nullable ReceiveSide destination;
 
-    Dispatcher(Settings settings, StreamTable streams, Pings pings, Liveness liveness, Closing closing) {
+    Dispatcher(
+            Settings settings,
+            StreamTable streams,
+            Pings pings,
+            Liveness liveness,
+            Closing closing,
+            Shortage shortage) {
         Receiving shared = streams.receiving();
         this.settings = settings;
         this.streams = streams;
         this.pings = pings;
         this.liveness = liveness;
         this.closing = closing;
+        this.shortage = shortage;
+        this.windows = shared.windows();
+        this.connectionCredit = streams.sending().connectionCredit();
         this.handshake = shared.handshake();
         this.control = shared.control();
         this.receipts = shared.receipts();
@@ -98,11 +110,15 @@ final class Dispatcher implements FrameSink {
                     stream.input().onCreditReturned(returned.amount());
                 }
             }
+            case Frame.ConnectionWindowUpdate update -> connectionCredit.onWindowUpdate(update.increment(), now);
+            case Frame.ConnectionCreditReturn returned -> windows.connection.onReturned(returned.amount());
+            case Frame.StreamRefused refused -> streams.onRefused(refused.id());
             case Frame.Receipt receipt -> delivery.onProof(receipt.frames());
             case Frame.Ping ping -> control.add(new Frame.Pong(ping.payload()));
             case Frame.Pong pong -> {
                 delivery.onProof(pings.onPong(pong.payload(), now));
                 liveness.onPong(pong.payload());
+                windows.path.onPong(now);
             }
             case Frame.GoAway away -> streams.onGoAway(away);
             case Frame.Close close -> closing.onClose(close.code(), now);
@@ -116,16 +132,37 @@ final class Dispatcher implements FrameSink {
     }
 
     @Override
-    public void onDataStart(long id, int length, boolean last) throws ProtocolViolation {
+    public void onDataStart(FrameType type, long id, int length) throws ProtocolViolation {
         int max = settings.parameters().maxFrameSize();
         if (length > max) {
             throw new ProtocolViolation("data above MaxStreamFrameSize on stream " + id + ": " + length + " > " + max);
         }
-        Stream stream = streams.forData(id, length, last);
-        if (stream != null) {
-            destination = stream.input();
-            destination.onDataStart(length);
+        Stream stream = streams.forData(type, id, length);
+        destination = stream == null ? null : stream.input();
+        if (type.isDrawn()) {
+            onDrawn(id, length, length == 0 && !type.isLast());
+        } else if (stream != null) {
+            if (!handshake.hasConnectionCredit()) {
+                shortage.makeRoom(stream, length);
+            }
+            stream.input().onDataStart(false, length);
         }
+    }
+
+    /** The connection's credit pays even for data that is dropped. An empty frame says that the sender is blocked. */
+    private void onDrawn(long id, int length, boolean blocked) throws ProtocolViolation {
+        windows.connection.spend(length);
+        windows.path.onFrame(id, blocked || (destination != null && destination.isLarge()), now);
+        if (destination != null && blocked) {
+            destination.onBlocked();
+            if (destination.window().isStarved()) {
+                shortage.onStarved(now);
+            }
+        } else if (destination != null) {
+            destination.onDataStart(true, length);
+        }
+        windows.connection.resize(windows.path, blocked);
+        windows.connection.topUp();
     }
 
     @Override
@@ -149,6 +186,9 @@ final class Dispatcher implements FrameSink {
         if (failure != null) {
             closing.end(failure);
         } else if (handshake.isDone()) {
+            if (!handshake.hasConnectionCredit()) {
+                windows.connection.release();
+            }
             pings.onHandshakeDone(settings.client(), now);
             liveness.onHandshakeDone(handshake.idleTimeoutMillis());
             wakeups.connectionChanged();

@@ -15,6 +15,7 @@ public final class Engine {
 
     private final Budget budget;
     private final Counters counters = new Counters();
+    private final HeapShare heap;
     private final ControlQueue control;
     private final Handshake handshake;
     private final Scheduler scheduler;
@@ -24,27 +25,40 @@ public final class Engine {
     private final Delivery delivery;
     private final StreamTable streams;
     private final Closing closing;
+    private final Shortage shortage;
     private final Dispatcher dispatcher;
 
     /** Each part is given those before it that it uses, and none is given the engine. */
-    public Engine(Settings settings, Budget budget, Wakeups wakeups) {
+    public Engine(Settings settings, Budget budget, HeapAccount account, Wakeups wakeups) {
         this.budget = budget;
         control = new ControlQueue(counters, wakeups);
-        handshake = new Handshake(settings, control);
+        heap = new HeapShare(account, counters);
+        var connectionWindow = new ConnectionWindow(settings, budget, heap, control, counters);
+        handshake = new Handshake(settings, connectionWindow.credit(), control);
         scheduler = new Scheduler(control, wakeups);
         spareCredit = new SpareCredit(wakeups);
         var receipts = new Receipts(handshake, control);
         pings = new Pings(control, receipts, counters, wakeups);
         liveness = new Liveness(settings, pings, wakeups);
         delivery = new Delivery(handshake, counters, wakeups);
-        var windows = new ReceiveWindow.Terms(
-                settings.parameters().initialWindow(), settings.maxWindow(), budget, pings, counters);
+        var windows = new Windows(settings, handshake, budget, heap, connectionWindow, pings, counters);
+        var credit = new ConnectionCredit(handshake, control, spareCredit);
         var sending = new Sending(
-                settings.streamQueue(), handshake, control, scheduler, spareCredit, delivery, counters, wakeups);
+                settings.streamQueue(),
+                handshake,
+                control,
+                scheduler,
+                spareCredit,
+                credit,
+                heap,
+                delivery,
+                counters,
+                wakeups);
         var receiving = new Receiving(windows, handshake, control, receipts, delivery, counters, wakeups);
         streams = new StreamTable(settings, sending, receiving);
         closing = new Closing(settings, streams, pings);
-        dispatcher = new Dispatcher(settings, streams, pings, liveness, closing);
+        shortage = new Shortage(settings, streams, closing);
+        dispatcher = new Dispatcher(settings, streams, pings, liveness, closing, shortage);
     }
 
     public void start() {
@@ -80,6 +94,16 @@ public final class Engine {
         return budget;
     }
 
+    /** False if this is a server that sheds load, and the heap has no room for another client. */
+    public boolean admitsPeer() {
+        return shortage.admitsPeer();
+    }
+
+    /** Its owner updates it after each change, and closes it in the end. */
+    public HeapShare heap() {
+        return heap;
+    }
+
     /** Why no such stream can be opened however long the caller waits, or null. */
     public @Nullable Ending openRefusal(boolean unidirectional) {
         Ending refusal = closing.openRefusal();
@@ -95,6 +119,11 @@ public final class Engine {
 
     public int peerLimit(boolean unidirectional) {
         return streams.peerLimit(unidirectional);
+    }
+
+    /** How many streams of both kinds the peer may have open. */
+    public long peerStreamsAllowed() {
+        return (long) handshake.streamLimit(false, false) + handshake.streamLimit(false, true);
     }
 
     /** Calls back a stream of ours that was sent whole. Returns false if the peer has freed it already. */
@@ -157,12 +186,7 @@ public final class Engine {
 
     /** About how many bytes wait to be sent. */
     public long pendingBytes() {
-        return control.size() + counters.queuedBytes;
-    }
-
-    /** The bytes that the connection holds now: received and unread, and queued to be sent. */
-    public long heldBytes() {
-        return counters.bufferedBytes + pendingBytes();
+        return control.size() + counters.sendableBytes();
     }
 
     /** Fills the buffer with frames. Tell {@link #onTransmitted} when the transport has them, before asking again. */
@@ -191,7 +215,7 @@ public final class Engine {
         if (isEnded()) {
             return NEVER;
         }
-        long own = Math.min(handshake.deadline(), closing.deadline());
+        long own = Math.min(Math.min(handshake.deadline(), closing.deadline()), shortage.deadline());
         own = Math.min(
                 own, Math.min(spareCredit.deadline(), streams.cancellations().deadline()));
         return Math.max(now, isTimingPeer() ? Math.min(own, liveness.deadline()) : own);
@@ -204,6 +228,7 @@ public final class Engine {
         }
         closing.tick(now);
         spareCredit.tick(now);
+        shortage.tick(now);
         streams.cancellations().tick(now);
         Ending dead = isTimingPeer() ? liveness.tick(now, lateness) : null;
         if (dead != null) {

@@ -21,7 +21,7 @@ final class Handshake {
     private long agreed;
     private boolean versionRefused;
 
-    Handshake(Settings settings, ControlQueue control) {
+    Handshake(Settings settings, int initialCredit, ControlQueue control) {
         this.settings = settings;
         this.control = control;
         Parameters own = settings.parameters();
@@ -29,13 +29,10 @@ final class Handshake {
         long extensions = settings.halfClose()
                 ? own.extensions()
                 : Extension.KEEPS_FINISHED_STREAMS.removedFrom(own.extensions());
-        this.offered = new Parameters(
-                own.maxBidirectionalStreams(),
-                own.maxUnidirectionalStreams(),
-                own.idleTimeoutMillis(),
-                own.initialWindow(),
-                own.maxFrameSize(),
-                extensions);
+        var terms = own.creditTerms();
+        this.offered = own.offering(
+                extensions,
+                new Parameters.CreditTerms(initialCredit, terms.firstFlight(), terms.maxBidirectionalStreams()));
     }
 
     void start() {
@@ -54,6 +51,21 @@ final class Handshake {
 
     boolean agreed(Extension extension) {
         return extension.isIn(agreed);
+    }
+
+    boolean hasConnectionCredit() {
+        return agreed(Extension.CONNECTION_CREDIT);
+    }
+
+    /** How many streams of a kind this side or the peer may have open. */
+    int streamLimit(boolean local, boolean unidirectional) {
+        Parameters stated = local ? peer() : offered;
+        if (unidirectional) {
+            return stated.maxUnidirectionalStreams();
+        }
+        return hasConnectionCredit()
+                ? stated.creditTerms().maxBidirectionalStreams()
+                : stated.maxBidirectionalStreams();
     }
 
     /** Whether no extension is on, as with IceRPC. */
@@ -125,6 +137,9 @@ final class Handshake {
     void complete(Parameters parameters) {
         peer = parameters;
         agreed = offered.extensions() & parameters.extensions();
+        if (parameters.creditTerms().firstFlight() == 0 || offered.creditTerms().firstFlight() == 0) {
+            agreed = Extension.CONNECTION_CREDIT.removedFrom(agreed);
+        }
     }
 
     long deadline() {

@@ -7,6 +7,8 @@ package io.slic.internal.protocol;
  */
 public record HeapDefaults(long heap) {
     private static final int BIDIRECTIONAL = 1024;
+    private static final int BIDIRECTIONAL_WITH_CREDIT = 10_000;
+    private static final int HEAP_PER_STREAM_WITH_CREDIT = 48 * 1024;
     private static final int PER_UNIDIRECTIONAL = 8;
     private static final int STREAMS = BIDIRECTIONAL + BIDIRECTIONAL / PER_UNIDIRECTIONAL;
     private static final int MIN_BUFFER = 16 * 1024;
@@ -21,6 +23,11 @@ public record HeapDefaults(long heap) {
     public int bidirectionalStreams() {
         return Math.clamp(
                 Math.min(perStream(), MIN_BUFFER) * BIDIRECTIONAL / MIN_BUFFER, PER_UNIDIRECTIONAL, BIDIRECTIONAL);
+    }
+
+    /** With connection credit a stream reserves no window, so there may be more. */
+    public int bidirectionalStreamsWithCredit() {
+        return Math.clamp(heap / HEAP_PER_STREAM_WITH_CREDIT, bidirectionalStreams(), BIDIRECTIONAL_WITH_CREDIT);
     }
 
     public int unidirectionalStreams() {

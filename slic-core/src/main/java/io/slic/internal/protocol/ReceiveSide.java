@@ -23,7 +23,10 @@ public final class ReceiveSide {
     private final ByteQueue buffer = new ByteQueue();
     private final ReceiveWindow window;
     private State state = State.READ;
-    private boolean carriedData;
+
+    /** It stops counting at the most that an int holds. */
+    private int bytesCarried;
+
     private boolean lastReceived;
     private boolean cutShort;
     private @Nullable Ending failure;
@@ -72,14 +75,23 @@ public final class ReceiveSide {
         return window;
     }
 
-    /** The application wants more than there is: the sign that a larger window would be used. */
+    /** The application wants more than there is, so the stream must have credit, and would use a larger window. */
     public void onApplicationWaits() {
         window.onApplicationWaits();
+        relieve();
+    }
+
+    /** Grants what can now be had to a stream that asked for credit in vain. Returns whether it still lacks some. */
+    boolean relieve() {
+        if (window.isStarved()) {
+            grant(window.relieve(shared.windows(), buffer.size()));
+        }
+        return window.isStarved();
     }
 
     public int read(ByteBuffer target, long now) {
         int count = Math.min(target.remaining(), buffer.size());
-        buffer.moveTo(target, count);
+        buffer.moveTo(target, count, shared.counters());
         onConsumed(count, now);
         return count;
     }
@@ -104,6 +116,8 @@ public final class ReceiveSide {
     void onAnnounced() {
         if (failure != null) {
             sendReadsClosed(failure.code());
+        } else if (state == State.READ) {
+            grant(window.onRequestSent(shared.windows()));
         }
     }
 
@@ -119,17 +133,39 @@ public final class ReceiveSide {
         closeIfConsumed();
     }
 
-    void onDataStart(int length) throws ProtocolViolation {
+    void onDataStart(boolean drawn, int length) throws ProtocolViolation {
         if (lastReceived) {
             throw new ProtocolViolation("a data frame after StreamLast on stream " + stream.id());
         }
-        if (state == State.READ && length > window.credit()) {
-            throw new ProtocolViolation(
-                    "data above the credit on stream " + stream.id() + ": " + length + " > " + window.credit());
+        if (state != State.READ) {
+            return;
         }
-        if (state == State.READ && !carriedData) {
-            carriedData = length > 0;
+        int credit = drawn ? window.flightLeft() : window.credit();
+        if (length > credit) {
+            throw new ProtocolViolation(
+                    "data above the credit on stream " + stream.id() + ": " + length + " > " + credit);
+        }
+        if (drawn) {
+            window.onDrawn(shared.windows(), length, buffer.size());
+        }
+        if (bytesCarried == 0) {
             shared.delivery().onHeardBack(stream);
+        }
+        bytesCarried = (int) Math.min(Integer.MAX_VALUE, (long) bytesCarried + length);
+    }
+
+    /** Whether more has come than an initial window holds. */
+    boolean isLarge() {
+        return bytesCarried > shared.windows().initial;
+    }
+
+    /** The sender has bytes to send, and found no connection credit for them. */
+    void onBlocked() throws ProtocolViolation {
+        if (lastReceived || (state == State.READ && window.flightLeft() == 0)) {
+            throw new ProtocolViolation("stream " + stream.id() + " gave up a first flight that it does not have");
+        }
+        if (state == State.READ) {
+            grant(window.onBlocked(shared.windows(), buffer.size()));
         }
     }
 
@@ -138,8 +174,8 @@ public final class ReceiveSide {
             return;
         }
         int count = piece.remaining();
-        window.spend(count);
-        buffer.append(piece, owner);
+        window.spend(shared.windows(), count);
+        buffer.append(piece, owner, shared.counters());
         shared.counters().bytesReceived += count;
         shared.counters().bufferedBytes += count;
         shared.wakeups().readable(stream);
@@ -147,8 +183,11 @@ public final class ReceiveSide {
 
     void onLast() {
         lastReceived = true;
-        if (carriedData && stream.isLocal()) {
+        if (bytesCarried > 0 && stream.isLocal()) {
             shared.delivery().onAnswered(stream);
+            if (bytesCarried <= shared.windows().largestMessage()) {
+                shared.windows().replies.add(bytesCarried);
+            }
         }
         if (state == State.READ) {
             window.release(shared.windows(), buffer.size());
@@ -188,13 +227,16 @@ public final class ReceiveSide {
     private void onConsumed(int count, long now) {
         shared.counters().bufferedBytes -= count;
         if (state == State.READ) {
-            int grant = window.onConsumed(shared.windows(), count, buffer.size(), now);
-            if (grant > 0) {
-                shared.control().add(new Frame.StreamWindowUpdate(stream.id(), grant));
-            }
+            grant(window.onConsumed(shared.windows(), count, buffer.size(), now));
         } else {
             window.release(shared.windows(), buffer.size());
             closeIfConsumed();
+        }
+    }
+
+    private void grant(int credit) {
+        if (credit > 0) {
+            shared.control().add(new Frame.StreamWindowUpdate(stream.id(), credit));
         }
     }
 
@@ -214,7 +256,7 @@ public final class ReceiveSide {
         failure = why;
         cutShort = !lastReceived || !buffer.isEmpty();
         shared.counters().bufferedBytes -= buffer.size();
-        buffer.clear();
+        buffer.clear(shared.counters());
         window.release(shared.windows(), 0);
         if (state != State.CLOSED) {
             stream.noteFailure(why);

@@ -1,40 +1,35 @@
 package io.slic.internal.protocol;
 
+import io.slic.internal.protocol.HeapShare.Use;
+import org.jspecify.annotations.Nullable;
+
 /**
- * The credit of one receiving direction, and the size of window that it is topped up to. The peer's credit and the
- * unread bytes together never exceed that size.
+ * The credit of one receiving direction, and the size of window that it is topped up to. The stream's own credit and its
+ * unread bytes together never exceed that size, and whatever the size is above the initial window comes from the budget.
  *
- * <p>The size follows twice what the application consumes in the shortest round trip seen. That doubles a window that
- * limits the rate, and stops when the link does, since queueing delay never enters the estimate. The rate is measured
- * over a whole window, as data comes in bursts. A constant on top moves streams that share a link towards equal windows.
+ * <p>With connection credit a direction starts with none of its own, and with a first flight that it may draw on the
+ * connection's. Most streams end within that. One that goes on, or finds nothing to draw on, gets credit of its own.
+ * The methods that return a number return the credit to grant now.
  */
 final class ReceiveWindow {
-    /** What the windows of one connection share. */
-    record Terms(int initial, int max, Budget budget, Pings pings, Counters counters) {}
-
-    /** On a faster link, scheduling delays outweigh the round trip. */
-    static final long MIN_ROUND_TRIP = 1_000_000;
-
-    private static final int GAIN = 2;
-
-    /** A window that turns over this quickly has met no queue, so it may grow faster. */
-    private static final double NO_QUEUE_ROUND_TRIPS = 1.25;
-
-    private static final long NOT_STARTED = -1;
-
     private int size;
     private int credit;
-    private int probedSize;
-    private boolean claimsBudget;
+    private int flightLeft;
+    private boolean inFirstFlight;
 
-    private long sampleStart = NOT_STARTED;
-    private long sampleBytes;
-    private boolean applicationWaited;
+    /** The sender has given up its flight, and has not had an initial window in its place. */
+    private boolean starved;
 
-    ReceiveWindow(Terms terms) {
-        size = terms.initial();
-        credit = size;
-        terms.counters().windowBytes += size;
+    private boolean applicationWaits;
+    private boolean applicationHasWaited;
+    private @Nullable WindowTuner tuner;
+
+    ReceiveWindow(Windows windows) {
+        size = windows.initial;
+        credit = windows.initialCredit();
+        flightLeft = windows.firstFlight();
+        inFirstFlight = flightLeft > 0;
+        windows.counters.windowBytes += size;
     }
 
     int size() {
@@ -45,97 +40,173 @@ final class ReceiveWindow {
         return credit;
     }
 
-    void spend(int count) {
-        credit -= count;
+    int flightLeft() {
+        return flightLeft;
     }
 
-    void onApplicationWaits() {
-        applicationWaited = true;
+    boolean isStarved() {
+        return starved;
     }
 
-    /** Returns the credit to grant now, which is 0 until a quarter of the window is free. */
-    int onConsumed(Terms terms, int count, int unread, long now) {
-        sampleBytes += count;
-        int outstanding = credit + unread;
-        if (size - outstanding < size / 4) {
+    boolean applicationWaits() {
+        return applicationWaits;
+    }
+
+    /** The connection's credit has paid for a frame, which this stream holds from here on. */
+    void onDrawn(Windows windows, int count, int unread) {
+        flightLeft -= count;
+        setCredit(windows, credit + count);
+        int excess = credit + unread - size;
+        if (excess > 0) {
+            windows.budget.charge(excess);
+            windows.counters.windowBytes += excess;
+            size += excess;
+        }
+    }
+
+    void spend(Windows windows, int count) {
+        setCredit(windows, credit - count);
+    }
+
+    /** A reply is awaited. Credit behind the request lets one as large as recent ones come in one flight. */
+    int onRequestSent(Windows windows) {
+        int expected = windows.replies.largest();
+        if (expected <= credit + flightLeft) {
             return 0;
         }
-        resize(terms, Math.max(outstanding, wantedSize(terms, now)));
-        int grant = size - outstanding;
-        credit += grant;
+        resize(windows, Math.max(size, windows.forMessage(expected + expected / 8L)));
+        return grant(windows, 0, Use.BUFFERING);
+    }
+
+    /** The sender found no connection credit, and has given up the rest of its flight. */
+    int onBlocked(Windows windows, int unread) {
+        long message = (long) credit + unread + flightLeft;
+        flightLeft = 0;
+        starved = true;
+        long wanted = windows.path.isCongested() ? Math.min(message, windows.roomOnPath()) : message;
+        resize(windows, Math.max(credit + unread, windows.forMessage(wanted)));
+        return relieve(windows, unread);
+    }
+
+    /** For a starved stream, when its application waits or memory may have come free. */
+    int relieve(Windows windows, int unread) {
+        int grant = grant(windows, unread, applicationWaits ? Use.READING : Use.BUFFERING);
+        starved = credit + flightLeft + unread < windows.initial;
         return grant;
     }
 
-    /** The sender has given up credit that it had no use for, so the window shrinks to what is outstanding. */
-    void onReturned(Terms terms, int amount, int unread) {
-        credit -= amount;
-        resize(terms, Math.max(terms.initial(), credit + unread));
-        sampleStart = NOT_STARTED;
-        probedSize = Math.min(probedSize, size);
-        dropClaim(terms);
+    void onApplicationWaits() {
+        applicationWaits = true;
+        applicationHasWaited = true;
+    }
+
+    /** Grants nothing until a quarter of the window is free. */
+    int onConsumed(Windows windows, int count, int unread, long now) {
+        if (tuner != null) {
+            tuner.onConsumed(windows, count, size, applicationWaits, now);
+        }
+        applicationWaits = false;
+        int outstanding = credit + flightLeft + unread;
+        if (inFirstFlight) {
+            return continueFlight(windows, outstanding, unread);
+        }
+        if (!hasFreeQuarter(size, outstanding)) {
+            return 0;
+        }
+        resize(windows, Math.max(outstanding, wantedSize(windows, now)));
+        return grant(windows, unread, Use.READING);
+    }
+
+    /** The sender has given up credit that it had no use for. With connection credit, it may draw as much instead. */
+    void onReturned(Windows windows, int amount, int unread) {
+        setCredit(windows, credit - amount);
+        flightLeft = (int) Math.min(windows.firstFlight(), (long) flightLeft + amount);
+        inFirstFlight = flightLeft > 0;
+        long kept = (long) credit + unread + Math.min(flightLeft, windows.initial);
+        resize(windows, Math.clamp(kept, windows.initial, size));
+        dropTuner(windows);
     }
 
     /** No more will arrive, so only the unread bytes still count against the budget. */
-    void release(Terms terms, int unread) {
-        credit = 0;
-        resize(terms, unread);
-        dropClaim(terms);
+    void release(Windows windows, int unread) {
+        setCredit(windows, 0);
+        flightLeft = 0;
+        starved = false;
+        resize(windows, unread);
+        dropTuner(windows);
     }
 
-    private void dropClaim(Terms terms) {
-        if (claimsBudget) {
-            claimsBudget = false;
-            terms.budget().addClaimants(-1);
+    /** Credit of its own follows the flight when what is left of that would no longer keep the path busy. */
+    private int continueFlight(Windows windows, int outstanding, int unread) {
+        long wanted = applicationHasWaited ? Math.max(windows.initial, windows.roomOnPath()) : windows.initial;
+        if (!hasFreeQuarter(Math.min(wanted, windows.firstFlight()), outstanding)) {
+            resize(windows, Math.max(windows.initial, credit + unread));
+            return 0;
         }
+        resize(windows, Math.max(credit + unread, windows.forMessage(wanted)));
+        return grant(windows, unread, Use.READING);
     }
 
-    private int wantedSize(Terms terms, long now) {
-        int initial = terms.initial();
-        long ceiling = Math.min(terms.max(), initial + terms.budget().share());
-        if (sampleStart == NOT_STARTED) {
-            startSample(now);
+    private static boolean hasFreeQuarter(long window, int outstanding) {
+        return window - outstanding >= window / 4;
+    }
+
+    /** Fills the window, as far as the heap has room. A stream that is being read always gets a little. */
+    private int grant(Windows windows, int unread, Use use) {
+        int outstanding = credit + flightLeft + unread;
+        long grant = (long) size - outstanding;
+        if (grant > 0 && windows.hasConnectionCredit()) {
+            long room = windows.heap.roomFor(use);
+            if (room < HeapShare.TRICKLE) {
+                room = use == Use.READING && outstanding <= HeapShare.TRICKLE / 2 ? HeapShare.TRICKLE - outstanding : 0;
+            }
+            grant = Math.min(grant, room);
+        }
+        if (grant <= 0) {
+            return 0;
+        }
+        inFirstFlight = false;
+        setCredit(windows, credit + (int) grant);
+        return (int) grant;
+    }
+
+    private int wantedSize(Windows windows, long now) {
+        if (tuner == null) {
+            tuner = new WindowTuner(now);
             return size;
         }
-        // Each doubling is checked against a fresh round trip, so probes stop when growth does.
-        if (size / 2 >= probedSize && size < ceiling && applicationWaited) {
-            probedSize = size;
-            terms.pings().sample(now);
+        long ceiling = windows.ceiling();
+        long wanted = tuner.wantedSize(windows, size, ceiling, now);
+        if (wanted > windows.initial && !tuner.claimsBudget) {
+            tuner.claimsBudget = true;
+            windows.budget.addClaimants(1);
         }
-        long wanted = sampleBytes >= size && terms.pings().hasRoundTrip() ? followRate(terms, now) : size;
-        if (wanted > initial && !claimsBudget) {
-            claimsBudget = true;
-            terms.budget().addClaimants(1);
-        }
-        return (int) Math.max(initial, Math.min(wanted, ceiling));
+        return (int) Math.max(windows.initial, Math.min(wanted, ceiling));
     }
 
-    private long followRate(Terms terms, long now) {
-        long roundTrip = Math.max(MIN_ROUND_TRIP, terms.pings().shortestRoundTrip());
-        double roundTrips = Math.max(1, (double) (now - sampleStart) / roundTrip);
-        int gain = roundTrips < NO_QUEUE_ROUND_TRIPS ? GAIN + 1 : GAIN;
-        long target = (long) (gain * sampleBytes / roundTrips) + terms.initial() / 2;
-        long wanted = Math.clamp(target, size / 2, applicationWaited ? Long.MAX_VALUE : size);
-        startSample(now);
-        return wanted;
+    private void dropTuner(Windows windows) {
+        if (tuner != null && tuner.claimsBudget) {
+            windows.budget.addClaimants(-1);
+        }
+        tuner = null;
     }
 
-    private void startSample(long now) {
-        sampleStart = now;
-        sampleBytes = 0;
-        applicationWaited = false;
+    private void setCredit(Windows windows, int next) {
+        int unbacked = windows.initialCredit();
+        windows.counters.promisedBytes += Math.max(next, unbacked) - Math.max(credit, unbacked);
+        credit = next;
     }
 
     /** Whatever lies above the initial window comes from the budget, which may grant less. */
-    private void resize(Terms terms, int wanted) {
-        int initial = terms.initial();
-        int growthChange = Math.max(wanted, initial) - Math.max(size, initial);
+    private void resize(Windows windows, int wanted) {
+        int growthChange = Math.max(wanted, windows.initial) - Math.max(size, windows.initial);
         int next = wanted;
         if (growthChange > 0) {
-            next = size + (int) terms.budget().take(growthChange);
+            next = size + windows.grow(growthChange);
         } else if (growthChange < 0) {
-            terms.budget().give(-growthChange);
+            windows.budget.give(-growthChange);
         }
-        terms.counters().windowBytes += next - size;
+        windows.counters.windowBytes += next - size;
         size = next;
     }
 }

@@ -2,7 +2,7 @@ package io.slic.internal.protocol;
 
 /** What the inputs of one connection share, so that each holds one reference and not many. */
 record Receiving(
-        ReceiveWindow.Terms windows,
+        Windows windows,
         Handshake handshake,
         ControlQueue control,
         Receipts receipts,

@@ -5,20 +5,22 @@ import static java.util.Objects.requireNonNull;
 import io.slic.internal.wire.Extension;
 import io.slic.internal.wire.Frame;
 import io.slic.internal.wire.FrameEncoder;
+import io.slic.internal.wire.FrameType;
 import io.slic.internal.wire.ProtocolViolation;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
-/** The direction of a stream that this side writes. Every queued byte has credit reserved for it. */
-public final class SendSide extends Delivery.Entry {
+/**
+ * The direction of a stream that this side writes. Bytes are sent on the stream's own credit, or on the connection's, on
+ * which it may draw for a first flight. Its first initial window of bytes is taken even if there is neither, so that
+ * writing so much never waits for the peer. Any later byte is queued only once it has credit.
+ */
+public final class SendSide extends Delivery.Entry implements SpareCredit.Holder {
     /** What the streams that are sending may queue between them, while the connection holds less. */
     static final int SHARED_QUEUE = 1024 * 1024;
 
     /** The most data that a stream sends in one turn. */
     static final int TURN = 32 * 1024;
-
-    /** A stream is idle if it sends under one part in this many of its credit between two looks. */
-    private static final int IDLE_RATIO = 16;
 
     private static final int NOT_WATCHED = -1;
 
@@ -50,7 +52,21 @@ public final class SendSide extends Delivery.Entry {
     private State state;
     private Request request = Request.NONE;
     private Transit transit = Transit.TAKEN;
+
+    /** Its own credit, including what queued bytes have reserved. */
     private int credit;
+
+    private int flightLeft;
+
+    /** The queued bytes that the connection's credit has paid for. */
+    private int queuedDrawn;
+
+    /** What is left of the initial window that it may write when it is new, or has been idle. */
+    private int graceLeft;
+
+    /** It has given up its flight for want of credit, and the peer must be told. */
+    private boolean blocked;
+
     private boolean lastSent;
     private @Nullable Ending failure;
 
@@ -64,7 +80,9 @@ public final class SendSide extends Delivery.Entry {
         this.stream = stream;
         this.shared = shared;
         this.state = exists ? State.READY : State.CLOSED;
-        this.credit = shared.handshake().peer().initialWindow();
+        this.credit = initialCredit();
+        this.flightLeft = firstFlight();
+        this.graceLeft = shared.handshake().peer().initialWindow();
     }
 
     public State state() {
@@ -98,11 +116,15 @@ public final class SendSide extends Delivery.Entry {
 
     /** Whether anything is still to be taken by the transport. */
     public boolean isFlushing() {
-        return hasFrame() || isInTransportWrite();
+        return hasUnsent() || isInTransportWrite();
+    }
+
+    public boolean hasSendableBytes() {
+        return queue.size() > unpaid();
     }
 
     public boolean isOutOfCredit() {
-        return credit == queue.size();
+        return allowance() == 0;
     }
 
     /** How many bytes {@link #write} would take now. */
@@ -110,37 +132,49 @@ public final class SendSide extends Delivery.Entry {
         if (!isWriting() || finishRequested()) {
             return 0;
         }
-        long share = SHARED_QUEUE / shared.scheduler().recentSenders();
-        long left = queue.size() + SHARED_QUEUE - shared.counters().queuedBytes;
-        long limit = Math.max(shared.ownQueue(), Math.min(share, left));
-        return (int) Math.max(0, Math.min(credit, limit) - queue.size());
+        return (int) Math.min(allowance(), Math.max(0, queueLimit() - queue.size()));
+    }
+
+    /**
+     * The application has bytes to write. If the connection's credit is all that it lacks, the stream gives up its
+     * flight and asks for credit of its own, which the peer grants at the latest when its application reads.
+     */
+    public void askForCredit() {
+        if (flightLeft > 0 && isWriting() && !finishRequested() && isOutOfCredit()) {
+            flightLeft = 0;
+            blocked = true;
+            shared.scheduler().add(this);
+        }
     }
 
     public int write(ByteBuffer source) {
         int count = Math.min(source.remaining(), room());
         if (count > 0) {
-            queue.append(source, count);
+            queue.append(source, count, shared.counters());
             onQueued(count);
+        }
+        if (source.hasRemaining()) {
+            askForCredit();
         }
         return count;
     }
 
     /**
-     * Writes with no copy, so that frames can be made straight from the source. Returns whether it took anything, which
-     * needs an empty queue; then {@link #endLoan} must follow before the source changes.
+     * Writes with no copy, so that frames can be made straight from the source. Returns how much it took.
+     * {@link #endLoan} must follow before the source changes.
      */
-    public boolean lend(ByteBuffer source, int limit) {
-        int count = queue.isEmpty() ? Math.min(Math.min(source.remaining(), limit), room()) : 0;
+    public int lend(ByteBuffer source, int limit) {
+        int count = Math.min(Math.min(source.remaining(), limit), room());
         if (count > 0) {
-            queue.borrow(source, count);
+            queue.borrow(source, count, shared.counters());
             onQueued(count);
         }
-        return count > 0;
+        return count;
     }
 
     public void endLoan() {
         try {
-            queue.endLoan();
+            queue.endLoan(shared.counters());
         } catch (Error notCopied) {
             // The source is about to change, so it must leave the queue even if there is no memory to tell the peer.
             try {
@@ -178,7 +212,7 @@ public final class SendSide extends Delivery.Entry {
         request = Request.FINISH;
         shared.delivery().onFinished(stream);
         if (isWriting()) {
-            shared.scheduler().add(this);
+            schedule();
             shared.wakeups().writable(stream);
         }
     }
@@ -226,12 +260,13 @@ public final class SendSide extends Delivery.Entry {
     }
 
     boolean hasFrame() {
-        return isWriting() && (!queue.isEmpty() || request != Request.NONE);
+        return isWriting() && (hasSendableBytes() || blocked || (request != Request.NONE && queue.isEmpty()));
     }
 
     /** How much data the next frame carries, if there is room for it. */
     int nextTurn() {
-        return Math.min(queue.size(), Math.min(TURN, shared.handshake().peer().maxFrameSize()));
+        int paidAlike = queuedDrawn > 0 ? queuedDrawn : Math.min(credit, queue.size());
+        return Math.min(paidAlike, Math.min(TURN, shared.handshake().peer().maxFrameSize()));
     }
 
     /** Writes this stream's next frame into a buffer that has room for a header and at least one byte. */
@@ -241,9 +276,15 @@ public final class SendSide extends Delivery.Entry {
         if (!stream.hasId()) {
             stream.onFirstFrame();
         }
-        FrameEncoder.writeDataHeader(target, stream.id(), length, last);
-        queue.moveTo(target, length);
-        credit -= length;
+        boolean asksForCredit = blocked && length == 0 && !last;
+        FrameEncoder.writeDataHeader(
+                target, FrameType.ofData(queuedDrawn > 0 || asksForCredit, last), stream.id(), length);
+        queue.moveTo(target, length, shared.counters());
+        if (queuedDrawn > 0) {
+            queuedDrawn -= length;
+        } else {
+            credit -= length;
+        }
         if (recentlySent != NOT_WATCHED) {
             recentlySent = (int) Math.min(Integer.MAX_VALUE, (long) recentlySent + length);
         }
@@ -251,6 +292,7 @@ public final class SendSide extends Delivery.Entry {
         shared.counters().bytesSent += length;
         transit = Transit.IN_TRANSPORT_WRITE;
         lastSent = last;
+        blocked &= !asksForCredit;
         if (request == Request.ANNOUNCE) {
             request = Request.NONE;
         }
@@ -288,8 +330,10 @@ public final class SendSide extends Delivery.Entry {
         if (credit + increment > Integer.MAX_VALUE) {
             throw new ProtocolViolation("a window update takes the credit of stream " + stream.id() + " past 2^31-1");
         }
+        shared.counters().unpaidBytes -= Math.min(unpaid(), increment);
         credit += (int) increment;
-        if (room() > 0) {
+        schedule();
+        if (queue.isEmpty() || room() > 0) {
             shared.wakeups().writable(stream);
         }
         if (recentlySent == NOT_WATCHED
@@ -301,11 +345,14 @@ public final class SendSide extends Delivery.Entry {
         }
     }
 
-    /** Gives back what an idle stream has above the initial window. Returns whether to look again. */
-    boolean returnSpareCredit() {
-        if (hasGrownCredit() && queue.isEmpty() && recentlySent < credit / IDLE_RATIO) {
-            int kept = Math.max(shared.handshake().peer().initialWindow(), 2 * recentlySent);
+    /** Gives back what an idle stream has above the credit that it began with. It may draw as much instead. */
+    @Override
+    public boolean returnSpareCredit() {
+        if (hasGrownCredit() && !hasUnsent() && SpareCredit.isIdle(recentlySent, credit)) {
+            int kept = Math.max(initialCredit(), 2 * recentlySent);
             shared.control().add(new Frame.StreamCreditReturn(stream.id(), credit - kept));
+            flightLeft = (int) Math.min(firstFlight(), (long) flightLeft + credit - kept);
+            graceLeft = shared.handshake().peer().initialWindow();
             credit = kept;
         }
         recentlySent = hasGrownCredit() ? 0 : NOT_WATCHED;
@@ -336,11 +383,14 @@ public final class SendSide extends Delivery.Entry {
             return;
         }
         failure = why;
-        if (hasFrame() && !(queue.isEmpty() && why.kind() == Ending.Kind.STREAM_STOPPED)) {
+        if (hasUnsent() && !(queue.isEmpty() && why.kind() == Ending.Kind.STREAM_STOPPED)) {
             transit = Transit.DROPPED;
         }
         shared.counters().queuedBytes -= queue.size();
-        queue.clear();
+        shared.counters().unpaidBytes -= unpaid();
+        queue.clear(shared.counters());
+        shared.connectionCredit().refund(queuedDrawn);
+        queuedDrawn = 0;
         shared.scheduler().remove(this);
         shared.delivery().onOutputFailed(stream, why);
         stream.noteFailure(why);
@@ -355,14 +405,74 @@ public final class SendSide extends Delivery.Entry {
         };
     }
 
+    private int initialCredit() {
+        Handshake handshake = shared.handshake();
+        return handshake.hasConnectionCredit() ? 0 : handshake.peer().initialWindow();
+    }
+
+    private int firstFlight() {
+        Handshake handshake = shared.handshake();
+        return handshake.hasConnectionCredit() ? handshake.peer().creditTerms().firstFlight() : 0;
+    }
+
+    private int ownCreditLeft() {
+        return credit - (queue.size() - queuedDrawn);
+    }
+
+    /** The queued bytes that wait for credit. */
+    private int unpaid() {
+        return Math.max(0, -ownCreditLeft());
+    }
+
+    private boolean hasUnsent() {
+        return hasFrame() || !queue.isEmpty();
+    }
+
+    /** How many more bytes may be queued, if the queue has room. */
+    private long allowance() {
+        return Math.max(graceLeft, (long) ownCreditLeft() + drawable());
+    }
+
+    private void schedule() {
+        if (hasFrame()) {
+            shared.scheduler().add(this);
+        }
+    }
+
+    private int drawable() {
+        return shared.connectionCredit().drawable(graceLeft, flightLeft);
+    }
+
+    /** It is never 0, so a writer that waits for room waits only for its own queue to drain. */
+    private long queueLimit() {
+        if (shared.heap().roomFor(HeapShare.Use.BUFFERING) < 0) {
+            return HeapShare.TRICKLE;
+        }
+        long others = shared.counters().sendableBytes() - (queue.size() - unpaid());
+        long share = SHARED_QUEUE / shared.scheduler().recentSenders();
+        return Math.max(shared.ownQueue(), Math.min(share, SHARED_QUEUE - others));
+    }
+
     private void onQueued(int count) {
+        int drawn = Math.min(unpaid(), drawable());
+        if (drawn > 0) {
+            shared.connectionCredit().draw(drawn);
+            queuedDrawn += drawn;
+            flightLeft -= drawn;
+        }
+        if (unpaid() > 0 && flightLeft > 0) {
+            flightLeft = 0;
+            blocked = true;
+        }
         shared.counters().queuedBytes += count;
+        shared.counters().unpaidBytes += Math.min(unpaid(), count);
+        graceLeft = Math.max(0, graceLeft - count);
         owedBytes = Math.max(0, owedBytes - count);
-        shared.scheduler().add(this);
+        schedule();
     }
 
     private boolean hasGrownCredit() {
-        return isWriting() && credit > shared.handshake().peer().initialWindow();
+        return isWriting() && credit > initialCredit();
     }
 
     private void moveTo(State next) {

@@ -7,6 +7,8 @@ record Sending(
         ControlQueue control,
         Scheduler scheduler,
         SpareCredit spareCredit,
+        ConnectionCredit connectionCredit,
+        HeapShare heap,
         Delivery delivery,
         Counters counters,
         Wakeups wakeups) {}

@@ -134,6 +134,13 @@ public final class Stream extends Chain.Link<Stream> {
         offerSlot();
     }
 
+    /** Aborts a stream that the application has, for want of memory. */
+    void shed() {
+        Ending why = Ending.local(Ending.Kind.STREAM_ABORTED, "the server is short of memory, and dropped this stream");
+        output.abort(why);
+        input.stop(why);
+    }
+
     /** Closes both directions with no word to the peer. */
     void fail(Ending why) {
         Ending own = explain(why);

@@ -3,7 +3,6 @@ package io.slic.internal.protocol;
 import io.slic.internal.wire.Extension;
 import io.slic.internal.wire.Frame;
 import io.slic.internal.wire.FrameType;
-import io.slic.internal.wire.Parameters;
 import io.slic.internal.wire.ProtocolViolation;
 import java.util.ArrayList;
 import java.util.List;
@@ -81,11 +80,11 @@ final class StreamTable {
     }
 
     int freeSlots(boolean unidirectional) {
-        return limit(handshake.peer(), unidirectional) - series(true, unidirectional).slotsHeld;
+        return peerLimit(unidirectional) - series(true, unidirectional).slotsHeld;
     }
 
     int peerLimit(boolean unidirectional) {
-        return limit(handshake.peer(), unidirectional);
+        return handshake.streamLimit(true, unidirectional);
     }
 
     long nextPeerId(boolean unidirectional) {
@@ -95,7 +94,7 @@ final class StreamTable {
     /** Why the peer would take no such stream however long we waited, or null. */
     @Nullable
     Ending peerRefusal(boolean unidirectional) {
-        if (limit(handshake.peer(), unidirectional) == 0) {
+        if (peerLimit(unidirectional) == 0) {
             String kind = unidirectional ? "unidirectional" : "bidirectional";
             return Ending.remote(Ending.Kind.STREAM_REFUSED, "the peer allows no " + kind + " streams");
         }
@@ -153,6 +152,13 @@ final class StreamTable {
         return stream;
     }
 
+    /** A copy of the streams that wait to be accepted, oldest first. */
+    List<Stream> unaccepted() {
+        List<Stream> waiting = new ArrayList<>();
+        acceptQueue.copyTo(waiting);
+        return waiting;
+    }
+
     void discardUnaccepted() {
         while (hasUnaccepted()) {
             Stream stream = acceptQueue.first();
@@ -195,15 +201,15 @@ final class StreamTable {
 
     /** The stream of a data frame, new if this is its first, or null if the frame is to be dropped. */
     @Nullable
-    Stream forData(long id, int length, boolean last) throws ProtocolViolation {
+    Stream forData(FrameType type, long id, int length) throws ProtocolViolation {
         Series own = series[(int) (id % ID_STEP)];
         if (!isLocal(id) && id >= own.nextId) {
-            return id >= own.firstRefusedId ? null : takeIn(own, id, length);
+            return id >= own.firstRefusedId ? null : takeIn(own, id, length == 0);
         }
-        if (length == 0 && !last) {
+        if (length == 0 && type == FrameType.STREAM) {
             throw new ProtocolViolation("an empty Stream frame on stream " + id);
         }
-        return find(id, last ? FrameType.STREAM_LAST : FrameType.STREAM, true);
+        return find(id, type, true);
     }
 
     /** The stream of a frame from the peer as its writer or its reader, or null if the frame is to be dropped. */
@@ -270,13 +276,24 @@ final class StreamTable {
         wakeups.connectionChanged();
     }
 
-    private @Nullable Stream takeIn(Series own, long id, int length) throws ProtocolViolation {
+    void onRefused(long id) throws ProtocolViolation {
+        if (!isLocal(id)) {
+            throw new ProtocolViolation("StreamRefused for stream " + id + ", which its sender opened");
+        }
+        Stream stream = find(id, FrameType.REFUSED, false);
+        if (stream != null) {
+            stream.fail(Ending.remote(Ending.Kind.STREAM_REFUSED, "the peer is short of memory")
+                    .asNeverProcessed());
+        }
+    }
+
+    private @Nullable Stream takeIn(Series own, long id, boolean empty) throws ProtocolViolation {
         boolean unidirectional = isUnidirectional(id);
-        int limit = limit(settings.parameters(), unidirectional);
+        int limit = handshake.streamLimit(false, unidirectional);
         if (id != own.nextId) {
             throw new ProtocolViolation("stream ID " + id + " is out of order: the next is " + own.nextId);
         }
-        if (length == 0 && !handshake.agreed(Extension.EMPTY_OPEN)) {
+        if (empty && !handshake.agreed(Extension.EMPTY_OPEN) && !handshake.hasConnectionCredit()) {
             throw new ProtocolViolation("an empty first frame on stream " + id);
         }
         if (own.slotsHeld >= limit) {
@@ -285,6 +302,11 @@ final class StreamTable {
         boolean refused = admission != Admission.ALL && !unidirectional && closeSent == null;
         if (refused && handshake.agreed(Extension.GO_AWAY)) {
             goAway();
+            return null;
+        }
+        if (closeSent == null && !refused && mustRefuseForMemory()) {
+            own.nextId += ID_STEP;
+            sending.control().add(new Frame.StreamRefused(id));
             return null;
         }
         Stream stream = create(false, unidirectional);
@@ -299,6 +321,13 @@ final class StreamTable {
             wakeups.acceptable();
         }
         return stream;
+    }
+
+    /** Credit bounds the data of a peer that has the connection's, but not how many streams all such peers open. */
+    private boolean mustRefuseForMemory() {
+        return settings.shedsLoad()
+                && handshake.hasConnectionCredit()
+                && sending.heap().isOverdrawn(HeapShare.Use.ADMISSION);
     }
 
     private void enter(Stream stream) {
@@ -330,9 +359,5 @@ final class StreamTable {
 
     private static boolean isUnidirectional(long id) {
         return (id & UNIDIRECTIONAL_BIT) != 0;
-    }
-
-    private static int limit(Parameters stated, boolean unidirectional) {
-        return unidirectional ? stated.maxUnidirectionalStreams() : stated.maxBidirectionalStreams();
     }
 }

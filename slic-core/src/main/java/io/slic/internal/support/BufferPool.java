@@ -24,7 +24,7 @@ public final class BufferPool {
 
     private static final long LARGEST_SHELF = 8 << 20;
 
-    /** A shelf gets at most this part of its kind of memory, and each kind has three shelves. */
+    /** A shelf gets at most this part of its kind of memory, and each kind has four shelves at most. */
     private static final int SHELVES_PER_MEMORY = 64;
 
     private static final Shelf SMALL_HEAP = new Shelf(false, SMALL, false, null);
@@ -34,7 +34,18 @@ public final class BufferPool {
     private static final Shelf LARGE_HEAP = new Shelf(false, LARGE, true, new Shelf(false, LARGE, false, SMALL_HEAP));
     private static final Shelf LARGE_DIRECT = new Shelf(true, LARGE, true, new Shelf(true, LARGE, false, SMALL_DIRECT));
 
+    private static final Shelf STAGING = new Shelf(true, SMALL, false, null);
+
     private BufferPool() {}
+
+    /**
+     * A direct buffer for the length of one system call, or null while all are in use. If the JVM has no direct memory
+     * to spare, it is one on the heap.
+     */
+    public static @Nullable PooledBuffer staging() {
+        PooledBuffer buffer = STAGING.take();
+        return buffer.bytes().isDirect() || STAGING.count.get() == 0 ? buffer : null;
+    }
 
     /** An empty buffer with an array, which is larger than {@link #SMALL} only if that is wanted. */
     public static PooledBuffer heap(long wanted) {

@@ -9,9 +9,10 @@ public enum Extension {
     EMPTY_OPEN(2),
     GO_AWAY(3),
     RECEIPTS(4),
-    CREDIT_RETURN(5);
+    CREDIT_RETURN(5),
+    CONNECTION_CREDIT(6);
 
-    public static final long ALL = 0b11_1111;
+    public static final long ALL = 0b111_1111;
 
     private final long mask;
 

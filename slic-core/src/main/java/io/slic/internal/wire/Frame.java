@@ -3,7 +3,7 @@ package io.slic.internal.wire;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** A frame other than Stream and StreamLast, whose data is never held whole. */
+/** A frame other than those of stream data, which is never held whole. */
 public sealed interface Frame {
     long PROTOCOL_VERSION = 1;
 
@@ -34,4 +34,10 @@ public sealed interface Frame {
     record Receipt(long frames) implements Frame {}
 
     record StreamCreditReturn(long id, long amount) implements Frame {}
+
+    record ConnectionWindowUpdate(long increment) implements Frame {}
+
+    record ConnectionCreditReturn(long amount) implements Frame {}
+
+    record StreamRefused(long id) implements Frame {}
 }

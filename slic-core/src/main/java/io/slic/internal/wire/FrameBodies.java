@@ -22,7 +22,10 @@ final class FrameBodies {
             case GO_AWAY -> new Frame.GoAway(VarInt.read(body), VarInt.read(body));
             case RECEIPT -> new Frame.Receipt(VarInt.read(body));
             case CREDIT_RETURN -> new Frame.StreamCreditReturn(VarInt.read(body), VarInt.read(body));
-            case STREAM, STREAM_LAST -> throw new IllegalArgumentException("data is not parsed");
+            case CONNECTION_WINDOW_UPDATE -> new Frame.ConnectionWindowUpdate(VarInt.read(body));
+            case CONNECTION_CREDIT_RETURN -> new Frame.ConnectionCreditReturn(VarInt.read(body));
+            case REFUSED -> new Frame.StreamRefused(VarInt.read(body));
+            case STREAM, STREAM_LAST, DRAW, DRAW_LAST -> throw new IllegalArgumentException("data is not parsed");
         };
         if (body.hasRemaining()) {
             throw new ProtocolViolation("a frame body has the wrong size: bytes follow the last field of " + type);

@@ -94,7 +94,7 @@ public final class FrameDecoder {
             return Step.STREAM_ID;
         }
         bytesLeft -= numberWidth;
-        sink.onDataStart(number, bytesLeft, type == FrameType.STREAM_LAST);
+        sink.onDataStart(type, number, bytesLeft);
         return continueData();
     }
 
@@ -112,7 +112,7 @@ public final class FrameDecoder {
         if (bytesLeft > 0) {
             return Step.DATA;
         }
-        sink.onDataEnd(type == FrameType.STREAM_LAST);
+        sink.onDataEnd(type.isLast());
         return Step.TYPE;
     }
 

@@ -6,14 +6,14 @@ import java.nio.ByteBuffer;
 public final class FrameEncoder {
     public static final int MAX_DATA_HEADER = 1 + 4 + VarInt.MAX_WIDTH;
 
-    /** Every control frame of ours has a body under 64 bytes, so its size takes one byte. */
-    public static final int MAX_CONTROL_FRAME = 2 + 63;
+    /** The longest is an Initialize with every parameter at its widest. */
+    public static final int MAX_CONTROL_FRAME = 112;
 
     private FrameEncoder() {}
 
-    /** Writes all of a Stream or StreamLast frame but its data. */
-    public static void writeDataHeader(ByteBuffer target, long id, int length, boolean last) {
-        target.put((last ? FrameType.STREAM_LAST : FrameType.STREAM).code);
+    /** Writes all of a data frame but its data. */
+    public static void writeDataHeader(ByteBuffer target, FrameType type, long id, int length) {
+        target.put(type.code);
         VarInt.write(target, (long) VarInt.widthOf(id) + length);
         VarInt.write(target, id);
     }
@@ -22,12 +22,16 @@ public final class FrameEncoder {
         int start = target.position();
         target.position(start + 2);
         FrameType type = writeBody(target, frame);
-        int end = target.position();
-        if (end - start > MAX_CONTROL_FRAME) {
+        int size = target.position() - start - 2;
+        int header = 1 + VarInt.widthOf(size);
+        if (header + size > MAX_CONTROL_FRAME) {
             throw new IllegalArgumentException("too long to send: " + frame);
         }
-        VarInt.write(target.position(start).put(type.code), end - start - 2);
-        target.position(end);
+        if (header > 2) {
+            target.put(start + header, target, start + 2, size);
+        }
+        VarInt.write(target.position(start).put(type.code), size);
+        target.position(start + header + size);
     }
 
     private static FrameType writeBody(ByteBuffer body, Frame frame) {
@@ -39,6 +43,11 @@ public final class FrameEncoder {
             case Frame.GoAway away -> numbers(body, FrameType.GO_AWAY, away.bidirectionalId(), away.unidirectionalId());
             case Frame.Receipt receipt -> numbers(body, FrameType.RECEIPT, receipt.frames(), Frame.NO_CODE);
             case Frame.StreamCreditReturn spare -> numbers(body, FrameType.CREDIT_RETURN, spare.id(), spare.amount());
+            case Frame.ConnectionWindowUpdate grant ->
+                numbers(body, FrameType.CONNECTION_WINDOW_UPDATE, grant.increment(), Frame.NO_CODE);
+            case Frame.ConnectionCreditReturn spare ->
+                numbers(body, FrameType.CONNECTION_CREDIT_RETURN, spare.amount(), Frame.NO_CODE);
+            case Frame.StreamRefused refused -> numbers(body, FrameType.REFUSED, refused.id(), Frame.NO_CODE);
             case Frame.Close close -> numbers(body, FrameType.CLOSE, close.code(), Frame.NO_CODE);
             case Frame.Ping ping -> {
                 body.putLong(ping.payload());

@@ -12,11 +12,11 @@ public interface FrameSink {
 
     void onFrame(Frame frame) throws ProtocolViolation;
 
-    void onDataStart(long id, int length, boolean last) throws ProtocolViolation;
+    void onDataStart(FrameType type, long id, int length) throws ProtocolViolation;
 
     /** The next piece of the current frame's data, from the buffer's position to its limit. */
     void onData(ByteBuffer piece);
 
-    /** All of the current Stream or StreamLast frame has arrived. */
+    /** All of the current data frame has arrived. */
     void onDataEnd(boolean last);
 }

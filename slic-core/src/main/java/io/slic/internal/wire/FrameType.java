@@ -17,7 +17,13 @@ public enum FrameType {
     WRITES_CLOSED(11, "StreamWritesClosed", 1, 16),
     GO_AWAY(64, "GoAway", 2, 16),
     RECEIPT(65, "Receipt", 1, 8),
-    CREDIT_RETURN(66, "StreamCreditReturn", 2, 16);
+    CREDIT_RETURN(66, "StreamCreditReturn", 2, 16),
+    // The codes between are letters, with which a text protocol on the wrong port would begin.
+    DRAW(91, "StreamDraw", 1, VarInt.MAX_WIDTH + Parameters.MAX_FRAME_SIZE),
+    DRAW_LAST(92, "StreamDrawLast", 1, VarInt.MAX_WIDTH + Parameters.MAX_FRAME_SIZE),
+    CONNECTION_WINDOW_UPDATE(93, "ConnectionWindowUpdate", 1, 8),
+    CONNECTION_CREDIT_RETURN(94, "ConnectionCreditReturn", 1, 8),
+    REFUSED(95, "StreamRefused", 1, 8);
 
     private static final int MAX_CONTROL_BODY = 16_383;
     private static final @Nullable FrameType[] BY_CODE = new FrameType[256];
@@ -54,6 +60,8 @@ public enum FrameType {
             case GO_AWAY -> Extension.GO_AWAY;
             case RECEIPT -> Extension.RECEIPTS;
             case CREDIT_RETURN -> Extension.CREDIT_RETURN;
+            case DRAW, DRAW_LAST, CONNECTION_WINDOW_UPDATE, CONNECTION_CREDIT_RETURN, REFUSED ->
+                Extension.CONNECTION_CREDIT;
             default -> null;
         };
     }
@@ -62,8 +70,25 @@ public enum FrameType {
         return this == INITIALIZE || this == INITIALIZE_ACK || this == VERSION;
     }
 
+    public static FrameType ofData(boolean drawn, boolean last) {
+        if (drawn) {
+            return last ? DRAW_LAST : DRAW;
+        }
+        return last ? STREAM_LAST : STREAM;
+    }
+
+    /** Whether this is data that the connection's credit pays for, in place of its stream's. */
+    public boolean isDrawn() {
+        return this == DRAW || this == DRAW_LAST;
+    }
+
+    /** Whether this is data that ends its direction. */
+    public boolean isLast() {
+        return this == STREAM_LAST || this == DRAW_LAST;
+    }
+
     boolean isData() {
-        return this == STREAM || this == STREAM_LAST;
+        return this == STREAM || this == STREAM_LAST || isDrawn();
     }
 
     int checkBodySize(long size) throws ProtocolViolation {

@@ -12,9 +12,32 @@ public record Parameters(
         int idleTimeoutMillis,
         int initialWindow,
         int maxFrameSize,
-        long extensions) {
+        long extensions,
+        CreditTerms creditTerms) {
     public static final int MIN_SIZE = 1024;
     public static final int MAX_FRAME_SIZE = (1 << 24) - 1;
+
+    /**
+     * What holds if both sides have connection credit.
+     *
+     * @param initialCredit what all streams together may draw at first
+     * @param firstFlight how much one stream may draw; 0 withdraws the offer of the extension
+     * @param maxBidirectionalStreams the limit that replaces the usual one
+     */
+    public record CreditTerms(int initialCredit, int firstFlight, int maxBidirectionalStreams) {
+        public static final CreditTerms NONE = new CreditTerms(0, 0, 0);
+    }
+
+    public Parameters offering(long otherExtensions, CreditTerms otherTerms) {
+        return new Parameters(
+                maxBidirectionalStreams,
+                maxUnidirectionalStreams,
+                idleTimeoutMillis,
+                initialWindow,
+                maxFrameSize,
+                otherExtensions,
+                otherTerms);
+    }
 
     private enum Key {
         BIDIRECTIONAL(0, "MaxBidirectionalStreams", 0, Integer.MAX_VALUE),
@@ -22,7 +45,10 @@ public record Parameters(
         IDLE_TIMEOUT(2, "IdleTimeout", 1, Integer.MAX_VALUE),
         WINDOW(3, "InitialStreamWindowSize", MIN_SIZE, Integer.MAX_VALUE),
         FRAME_SIZE(4, "MaxStreamFrameSize", MIN_SIZE, MAX_FRAME_SIZE),
-        EXTENSIONS(0x4A0001, "Extensions", 0, VarInt.MAX);
+        EXTENSIONS(0x4A0001, "Extensions", 0, VarInt.MAX),
+        CONNECTION_CREDIT(0x4A0002, "InitialConnectionCredit", 0, Integer.MAX_VALUE),
+        FIRST_FLIGHT(0x4A0003, "FirstFlightSize", 0, Integer.MAX_VALUE),
+        BIDIRECTIONAL_WITH_CREDIT(0x4A0004, "MaxBidirectionalStreamsWithCredit", 0, Integer.MAX_VALUE);
 
         private final long code;
         private final String label;
@@ -89,7 +115,11 @@ public record Parameters(
                 Key.IDLE_TIMEOUT.optionalIn(values),
                 Key.WINDOW.requiredIn(values),
                 Key.FRAME_SIZE.requiredIn(values),
-                values.getOrDefault(Key.EXTENSIONS, 0L));
+                values.getOrDefault(Key.EXTENSIONS, 0L),
+                new CreditTerms(
+                        Key.CONNECTION_CREDIT.optionalIn(values),
+                        Key.FIRST_FLIGHT.optionalIn(values),
+                        Key.BIDIRECTIONAL_WITH_CREDIT.optionalIn(values)));
     }
 
     void write(ByteBuffer body) {
@@ -100,6 +130,9 @@ public record Parameters(
         values.put(Key.WINDOW, (long) initialWindow);
         values.put(Key.FRAME_SIZE, (long) maxFrameSize);
         values.put(Key.EXTENSIONS, extensions);
+        values.put(Key.CONNECTION_CREDIT, (long) creditTerms.initialCredit());
+        values.put(Key.FIRST_FLIGHT, (long) creditTerms.firstFlight());
+        values.put(Key.BIDIRECTIONAL_WITH_CREDIT, (long) creditTerms.maxBidirectionalStreams());
         values.values().removeIf(value -> value == 0);
         VarInt.write(body, values.size());
         values.forEach((key, value) -> {

@@ -10,44 +10,46 @@ import org.junit.jupiter.api.Test;
 
 class ByteQueueTest {
     private final ByteQueue queue = new ByteQueue();
+    private final Counters counters = new Counters();
 
     @Test
     void aWindowOfOneByteFramesHoldsAtMostTwiceItsSize() {
         for (int size = 1; size <= 200_000; size++) {
-            queue.append(ByteBuffer.allocate(1), 1);
-            if (queue.capacity() > 2L * size) {
-                throw new AssertionError(size + " bytes take " + queue.capacity());
+            queue.append(ByteBuffer.allocate(1), 1, counters);
+            if (counters.chunkBytes > 2L * size + 1024) {
+                throw new AssertionError(size + " bytes take " + counters.chunkBytes);
             }
         }
-        assertThat(queue.capacity()).isBetween(200_000L, 200_000L + BufferPool.SMALL);
+        assertThat(counters.chunkBytes).isBetween(200_000L, 202_000L + BufferPool.SMALL);
     }
 
     @Test
     void largePiecesShareTheirBufferUntilTheyAreReadOrDropped() {
         PooledBuffer owner = BufferPool.direct(BufferPool.LARGE);
         ByteBuffer bytes = owner.bytes().put(counting(40_002));
-        queue.append(bytes.position(0).limit(1), owner);
+        queue.append(bytes.position(0).limit(1), owner, counters);
         assertThat(owner.isShared()).isFalse();
-        queue.append(bytes.limit(20_001), owner);
-        queue.append(bytes.limit(20_002), owner);
-        queue.append(bytes.limit(40_002), owner);
-        assertThat(queue.capacity()).isEqualTo(2);
+        queue.append(bytes.limit(20_001), owner, counters);
+        queue.append(bytes.limit(20_002), owner, counters);
+        queue.append(bytes.limit(40_002), owner, counters);
+        assertThat(counters.chunkBytes).isBetween(40_002L, 40_300L);
 
         assertThat(take(30_000)).isEqualTo(counting(30_000));
         assertThat(owner.isShared()).isTrue();
-        queue.clear();
+        queue.clear(counters);
         assertThat(owner.isShared()).isFalse();
+        assertThat(counters.chunkBytes).isZero();
         owner.release();
     }
 
     @Test
     void whatIsLeftOfALoanSurvivesAChangeOfItsSource() {
         ByteBuffer source = ByteBuffer.wrap(counting(100));
-        queue.borrow(source, 90);
+        queue.borrow(source, 90, counters);
         assertThat(source.position()).isEqualTo(90);
         assertThat(take(10)).isEqualTo(counting(10));
 
-        queue.endLoan();
+        queue.endLoan(counters);
         Arrays.fill(source.array(), (byte) 0);
         assertThat(take(queue.size())).isEqualTo(Arrays.copyOfRange(counting(100), 10, 90));
     }
@@ -55,18 +57,39 @@ class ByteQueueTest {
     @Test
     void bytesThatJoinALoanStayBehindIt() {
         ByteBuffer source = ByteBuffer.wrap(counting(100));
-        queue.borrow(source, 60);
-        queue.append(source, 20);
-        queue.endLoan();
-        queue.append(source, 20);
+        queue.borrow(source, 60, counters);
+        queue.append(source, 20, counters);
+        queue.endLoan(counters);
+        queue.append(source, 20, counters);
         Arrays.fill(source.array(), (byte) 0);
 
         assertThat(take(queue.size())).isEqualTo(counting(100));
     }
 
+    @Test
+    void aLoanBehindQueuedBytesIsCopiedInItsPlace() {
+        ByteBuffer source = ByteBuffer.wrap(counting(100));
+        queue.append(source, 20, counters);
+        queue.borrow(source, 60, counters);
+        queue.endLoan(counters);
+        queue.append(source, 20, counters);
+        Arrays.fill(source.array(), (byte) 0);
+
+        assertThat(take(queue.size())).isEqualTo(counting(100));
+        assertThat(counters.chunkBytes).isZero();
+    }
+
+    @Test
+    void aChunkCountsWithItsSlack() {
+        queue.append(ByteBuffer.allocate(30_000), 30_000, counters);
+        take(29_999);
+
+        assertThat(counters.chunkBytes).isGreaterThanOrEqualTo(BufferPool.SMALL);
+    }
+
     private byte[] take(int count) {
         ByteBuffer target = ByteBuffer.allocate(count);
-        queue.moveTo(target, count);
+        queue.moveTo(target, count, counters);
         assertThat(target.hasRemaining()).isFalse();
         return target.array();
     }

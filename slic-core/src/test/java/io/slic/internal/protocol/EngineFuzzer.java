@@ -17,6 +17,7 @@ import java.util.List;
 public final class EngineFuzzer {
     private static final int STREAMS = 4;
     private static final int MAX_WINDOW = 16_384;
+    private static final int FIRST_FLIGHT = 8192;
 
     private final ByteArrayInputStream script;
     private final Rig rig;
@@ -32,6 +33,14 @@ public final class EngineFuzzer {
             setup.halfClose = (flags & 2) == 0;
             setup.peerExtensions = (flags >> 4) | (flags >> 6 << 4);
             setup.idleMillis = (flags & 4) * 1000;
+            int credit = next();
+            if ((credit & 1) != 0) {
+                Rig.withCredit(setup, (credit & 2) == 0 ? 3000 : ConnectionCredit.RESERVE + 9000, FIRST_FLIGHT);
+            }
+            if ((credit & 4) != 0) {
+                setup.heap = new HeapAccount(32_768);
+                setup.shedsLoad = true;
+            }
         });
         engine = rig.engine;
         if ((flags & 8) == 0) {
@@ -65,19 +74,24 @@ public final class EngineFuzzer {
         Counters counters = engine.counters();
         require(counters.openStreams == 0 && counters.queuedBytes == 0 && counters.bufferedBytes == 0, "a leak");
         require(counters.windowBytes == 0 && engine.budget().used() == 0, "credit leaked");
+        require(counters.chunkBytes == 0 && counters.promisedBytes == 0, "memory is miscounted");
     }
 
     private void playPeer(int choice) {
         int id = next() % 24;
         switch (choice) {
-            case 0, 1 -> rig.receive(TestWire.data(id, next() * 9));
+            case 0 -> rig.receive(TestWire.data(id, next() * 9));
+            case 1 -> rig.receive(id < 18 ? TestWire.draw(id, next() * 9) : TestWire.drawLast(id - 18, next() * 9));
             case 2 -> rig.receive(TestWire.last(id, next() * 9));
             case 3 -> rig.receive(TestWire.numbers(TestWire.READS_CLOSED, id));
             case 4 ->
                 rig.receive(
-                        switch (next() % 4) {
+                        switch (next() % 7) {
                             case 0 -> TestWire.numbers(TestWire.RECEIPT, id);
                             case 1 -> TestWire.numbers(TestWire.CREDIT_RETURN, id, next() * 32L);
+                            case 2 -> TestWire.numbers(TestWire.CONNECTION_WINDOW, (long) next() << id);
+                            case 3 -> TestWire.numbers(TestWire.CONNECTION_RETURN, next() * 32L);
+                            case 4 -> TestWire.numbers(TestWire.REFUSED, id);
                             default -> TestWire.numbers(TestWire.WRITES_CLOSED, id);
                         });
             case 5 -> rig.receive(TestWire.numbers(TestWire.WINDOW, id, (long) next() << (next() % 32)));
@@ -152,7 +166,7 @@ public final class EngineFuzzer {
         rig.wakeups.clear();
         long held = streams.stream().mapToLong(each -> each.input().available()).sum();
         require(engine.counters().openStreams <= 4 * STREAMS, "more streams than the limits allow");
-        require(engine.counters().bufferedBytes - held <= 2L * STREAMS * rig.setup.window, "the accept queue grew");
+        require(engine.counters().bufferedBytes - held <= 2L * STREAMS * FIRST_FLIGHT, "the accept queue grew");
         require(streams.stream().allMatch(each -> each.input().available() <= MAX_WINDOW), "a window burst");
     }
 

@@ -5,6 +5,7 @@ import static io.slic.internal.wire.TestWire.number;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slic.internal.wire.Parameters;
+import io.slic.internal.wire.Parameters.CreditTerms;
 import io.slic.internal.wire.TestWire;
 import io.slic.internal.wire.TestWire.Raw;
 import java.nio.ByteBuffer;
@@ -28,6 +29,13 @@ final class Rig implements Wakeups {
         int idleMillis;
         long extensions = 63;
         Budget budget = new Budget(64 << 20, null);
+        HeapAccount heap = new HeapAccount(8L << 30);
+        CreditTerms terms = CreditTerms.NONE;
+        /** Zero stands for the larger of the initial window and the first flight. */
+        int largestMessage;
+
+        boolean shedsLoad;
+        CreditTerms peerTerms = CreditTerms.NONE;
         int peerStreams = 4;
         int peerWindow = 4096;
         int peerFrameSize = 2048;
@@ -45,10 +53,25 @@ final class Rig implements Wakeups {
     Rig(boolean client, Consumer<Setup> changes) {
         changes.accept(setup);
         var own = new Parameters(
-                setup.streams, setup.streams, setup.idleMillis, setup.window, setup.frameSize, setup.extensions);
+                setup.streams,
+                setup.streams,
+                setup.idleMillis,
+                setup.window,
+                setup.frameSize,
+                setup.extensions,
+                setup.terms);
         var settings = new Settings(
-                client, setup.halfClose, own, setup.maxWindow, STREAM_QUEUE, 5 * SECOND, 10 * SECOND, 120 * SECOND);
-        engine = new Engine(settings, setup.budget, this);
+                client,
+                setup.halfClose,
+                own,
+                setup.maxWindow,
+                Math.max(setup.largestMessage, Math.max(setup.window, setup.terms.firstFlight())),
+                STREAM_QUEUE,
+                setup.shedsLoad,
+                5 * SECOND,
+                10 * SECOND,
+                120 * SECOND);
+        engine = new Engine(settings, setup.budget, setup.heap, this);
         engine.start();
     }
 
@@ -84,6 +107,14 @@ final class Rig implements Wakeups {
         setup.peerExtensions = 63;
     }
 
+    /** Both sides have connection credit, on the same terms. */
+    static void withCredit(Setup setup, int initialCredit, int firstFlight) {
+        setup.extensions = 127;
+        setup.peerExtensions = 127;
+        setup.terms = new CreditTerms(initialCredit, firstFlight, setup.streams);
+        setup.peerTerms = setup.terms;
+    }
+
     byte[] peerParameters() {
         return TestWire.parameters(
                 0,
@@ -97,7 +128,13 @@ final class Rig implements Wakeups {
                 4,
                 setup.peerFrameSize,
                 TestWire.EXTENSION_KEY,
-                setup.peerExtensions);
+                setup.peerExtensions,
+                TestWire.EXTENSION_KEY + 1,
+                setup.peerTerms.initialCredit(),
+                TestWire.EXTENSION_KEY + 2,
+                setup.peerTerms.firstFlight(),
+                TestWire.EXTENSION_KEY + 3,
+                setup.peerTerms.maxBidirectionalStreams());
     }
 
     void receive(byte[]... frames) {

@@ -39,10 +39,10 @@ final class SimulatedSide implements Wakeups {
     private boolean acceptorParked;
     private final boolean[] openerParked = new boolean[2];
 
-    SimulatedSide(Settings settings, Budget budget, RandomGenerator random) {
+    SimulatedSide(Settings settings, Budget budget, HeapAccount heap, RandomGenerator random) {
         this.random = random;
         this.settings = settings;
-        this.engine = new Engine(settings, budget, this);
+        this.engine = new Engine(settings, budget, heap, this);
     }
 
     /** Takes one step of the writer, and returns whether there was one to take. */
@@ -193,7 +193,10 @@ final class SimulatedSide implements Wakeups {
         Simulation.require(timerAwake || engine.deadline(now) >= timerDue, "the timer was not woken");
         boolean nothingToAccept = !engine.hasUnaccepted() && engine.closing().isTakingFrames();
         Simulation.require(!acceptorParked || nothingToAccept, "an acceptor was not woken");
-        Simulation.require(engine.budget().used() <= engine.budget().capacity(), "the budget is overdrawn");
+        // Small first flights may take the place of large ones in the connection's credit.
+        long overdraft = hasConnectionCredit() ? ConnectionCredit.RESERVE : 0;
+        Simulation.require(engine.budget().used() <= engine.budget().capacity() + overdraft, "the budget is overdrawn");
+        checkMemoryIsCounted();
         if (engine.isEstablished()) {
             checkSlots(false);
             checkSlots(true);
@@ -206,7 +209,25 @@ final class SimulatedSide implements Wakeups {
                             <= input.window().size(),
                     "a window burst");
             Simulation.require(input.window().size() <= settings.maxWindow(), "a window above the maximum");
+            Simulation.require(
+                    each.read > 0 || input.available() <= settings.largestMessage(),
+                    "more than a message arrived before any was read");
         }
+    }
+
+    boolean hasConnectionCredit() {
+        return (settings.parameters().extensions() & peer.settings.parameters().extensions() & 64) != 0;
+    }
+
+    private void checkMemoryIsCounted() {
+        Counters counters = engine.counters();
+        Simulation.require(counters.chunkBytes >= counters.bufferedBytes + counters.queuedBytes, "bytes in no chunk");
+        Windows windows = engine.streams().receiving().windows();
+        long promised = windows.connection.credit();
+        for (Stream stream : engine.streams().all()) {
+            promised += Math.max(0, stream.input().window().credit() - windows.initialCredit());
+        }
+        Simulation.require(promised == counters.promisedBytes, "promises are miscounted");
     }
 
     private void checkSlots(boolean unidirectional) {
@@ -220,7 +241,10 @@ final class SimulatedSide implements Wakeups {
             }
         }
         Parameters stated = peer.settings.parameters();
-        int free = (unidirectional ? stated.maxUnidirectionalStreams() : stated.maxBidirectionalStreams()) - held;
+        int bidirectional = hasConnectionCredit()
+                ? stated.creditTerms().maxBidirectionalStreams()
+                : stated.maxBidirectionalStreams();
+        int free = (unidirectional ? stated.maxUnidirectionalStreams() : bidirectional) - held;
         Simulation.require(free >= 0 && free == engine.freeSlots(unidirectional), "slots are miscounted");
         Simulation.require(free > 0 || !heldByCancelledCall, "a cancelled call holds the last slot");
         boolean mustWait = free == 0 && engine.openRefusal(unidirectional) == null;

@@ -21,6 +21,7 @@ final class SimulatedStream {
     long written;
     long read;
     boolean aborted;
+    boolean triedToRead;
 
     /** The opener had sent nothing of it when the acceptor began to close. */
     boolean late;
@@ -54,7 +55,8 @@ final class SimulatedStream {
         }
         ByteBuffer source = ByteBuffer.wrap(CONTENT, offset(written), Math.min(wanted, room(written)));
         onWritten(output.write(source));
-        writerParked = output.room() == 0;
+        writerParked = source.hasRemaining();
+        announced |= output.hasFrame();
         if (impatient && source.hasRemaining()) {
             unwritten = Math.max(unwritten, source.remaining());
             output.onWriteCutShort(source.remaining());
@@ -66,7 +68,7 @@ final class SimulatedStream {
         int from = offset(written);
         byte[] own = Arrays.copyOfRange(CONTENT, from, from + Math.min(wanted, room(written)));
         ByteBuffer source = ByteBuffer.wrap(own);
-        if (stream.output().lend(source, wanted)) {
+        if (stream.output().lend(source, wanted) > 0) {
             onWritten(source.position());
             sendFrames.run();
             stream.output().endLoan();
@@ -100,6 +102,7 @@ final class SimulatedStream {
 
     void read(int wanted, long now) {
         ReceiveSide input = stream.input();
+        triedToRead = true;
         if (!stream.hasInput()) {
             return;
         }
@@ -149,13 +152,23 @@ final class SimulatedStream {
         stream.close();
     }
 
+    /** For when all that was sent has arrived. Whatever other streams hold, a reader must not wait for its writer. */
+    void checkNotStarved() {
+        Simulation.require(
+                !readerParked
+                        || peer == null
+                        || !(peer.writerParked || peer.stream.output().isFlushing()),
+                "a stream's reader and writer both wait");
+        Simulation.require(!writerParked || stream.hasId(), "a writer waits on a stream that the peer cannot know");
+    }
+
     void checkNoWakeUpWasMissed() {
         ReceiveSide input = stream.input();
         SendSide output = stream.output();
         boolean nothingToRead = input.available() == 0 && !input.lastReceived() && input.failure() == null;
         Simulation.require(!readerParked || nothingToRead, "a reader was not woken");
         // Room that another stream has made need not wake this one, whose own queue will drain.
-        boolean hasReason = output.isOutOfCredit() || output.hasFrame();
+        boolean hasReason = output.isOutOfCredit() || output.isFlushing();
         Simulation.require(!writerParked || (output.failure() == null && hasReason), "a writer was not woken");
         Simulation.require(!flusherParked || output.isFlushing(), "a flush was not woken");
         Simulation.require(toldClosed == stream.isClosed(), "the end of a stream was not told");

@@ -14,9 +14,12 @@ final class Simulation {
     private static final int PATIENCE = 100_000;
     private static final int GO_AWAY_BIT = 1 << 3;
     private static final int RECEIPTS_BIT = 1 << 4;
+    private static final int CONNECTION_CREDIT_BIT = 1 << 6;
 
     private final RandomGenerator random;
     private final Budget sharedBudget;
+    private final HeapAccount heap;
+    private final boolean alwaysFull;
     private final List<SimulatedSide> sides;
     private final boolean mayEndEarly;
 
@@ -24,18 +27,26 @@ final class Simulation {
     private final int sizeBits;
 
     private long now;
+    private long heldByOthers;
 
     Simulation(RandomGenerator random) {
         this.random = random;
         this.sizeBits = random.nextInt(16) == 0 ? 17 : 12;
         this.sharedBudget = new Budget(size(random, 20) - 1, null);
-        this.sides = List.of(newSide(true), newSide(false));
+        this.heap = new HeapAccount(random.nextInt(4) == 0 ? 1L << (15 + random.nextInt(10)) : 1L << 30);
+        this.alwaysFull = random.nextInt(8) == 0;
+        setHeldByOthers(alwaysFull ? heap.heap : 0);
+        long clients = extensions();
+        long servers = extensions();
+        // What is shed of a peer without connection credit is aborted, and so lies outside the delivery rule.
+        boolean shedsLoad = (clients & servers & CONNECTION_CREDIT_BIT) != 0 && random.nextBoolean();
+        this.sides = List.of(newSide(true, clients, false), newSide(false, servers, shedsLoad));
         this.mayEndEarly = random.nextBoolean();
         long skipped = List.of(0L, 15L, 4095L, (1L << 28) - 1).get(random.nextInt(4));
         for (int i = 0; i < 2; i++) {
             SimulatedSide side = sides.get(i);
             side.peer = sides.get(1 - i);
-            side.auditor = new WireAuditor(side.peer.settings.parameters());
+            side.auditor = new WireAuditor(side.peer.settings.parameters(), side.hasConnectionCredit());
             side.engine.streams().skipIds(skipped);
             side.engine.start();
         }
@@ -79,36 +90,69 @@ final class Simulation {
         sides.forEach(this::checkEverythingIsBack);
         long capacity = sharedBudget.capacity();
         require(sharedBudget.take(capacity) == capacity, "the shared budget leaked");
+        sides.forEach(side -> side.engine.heap().close());
+        require(heap.total.get() == heldByOthers && heap.creditors.get() == 0, "the heap account leaked");
         return sides.stream()
                 .flatMap(side -> side.streams.stream())
                 .filter(each -> each.story.sawEnd)
                 .count();
     }
 
-    private SimulatedSide newSide(boolean client) {
+    private SimulatedSide newSide(boolean client, long extensions, boolean shedsLoad) {
         int window = 1023 + size(random, sizeBits);
+        int maxWindow = window - 1 + size(random, 20);
+        int message = Math.min(maxWindow, window - 1 + size(random, sizeBits + 2));
+        // As with the real options, only a connection that shares no budget has flights beyond its initial window.
+        boolean sharesBudget = random.nextBoolean();
+        var terms = new Parameters.CreditTerms(
+                size(random, sizeBits + 2) + (random.nextBoolean() ? ConnectionCredit.RESERVE : 0),
+                sharesBudget ? window : message,
+                random.nextInt(6));
         var parameters = new Parameters(
                 random.nextInt(6),
                 random.nextInt(4),
                 random.nextBoolean() ? 0 : 2000 + random.nextInt(5000),
                 window,
                 1023 + size(random, 16),
-                extensions());
+                extensions,
+                (extensions & CONNECTION_CREDIT_BIT) == 0 ? Parameters.CreditTerms.NONE : terms);
         var settings = new Settings(
                 client,
                 random.nextInt(4) > 0,
                 parameters,
-                window - 1 + size(random, 20),
+                maxWindow,
+                message,
                 64 * 1024,
+                shedsLoad,
                 60 * SECOND,
                 10 * SECOND,
                 60 * SECOND);
-        return new SimulatedSide(settings, new Budget(size(random, 20) - 1, sharedBudget), random);
+        var budget = new Budget(size(random, 20) - 1, sharesBudget ? sharedBudget : null);
+        return new SimulatedSide(settings, budget, heap, random);
     }
 
-    /** Today's, those of release 0.1.0, none, or any at all. */
+    /** Today's, those of releases 0.2.0 and 0.1.0, none, or any at all. */
     private long extensions() {
-        return List.of(63, 63, 63, 63, 63, 15, 0, random.nextInt(64)).get(random.nextInt(8));
+        return List.of(127, 127, 127, 127, 127, 127, 63, 15, 0, random.nextInt(128))
+                .get(random.nextInt(10));
+    }
+
+    /** The process's other connections take memory, or give it back. */
+    private void setHeldByOthers(long bytes) {
+        heap.total.addAndGet(bytes - heldByOthers);
+        heldByOthers = bytes;
+    }
+
+    /** With a heap that was full from the start, a peer with connection credit gets no more than a trickle. */
+    private void checkHeapBound(SimulatedSide side) {
+        if (alwaysFull && side.hasConnectionCredit()) {
+            long reading =
+                    side.streams.stream().filter(each -> each.triedToRead).count();
+            Counters counters = side.engine.counters();
+            require(
+                    counters.bufferedBytes + counters.promisedBytes <= (reading + 3) * HeapShare.TRICKLE,
+                    "a full heap took more than a trickle");
+        }
     }
 
     private void act(SimulatedSide side) {
@@ -120,6 +164,11 @@ final class Simulation {
         } else if (choice < 89) {
             settle();
             check(side.peer);
+            if (sides.stream().allMatch(each -> each.engine.isOpen() && !each.severed)) {
+                sides.forEach(each -> each.streams.forEach(SimulatedStream::checkNotStarved));
+            }
+        } else if (choice == 89 && !alwaysFull) {
+            setHeldByOthers(random.nextBoolean() ? 0 : heap.heap / 16 * random.nextInt(12));
         } else if (choice < 103) {
             side.open(random.nextInt(3) == 0);
         } else if (choice < 117) {
@@ -234,12 +283,16 @@ final class Simulation {
     private void check(SimulatedSide side) {
         side.runTimer(now);
         side.checkInvariants(now);
+        checkHeapBound(side);
     }
 
     /** With no more aborts or closes, every stream must run to its end and give its slot back. */
     private void completeEveryStream() {
         sides.forEach(side -> side.streams.forEach(SimulatedStream::finish));
-        for (int round = 0; round < 4; round++) {
+        // Under a full heap, queued bytes move a trickle at a time.
+        for (int round = 0, quiet = 0; quiet < 4; round++) {
+            require(round < 100, "queued bytes never left");
+            quiet = sides.stream().anyMatch(side -> side.engine.counters().unpaidBytes > 0) ? 0 : quiet + 1;
             settle();
             for (SimulatedSide side : sides) {
                 readWhatIsKept(side);
@@ -295,7 +348,10 @@ final class Simulation {
     private void checkEverythingIsBack(SimulatedSide side) {
         Counters counters = side.engine.counters();
         require(counters.openStreams == 0 && side.engine.streams().all().isEmpty(), "a slot leaked");
-        require(counters.queuedBytes == 0 && counters.bufferedBytes == 0, "a buffer leaked");
+        require(
+                counters.queuedBytes == 0 && counters.unpaidBytes == 0 && counters.bufferedBytes == 0,
+                "a buffer leaked");
+        require(counters.chunkBytes == 0 && counters.promisedBytes == 0, "memory is miscounted");
         require(counters.windowBytes == 0 && side.engine.budget().used() == 0, "credit leaked");
         require(side.engine.budget().claimants() == 0, "an ended stream still claims a share");
         require(side.engine.streams().sending().scheduler().isEmpty(), "a stream is still scheduled");

@@ -26,11 +26,17 @@ final class WireAuditor {
     private final Map<Long, Long> sent = new HashMap<>();
     private final Set<Long> ended = new HashSet<>();
     private final Set<Long> aborted = new HashSet<>();
+    private final Map<Long, Long> flights = new HashMap<>();
+    private final long initialWindow;
+    private final long firstFlight;
+    private long connectionCredit;
     private byte[] partial = new byte[0];
     private boolean closed;
 
-    WireAuditor(Parameters peerLimits) {
+    WireAuditor(Parameters peerLimits, boolean connectionCredit) {
         limits = peerLimits;
+        initialWindow = connectionCredit ? 0 : limits.initialWindow();
+        firstFlight = connectionCredit ? limits.creditTerms().firstFlight() : 0;
     }
 
     void audit(byte[] bytes, WireAuditor reverse) {
@@ -42,6 +48,14 @@ final class WireAuditor {
                 reverse.granted.merge(frame.firstNumber(), frame.secondNumber(), Long::sum);
             } else if (frame.type() == CREDIT_RETURN) {
                 granted.merge(frame.firstNumber(), -frame.secondNumber(), Long::sum);
+                long id = frame.firstNumber();
+                flights.put(id, Math.min(firstFlight, flights.getOrDefault(id, firstFlight) + frame.secondNumber()));
+            } else if (frame.type() == TestWire.INITIALIZE || frame.type() == TestWire.ACK) {
+                reverse.connectionCredit = frame.parameters().getOrDefault(TestWire.EXTENSION_KEY + 1, 0L);
+            } else if (frame.type() == TestWire.CONNECTION_WINDOW) {
+                reverse.connectionCredit += frame.firstNumber();
+            } else if (frame.type() == TestWire.CONNECTION_RETURN) {
+                connectionCredit -= frame.firstNumber();
             } else if (frame.isData() || frame.type() == WRITES_CLOSED) {
                 auditWrite(frame, frame.firstNumber());
             }
@@ -52,14 +66,26 @@ final class WireAuditor {
     private void auditWrite(Raw frame, long id) {
         boolean cancelsCall = frame.type() == WRITES_CLOSED && aborted.add(id) && (id & 2) == 0;
         Simulation.require(!ended.contains(id) || cancelsCall, "a stream goes on after its end");
-        if (frame.type() != STREAM) {
+        if (frame.type() != STREAM && frame.type() != TestWire.DRAW) {
             ended.add(id);
         }
         if (frame.isData()) {
             int length = frame.body().length - number(id).length;
-            long total = sent.merge(id, (long) length, Long::sum);
             Simulation.require(length <= limits.maxFrameSize(), "a frame above the peer's maximum");
-            Simulation.require(total <= limits.initialWindow() + granted.getOrDefault(id, 0L), "data above the credit");
+            if (frame.type() >= TestWire.DRAW) {
+                auditDraw(id, length);
+            } else {
+                long total = sent.merge(id, (long) length, Long::sum);
+                Simulation.require(total <= initialWindow + granted.getOrDefault(id, 0L), "data above the credit");
+            }
         }
+    }
+
+    private void auditDraw(long id, int length) {
+        long flight = flights.getOrDefault(id, firstFlight);
+        connectionCredit -= length;
+        Simulation.require(flight > 0 && length <= flight, "data above the first flight");
+        Simulation.require(connectionCredit >= 0, "data above the connection's credit");
+        flights.put(id, length == 0 ? 0 : flight - length);
     }
 }

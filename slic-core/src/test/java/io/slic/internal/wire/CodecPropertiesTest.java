@@ -79,7 +79,14 @@ class CodecPropertiesTest {
                         Arbitraries.integers().greaterOrEqual(1024),
                         Arbitraries.integers().between(1024, Parameters.MAX_FRAME_SIZE),
                         numbers())
-                .as(Parameters::new);
+                .as((bidirectional, unidirectional, idle, window, frame, extensions) -> new Parameters(
+                        bidirectional,
+                        unidirectional,
+                        idle,
+                        window,
+                        frame,
+                        extensions,
+                        new Parameters.CreditTerms(idle, window, bidirectional)));
         Arbitrary<String> data =
                 Arbitraries.bytes().array(byte[].class).ofMaxSize(80).map(HexFormat.of()::formatHex);
         List<Arbitrary<?>> frames = List.of(
@@ -94,6 +101,9 @@ class CodecPropertiesTest {
                 Combinators.combine(numbers(), codes).as(Frame.StreamWritesClosed::new),
                 Combinators.combine(numbers(), numbers().filter(n -> n > 0)).as(Frame.StreamWindowUpdate::new),
                 Combinators.combine(numbers(), numbers()).as(Frame.GoAway::new),
+                numbers().map(Frame.ConnectionWindowUpdate::new),
+                numbers().map(Frame.ConnectionCreditReturn::new),
+                numbers().map(Frame.StreamRefused::new),
                 Combinators.combine(numbers(), data, Arbitraries.of(true, false))
                         .as(CollectingSink.Data::new));
         return Arbitraries.<Object>oneOf(frames).list().ofMinSize(1).ofMaxSize(8);
@@ -104,7 +114,7 @@ class CodecPropertiesTest {
         for (Object frame : frames) {
             if (frame instanceof CollectingSink.Data data) {
                 byte[] bytes = TestWire.hex(data.hex());
-                FrameEncoder.writeDataHeader(buffer, data.id(), bytes.length, data.last());
+                FrameEncoder.writeDataHeader(buffer, FrameType.ofData(false, data.last()), data.id(), bytes.length);
                 buffer.put(bytes);
             } else {
                 FrameEncoder.write(buffer, (Frame) frame);

@@ -32,7 +32,8 @@ class CodecTest {
         byte[] known = parameters(4, 1024, 3, Integer.MAX_VALUE);
         byte[] ack = frame(ACK, number(4), unknown, Arrays.copyOfRange(known, 1, known.length), number(78), number(0));
         assertThat(CollectingSink.decode(ack))
-                .containsExactly(new Frame.InitializeAck(new Parameters(0, 0, 0, Integer.MAX_VALUE, 1024, 0)));
+                .containsExactly(new Frame.InitializeAck(
+                        new Parameters(0, 0, 0, Integer.MAX_VALUE, 1024, 0, Parameters.CreditTerms.NONE)));
     }
 
     @Test
@@ -44,10 +45,14 @@ class CodecTest {
     @Test
     void aControlFrameWhoseSizeNeedsTwoBytesIsNotSentCorrupted() {
         ByteBuffer buffer = ByteBuffer.allocate(256);
-        FrameEncoder.write(buffer, new Frame.Version(Collections.nCopies(62, 2L)));
+        var longest = new Frame.Version(Collections.nCopies(FrameEncoder.MAX_CONTROL_FRAME - 5, 2L));
+        FrameEncoder.write(buffer, longest);
+        assertThat(CollectingSink.decode(Arrays.copyOf(buffer.array(), buffer.position())))
+                .containsExactly(longest);
         assertThat(buffer.position()).isEqualTo(FrameEncoder.MAX_CONTROL_FRAME);
         assertThatIllegalArgumentException()
-                .isThrownBy(() -> FrameEncoder.write(buffer, new Frame.Version(Collections.nCopies(63, 2L))));
+                .isThrownBy(() -> FrameEncoder.write(
+                        buffer, new Frame.Version(Collections.nCopies(FrameEncoder.MAX_CONTROL_FRAME - 4, 2L))));
     }
 
     @ParameterizedTest

@@ -51,10 +51,10 @@ final class CollectingSink implements FrameSink {
     }
 
     @Override
-    public void onDataStart(long streamId, int dataLength, boolean last) {
+    public void onDataStart(FrameType type, long streamId, int dataLength) {
         id = streamId;
         length = dataLength;
-        announcedLast = last;
+        announcedLast = type.isLast();
         data.reset();
     }
 

@@ -26,6 +26,11 @@ public final class TestWire {
     public static final int GO_AWAY = 64;
     public static final int RECEIPT = 65;
     public static final int CREDIT_RETURN = 66;
+    public static final int DRAW = 91;
+    public static final int DRAW_LAST = 92;
+    public static final int CONNECTION_WINDOW = 93;
+    public static final int CONNECTION_RETURN = 94;
+    public static final int REFUSED = 95;
     public static final long EXTENSION_KEY = 0x4A0001;
 
     private static final List<String> NAMES =
@@ -33,12 +38,14 @@ public final class TestWire {
                     .split(","));
 
     private static final List<String> EXTENSION_NAMES = List.of("GoAway", "Receipt", "CreditReturn");
+    private static final List<String> CREDIT_NAMES =
+            List.of("Draw", "DrawLast", "ConnectionWindow", "ConnectionReturn", "Refused");
 
     /** One whole frame. Its text is its name and numbers, with data given as a length: "Last 0 5". */
     @SuppressWarnings("ArrayRecordComponent") // Compared by text.
     public record Raw(int type, byte[] body) {
         public boolean isData() {
-            return type == STREAM || type == LAST;
+            return type == STREAM || type == LAST || type == DRAW || type == DRAW_LAST;
         }
 
         public long firstNumber() {
@@ -70,7 +77,10 @@ public final class TestWire {
 
         @Override
         public String toString() {
-            var text = new StringBuilder(type >= GO_AWAY ? EXTENSION_NAMES.get(type - GO_AWAY) : NAMES.get(type));
+            var text = new StringBuilder(
+                    type >= DRAW
+                            ? CREDIT_NAMES.get(type - DRAW)
+                            : type >= GO_AWAY ? EXTENSION_NAMES.get(type - GO_AWAY) : NAMES.get(type));
             if (isData()) {
                 text.append(' ').append(firstNumber()).append(' ').append(rest().length);
             } else if (type != INITIALIZE && type != ACK && type != PING && type != PONG) {
@@ -123,6 +133,14 @@ public final class TestWire {
 
     public static byte[] last(long id, int length) {
         return frame(LAST, number(id), new byte[length]);
+    }
+
+    public static byte[] draw(long id, int length) {
+        return frame(DRAW, number(id), new byte[length]);
+    }
+
+    public static byte[] drawLast(long id, int length) {
+        return frame(DRAW_LAST, number(id), new byte[length]);
     }
 
     /** Keys and values in turn. */

@@ -4,7 +4,6 @@ import io.slic.SlicConnection;
 import io.slic.SlicException;
 import io.slic.SlicStream;
 import io.slic.internal.access.PeerStreams;
-import io.slic.internal.wire.Parameters;
 import io.slic.rpc.internal.access.Breakable;
 import io.slic.rpc.internal.wire.Header;
 import io.slic.tcp.NeverProcessedException;
@@ -19,9 +18,6 @@ import org.jspecify.annotations.Nullable;
 
 /** One try of a call, on one stream. The caller's thread runs it, and any thread may abandon it. */
 final class Attempt {
-    /** Every Slic peer gives a new stream this much credit. */
-    static final int LEAST_WINDOW = Parameters.MIN_SIZE;
-
     /** The identity hash of a new object costs a call into the JVM. */
     private final int hash = ThreadLocalRandom.current().nextInt();
 

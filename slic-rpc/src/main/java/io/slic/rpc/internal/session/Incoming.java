@@ -5,6 +5,7 @@ import io.slic.SlicOutputStream;
 import io.slic.SlicStream;
 import io.slic.internal.access.Connections;
 import io.slic.internal.support.Deadline;
+import io.slic.internal.wire.Parameters;
 import io.slic.rpc.internal.access.DeadlineTimer;
 import io.slic.rpc.internal.wire.Header;
 import java.io.IOException;
@@ -189,8 +190,9 @@ public final class Incoming {
     private void write(Header.OfResponse response, Body.Whole body) throws IOException {
         try {
             byte[] start = encodeOnce(response);
-            if (start.length + body.size() > Attempt.LEAST_WINDOW) {
-                // This may block, and a caller that is still writing may not read until it is told to stop.
+            if (start.length + body.size() > Parameters.MIN_SIZE) {
+                // Beyond the minimum window this may block, and a caller that is still writing may not read until it is
+                // told to stop.
                 payload.close();
             }
             responseEnded = true;

@@ -11,6 +11,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Semaphore;
 import java.util.concurrent.locks.Condition;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.BooleanSupplier;
@@ -21,8 +22,15 @@ import org.jspecify.annotations.Nullable;
  * payload until the call is settled, so that a refused call can move to another stream without its producer noticing.
  */
 final class Upload extends OutputStream {
-    /** A peer that refuses a stream reads none of it, so this need only be well above the usual first window. */
-    static final int MAX_KEPT = 256 * 1024;
+    /** A peer that refuses a stream reads none of it, so this need only be above the usual first flight. */
+    static final int MAX_KEPT = 5 << 20;
+
+    /** Every call may keep so much. It is well above the usual initial window. */
+    private static final int ALWAYS_KEPT = 256 * 1024;
+
+    /** The bytes that the calls of the process may keep between them beyond that. */
+    private static final Semaphore SPARE =
+            new Semaphore((int) Math.min(Integer.MAX_VALUE, Runtime.getRuntime().maxMemory() / 32));
 
     /** The stream of one attempt. */
     private static final class Target {
@@ -43,7 +51,7 @@ final class Upload extends OutputStream {
     private Body.@Nullable Streamed unstarted;
     private @Nullable Thread producer;
     private @Nullable Target target;
-    private byte @Nullable [] kept = new byte[0];
+    private volatile byte @Nullable [] kept = new byte[0];
     private int keptSize;
     private boolean produced;
     private boolean settled;
@@ -101,7 +109,7 @@ final class Upload extends OutputStream {
         lock.lock();
         try {
             settled = true;
-            kept = null;
+            dropKept();
             last = target;
             producing = !produced;
             changed.signalAll();
@@ -123,10 +131,11 @@ final class Upload extends OutputStream {
     @Override
     public void write(byte[] source, int offset, int length) throws IOException {
         Objects.checkFromIndexSize(offset, length, source.length);
-        // What can be kept goes first, so a write that blocks within it leaves the call free to move.
-        int first = Math.min(length, MAX_KEPT - keptSize);
-        writePiece(source, offset, first);
-        writePiece(source, offset + first, length - first);
+        // While bytes are kept they go in pieces, so that a write that blocks leaves the call free to move.
+        for (int done = 0, piece; done < length; done += piece) {
+            piece = kept == null ? length - done : Math.min(length - done, ALWAYS_KEPT - keptSize % ALWAYS_KEPT);
+            writePiece(source, offset + done, piece);
+        }
     }
 
     private void catchUp(Target next, byte[] start, int size) {
@@ -173,9 +182,6 @@ final class Upload extends OutputStream {
     }
 
     private void writePiece(byte[] source, int offset, int length) throws IOException {
-        if (length == 0) {
-            return;
-        }
         Target ready = keep(source, offset, length);
         try {
             send(ready, source, offset, length);
@@ -196,19 +202,41 @@ final class Upload extends OutputStream {
                 stopped = true;
                 throw new IOException("the request has ended");
             }
-            if (kept != null && length > MAX_KEPT - keptSize) {
-                kept = null;
-            } else if (kept != null) {
-                if (keptSize + length > kept.length) {
-                    kept = Arrays.copyOf(kept, Math.min(MAX_KEPT, 2 * keptSize + length));
-                }
-                System.arraycopy(source, offset, kept, keptSize, length);
-                keptSize += length;
-            }
+            append(source, offset, length);
             return target;
         } finally {
             lock.unlock();
         }
+    }
+
+    private void append(byte[] source, int offset, int length) {
+        byte[] bytes = kept;
+        if (bytes == null) {
+            return;
+        }
+        if (length > bytes.length - keptSize) {
+            int capacity = Math.min(keptSize < ALWAYS_KEPT ? ALWAYS_KEPT : MAX_KEPT, 2 * keptSize + length);
+            if (length > capacity - keptSize || !SPARE.tryAcquire(borrowed(capacity) - borrowed(bytes.length))) {
+                dropKept();
+                return;
+            }
+            bytes = Arrays.copyOf(bytes, capacity);
+            kept = bytes;
+        }
+        System.arraycopy(source, offset, bytes, keptSize, length);
+        keptSize += length;
+    }
+
+    private void dropKept() {
+        byte[] bytes = kept;
+        if (bytes != null) {
+            SPARE.release(borrowed(bytes.length));
+            kept = null;
+        }
+    }
+
+    private static int borrowed(int capacity) {
+        return Math.max(0, capacity - ALWAYS_KEPT);
     }
 
     /** Blocks until the caller has decided whether to try again. */

@@ -5,7 +5,6 @@ import io.slic.SlicStream;
 import io.slic.internal.access.Connections;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 
@@ -21,17 +20,10 @@ final class WholeRequest {
     /** The future is completed when the end has been written. */
     static CompletableFuture<Boolean> write(Call call, Body.Whole body, SlicStream stream) throws IOException {
         List<ByteBuffer> parts = body.after(call.message.bytes());
-        long left = call.message.bytes().length + body.size();
         try {
-            if (left > Attempt.LEAST_WINDOW) {
-                for (int room; (room = stream.output().writableBytes()) < left; left -= room) {
-                    if (room == 0) {
-                        return writeInBackground(call, parts, stream);
-                    }
-                    Connections.get().write(stream, take(parts, room), false, call.deadline());
-                }
+            if (!Connections.get().tryToFinishWith(stream, parts)) {
+                return writeInBackground(call, parts, stream);
             }
-            Connections.get().write(stream, parts, true, call.deadline());
         } catch (SlicException ended) {
             if (!Attempt.isStop(ended)) {
                 throw ended;
@@ -58,20 +50,5 @@ final class WholeRequest {
             }
         });
         return written;
-    }
-
-    /** Gives views of the first bytes, and moves the parts past them. */
-    private static List<ByteBuffer> take(List<ByteBuffer> parts, int count) {
-        List<ByteBuffer> taken = new ArrayList<>();
-        int left = count;
-        for (ByteBuffer part : parts) {
-            int length = Math.min(left, part.remaining());
-            if (length > 0) {
-                taken.add(part.slice(part.position(), length));
-                part.position(part.position() + length);
-                left -= length;
-            }
-        }
-        return taken;
     }
 }

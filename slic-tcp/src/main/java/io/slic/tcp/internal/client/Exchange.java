@@ -6,10 +6,11 @@ import io.slic.SlicStream;
 import io.slic.internal.access.Connections;
 import io.slic.internal.support.Deadline;
 import io.slic.internal.support.Waiting;
-import io.slic.internal.wire.Parameters;
 import java.io.IOException;
 import java.net.SocketTimeoutException;
+import java.nio.ByteBuffer;
 import java.util.Arrays;
+import java.util.List;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
@@ -17,7 +18,6 @@ import java.util.concurrent.TimeoutException;
 
 /** One request and its reply on one stream, within a deadline. */
 final class Exchange {
-    private static final int SMALLEST_WINDOW = Parameters.MIN_SIZE;
     private static final int FIRST_BUFFER = 128;
     private static final int MAX_ARRAY = Integer.MAX_VALUE - 8;
 
@@ -25,18 +25,22 @@ final class Exchange {
 
     static byte[] run(SlicStream stream, byte[] request, Deadline deadline, int maxReplySize) throws IOException {
         Connections.get().setReadDeadline(stream, deadline);
-        // So little never waits, and each look at the clock is a few percent of a quick call.
-        if (request.length > SMALLEST_WINDOW) {
-            stream.output().setTimeout(deadline.left());
-        }
-        if (request.length <= SMALLEST_WINDOW
-                || request.length <= stream.output().writableBytes()) {
-            send(stream, request);
+        List<ByteBuffer> unsent = List.of(ByteBuffer.wrap(request));
+        try {
+            if (Connections.get().tryToFinishWith(stream, unsent)) {
+                return receive(stream.input(), deadline, maxReplySize);
+            }
+        } catch (SlicException ended) {
+            throwUnlessStopped(ended);
             return receive(stream.input(), deadline, maxReplySize);
         }
         // A handler may reply while it reads, and would then wait for us as we wait for it.
         var sending = new FutureTask<>(() -> {
-            send(stream, request);
+            try {
+                Connections.get().write(stream, unsent, true, deadline);
+            } catch (SlicException ended) {
+                throwUnlessStopped(ended);
+            }
             return true;
         });
         // A caller on a platform thread must not depend on a carrier being free.
@@ -57,15 +61,10 @@ final class Exchange {
         }
     }
 
-    private static void send(SlicStream stream, byte[] request) throws IOException {
-        try {
-            stream.output().write(request);
-            stream.output().close();
-        } catch (SlicException ended) {
-            // A server that stops reading may have replied, or aborted with a code. The input tells which.
-            if (ended.reason() != SlicException.Reason.STOPPED) {
-                throw ended;
-            }
+    /** A server that stops reading may have replied, or aborted with a code. The input tells which. */
+    private static void throwUnlessStopped(SlicException ended) throws SlicException {
+        if (ended.reason() != SlicException.Reason.STOPPED) {
+            throw ended;
         }
     }
 

@@ -1,6 +1,8 @@
 package io.slic.tcp.internal.transport;
 
 import io.slic.internal.driver.Link;
+import io.slic.internal.support.BufferPool;
+import io.slic.internal.support.PooledBuffer;
 import java.io.IOException;
 import java.net.SocketAddress;
 import java.net.StandardSocketOptions;
@@ -39,13 +41,53 @@ public class ChannelLink implements Link {
 
     @Override
     public int read(ByteBuffer target) throws IOException {
-        return socket.read(target);
+        return target.isDirect() ? socket.read(target) : readStaged(target);
     }
 
     @Override
     public boolean write(ByteBuffer source) throws IOException {
-        socket.write(source);
+        if (source.isDirect()) {
+            socket.write(source);
+        } else {
+            writeStaged(source);
+        }
         return !source.hasRemaining();
+    }
+
+    /**
+     * Given a heap buffer, the JDK keeps a direct one for as long as the thread lives, and any thread may come here. So
+     * such bytes pass through one of ours. With none free the socket seems not ready, and the selector tries again.
+     */
+    private int readStaged(ByteBuffer target) throws IOException {
+        PooledBuffer staging = BufferPool.staging();
+        if (staging == null) {
+            return 0;
+        }
+        try {
+            ByteBuffer bytes = staging.bytes();
+            int count = socket.read(bytes.limit(Math.min(bytes.capacity(), target.remaining())));
+            target.put(bytes.flip());
+            return count;
+        } finally {
+            staging.release();
+        }
+    }
+
+    private void writeStaged(ByteBuffer source) throws IOException {
+        PooledBuffer staging = BufferPool.staging();
+        if (staging == null) {
+            return;
+        }
+        try {
+            ByteBuffer bytes = staging.bytes();
+            do {
+                int count = Math.min(bytes.capacity(), source.remaining());
+                bytes.clear().limit(count).put(0, source, source.position(), count);
+                source.position(source.position() + socket.write(bytes));
+            } while (source.hasRemaining() && !bytes.hasRemaining());
+        } finally {
+            staging.release();
+        }
     }
 
     @Override

@@ -132,9 +132,9 @@ class AcceptorTest {
 
     @Test
     void theDefaultBoundsFollowTheHeap() {
-        assertThat(HeapLimits.of(64L << 20, false)).isEqualTo(new HeapLimits(1365, 1365, 1024, 16L << 20));
-        assertThat(HeapLimits.of(64L << 20, true)).isEqualTo(new HeapLimits(341, 256, 1024, 16L << 20));
-        assertThat(HeapLimits.of(Long.MAX_VALUE, true)).isEqualTo(new HeapLimits(10_000, 10_000, 100_000, 1L << 40));
+        assertThat(HeapLimits.of(64L << 20, false)).isEqualTo(new HeapLimits(1365, 1365, 1024));
+        assertThat(HeapLimits.of(64L << 20, true)).isEqualTo(new HeapLimits(341, 256, 1024));
+        assertThat(HeapLimits.of(Long.MAX_VALUE, true)).isEqualTo(new HeapLimits(10_000, 10_000, 100_000));
     }
 
     private Socket connect() throws IOException {

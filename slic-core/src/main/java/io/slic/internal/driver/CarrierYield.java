@@ -3,7 +3,7 @@ package io.slic.internal.driver;
 import java.util.concurrent.locks.LockSupport;
 
 /** How one busy thread lets others run, since the scheduler of virtual threads never takes a carrier away by itself. */
-final class Courtesy {
+final class CarrierYield {
     private static final long PAUSE_NANOS = 20_000;
     private static final long NANOS_BETWEEN_PAUSES = 100_000_000;
 
@@ -11,17 +11,16 @@ final class Courtesy {
 
     /** A yield lets only this carrier's own queue run. Parking now and then also lets in what other threads woke. */
     @SuppressWarnings("ThreadPriorityCheck") // On a virtual thread, a yield has a defined effect.
-    void giveWay() {
-        if (System.nanoTime() - lastPause < NANOS_BETWEEN_PAUSES) {
+    void giveWay(long nanoTime) {
+        if (nanoTime - lastPause < NANOS_BETWEEN_PAUSES) {
             Thread.yield();
         } else {
-            pause();
+            pause(nanoTime);
         }
     }
 
-    /** Gives up the core too. */
-    void pause() {
+    void pause(long nanoTime) {
         LockSupport.parkNanos(PAUSE_NANOS);
-        lastPause = System.nanoTime();
+        lastPause = nanoTime;
     }
 }
