@@ -9,17 +9,18 @@ module io.slic {
     requires static org.jspecify;
 
     exports io.slic;
-    exports io.slic.internal.access to
+    exports io.slic.internal.loop to
+            io.slic.grpc,
+            io.slic.rpc,
+            io.slic.tcp;
+    exports io.slic.internal.spi to
             io.slic.rpc,
             io.slic.tcp,
             io.slic.testkit;
-    exports io.slic.internal.driver to
-            io.slic.tcp;
     exports io.slic.internal.support to
             io.slic.grpc,
             io.slic.rpc,
             io.slic.tcp;
     exports io.slic.internal.wire to
-            io.slic.rpc,
-            io.slic.tcp;
+            io.slic.rpc;
 }

@@ -8,6 +8,6 @@ module io.slic.rpc {
     requires static org.jspecify;
 
     exports io.slic.rpc;
-    exports io.slic.rpc.internal.access to
+    exports io.slic.rpc.internal.spi to
             io.slic.grpc;
 }

@@ -10,8 +10,8 @@ module io.slic.tcp {
 
     exports io.slic.socket;
     exports io.slic.tcp;
-    exports io.slic.tcp.internal.session to
+    exports io.slic.tcp.internal.spi to
             io.slic.rpc;
 
-    uses io.slic.tcp.internal.credentials.Scrypt;
+    uses io.slic.tcp.internal.tls.Scrypt;
 }

@@ -62,3 +62,9 @@ store rsa-legacy.p12 two.jks JKS rsa rsa-secret
 store ec.p12 two.p12 PKCS12 ec secret
 store rsa-legacy.p12 two.p12 PKCS12 rsa secret
 rm root.key middle.key
+
+openssl x509 -in root.pem -addreject serverAuth -trustout -out root-rejected.pem
+openssl x509 -in middle.pem -addreject anyExtendedKeyUsage -trustout -out middle-rejected.pem
+# GnuTLS 3.7 puts its PKCS#12 in PEM.
+certtool --to-p12 --load-privkey ec.key --load-certificate ec-chain.pem --p12-name ec --password secret \
+    --outfile ec-certtool.p12

@@ -1,14 +1,14 @@
 package io.slic;
 
-import static io.slic.internal.driver.BlockingConnection.NO_TIMEOUT;
+import static io.slic.internal.blocking.BlockingConnection.NO_TIMEOUT;
 import static java.util.Objects.requireNonNull;
 
-import io.slic.internal.access.Connections;
-import io.slic.internal.driver.BlockingConnection;
-import io.slic.internal.driver.BlockingConnection.Role;
-import io.slic.internal.driver.Events;
-import io.slic.internal.driver.Handlers;
-import io.slic.internal.driver.Notice;
+import io.slic.internal.spi.Connections;
+import io.slic.internal.blocking.BlockingConnection;
+import io.slic.internal.blocking.BlockingConnection.Role;
+import io.slic.internal.blocking.RecorderEvents;
+import io.slic.internal.blocking.Handlers;
+import io.slic.internal.blocking.EventFutures;
 import io.slic.internal.protocol.Ending;
 import io.slic.internal.protocol.Engine;
 import java.io.Closeable;
@@ -48,14 +48,14 @@ public final class SlicConnection implements Closeable {
     }
 
     final BlockingConnection inside;
-    private final Notice<ConnectionEndedException> ended = Notice.onAPlatformThread();
+    private final EventFutures<ConnectionEndedException> ended = EventFutures.onAPlatformThread();
 
     SlicConnection(BlockingConnection inside) {
         this.inside = inside;
         inside.whenEnded(cause -> {
             var why = new ConnectionEndedException(cause);
             ended.tell(why);
-            Events.connectionEnded(inside, why.reason().name(), cause);
+            RecorderEvents.connectionEnded(inside, why.reason().name(), cause);
         });
     }
 
@@ -290,8 +290,8 @@ public final class SlicConnection implements Closeable {
      * @throws IOException as {@link #close()} does
      */
     public boolean shutdown(Duration timeout) throws IOException {
-        long nanos = Arguments.nanos("timeout", timeout);
-        endBy(() -> inside.beginShutdown(nanos));
+        var grace = Duration.ofNanos(Arguments.nanos("timeout", timeout));
+        endBy(() -> inside.beginShutdown(grace));
         return !inside.get(engine -> engine.closing().wasDrainCutShort());
     }
 

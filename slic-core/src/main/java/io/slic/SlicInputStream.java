@@ -1,10 +1,10 @@
 package io.slic;
 
-import static io.slic.internal.driver.BlockingConnection.NO_TIMEOUT;
-import static io.slic.internal.driver.BlockingStream.END;
+import static io.slic.internal.blocking.BlockingConnection.NO_TIMEOUT;
+import static io.slic.internal.blocking.BlockingStream.END;
 import static java.util.Objects.requireNonNull;
 
-import io.slic.internal.driver.BlockingStream;
+import io.slic.internal.blocking.BlockingStream;
 import io.slic.internal.protocol.ReceiveSide;
 import io.slic.internal.support.BufferPool;
 import io.slic.internal.support.PooledBuffer;

@@ -3,7 +3,7 @@ package io.slic;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
-import io.slic.internal.driver.BlockingConnection.Role;
+import io.slic.internal.blocking.BlockingConnection.Role;
 import io.slic.internal.protocol.Budget;
 import io.slic.internal.protocol.HeapDefaults;
 import io.slic.internal.protocol.Settings;

@@ -1,8 +1,8 @@
 package io.slic;
 
-import static io.slic.internal.driver.BlockingConnection.NO_TIMEOUT;
+import static io.slic.internal.blocking.BlockingConnection.NO_TIMEOUT;
 
-import io.slic.internal.driver.BlockingStream;
+import io.slic.internal.blocking.BlockingStream;
 import io.slic.internal.protocol.SendSide;
 import io.slic.internal.wire.Frame;
 import java.io.IOException;
@@ -14,11 +14,12 @@ import java.time.Duration;
 /**
  * The bytes that this side writes on one stream. They leave promptly, with no {@link #flush} needed.
  *
- * <p>A write blocks until the peer has given credit for all its bytes and they are in a bounded queue. It throws {@link
+ * <p>A write blocks until the peer has room for all its bytes and they are in a bounded queue. It throws {@link
  * SlicException} once the peer has stopped reading or the stream or connection has ended. A timeout throws {@link
  * java.net.SocketTimeoutException} and an interrupt {@link InterruptedIOException}; either leaves the stream usable,
  * and its {@code bytesTransferred} is exactly how many bytes of that write were taken. Apart from {@code flush}, no
- * other method blocks. Write on one thread at a time; any thread may call the rest, and closing wakes a blocked write.
+ * other method blocks. Any thread may call any method. Writes take turns, so the bytes of each stay together, and
+ * closing wakes a blocked one.
  */
 public final class SlicOutputStream extends OutputStream {
     private final BlockingStream stream;

@@ -1,6 +1,7 @@
 package io.slic;
 
-import io.slic.internal.driver.BlockingStream;
+import io.slic.internal.support.UnclosableOutput;
+import io.slic.internal.blocking.BlockingStream;
 import io.slic.internal.protocol.Stream;
 import io.slic.internal.support.Deadline;
 import io.slic.internal.wire.Frame;
@@ -85,6 +86,33 @@ public final class SlicStream implements Closeable {
             throw new IllegalStateException("a unidirectional stream has no output on the side that accepted it");
         }
         return output;
+    }
+
+    /**
+     * Writes one message and ends the output cleanly. If the writer throws, the stream is aborted, so that the peer cannot
+     * take a part for the whole, as it would after a try-with-resources. It blocks as the writes do.
+     *
+     * @param writer writes the message
+     * @throws IOException what the writer throws, or what {@link SlicOutputStream#close} does
+     * @throws IllegalStateException if the stream has no output
+     */
+    public void writeMessage(MessageWriter writer) throws IOException {
+        SlicOutputStream target = output();
+        boolean whole = false;
+        try {
+            writer.writeTo(new UnclosableOutput(target));
+            whole = true;
+        } finally {
+            if (!whole) {
+                abort();
+            }
+        }
+        // The writer may have swallowed the timeout of a write.
+        if (stream.get(each -> each.output().isMidWrite())) {
+            abort();
+            throw new IOException("a write of the message was cut short");
+        }
+        target.close();
     }
 
     /**

@@ -1,13 +1,14 @@
 package io.slic;
 
+import io.slic.internal.spi.ConnectionControl;
 import static java.util.Objects.requireNonNull;
 
-import io.slic.internal.access.ConnectionWatch;
-import io.slic.internal.access.Connections;
-import io.slic.internal.driver.BlockingConnection;
-import io.slic.internal.driver.BlockingConnection.Role;
-import io.slic.internal.driver.Handlers;
-import io.slic.internal.driver.Link;
+import io.slic.internal.spi.ConnectionWatch;
+import io.slic.internal.spi.Connections;
+import io.slic.internal.blocking.BlockingConnection;
+import io.slic.internal.blocking.BlockingConnection.Role;
+import io.slic.internal.blocking.Handlers;
+import io.slic.internal.spi.Link;
 import io.slic.internal.protocol.Engine;
 import io.slic.internal.protocol.HeapAccount;
 import io.slic.internal.support.Deadline;
@@ -31,8 +32,7 @@ final class Starter extends Connections {
         SlicConnection connection;
         try {
             requireNonNull(hasRoom, "hasRoom");
-            Link link = transport instanceof Link.Source source ? source.toLink() : new TransportLink(transport);
-            connection = start(link, options, role);
+            connection = start(get().linkOf(transport), options, role);
         } catch (IOException | RuntimeException | Error failure) {
             closeAfter(failure, transport);
             throw failure;
@@ -62,9 +62,18 @@ final class Starter extends Connections {
     }
 
     @Override
-    public Handlers serve(
-            SlicConnection connection, StreamHandler handler, @Nullable Semaphore permits, ThreadFactory firstThread) {
-        return connection.startHandlers(handler, permits, firstThread);
+    public Link linkOf(DuplexConnection transport) throws IOException {
+        return Link.Source.linkOf(transport).orElseGet(() -> new TransportLink(transport));
+    }
+
+    @Override
+    public CompletableFuture<?> serve(
+            SlicConnection connection, StreamHandler handler, Semaphore permits, ThreadFactory firstThread) {
+        var served = new CompletableFuture<Boolean>();
+        Handlers handlers = connection.startHandlers(handler, permits, firstThread);
+        handlers.whenDone(() -> served.complete(true));
+        var unused = served.whenComplete((done, failure) -> handlers.stop());
+        return served;
     }
 
     @Override
@@ -83,7 +92,7 @@ final class Starter extends Connections {
     }
 
     @Override
-    protected BlockingConnection unwrap(SlicConnection connection) {
+    protected ConnectionControl controlOf(SlicConnection connection) {
         return connection.inside;
     }
 
@@ -117,7 +126,7 @@ final class Starter extends Connections {
                     result.completeExceptionally(failure);
                 }
             });
-        } catch (IOException | RuntimeException | Error failure) {
+        } catch (RuntimeException | Error failure) {
             closeAfter(failure, link);
             result.completeExceptionally(failure);
         }
@@ -129,7 +138,7 @@ final class Starter extends Connections {
                 why.cause() instanceof TlsRejectedException rejection ? rejection : SlicException.of(why)));
     }
 
-    private static SlicConnection start(Link link, SlicOptions options, Role role) throws IOException {
+    private static SlicConnection start(Link link, SlicOptions options, Role role) {
         var settings = options.settings(role, link.supportsHalfClose());
         var inside = new BlockingConnection(
                 link,

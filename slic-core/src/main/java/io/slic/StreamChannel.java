@@ -1,6 +1,6 @@
 package io.slic;
 
-import io.slic.internal.driver.BlockingStream;
+import io.slic.internal.blocking.BlockingStream;
 import io.slic.internal.support.Waiting;
 import java.io.IOException;
 import java.nio.ByteBuffer;

@@ -1,15 +1,15 @@
 package io.slic;
 
-import io.slic.internal.driver.Notice;
-import io.slic.internal.driver.StreamWatch;
+import io.slic.internal.blocking.EventFutures;
+import io.slic.internal.blocking.StreamWatch;
 import io.slic.internal.protocol.Ending;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** The futures of one stream, which most streams never need. */
 final class StreamWatchers extends StreamWatch {
-    final Notice<SlicException> cancelled = Notice.onAVirtualThread();
-    final Notice<Optional<SlicException>> ended = Notice.onAVirtualThread();
+    final EventFutures<SlicException> cancelled = EventFutures.onAVirtualThread();
+    final EventFutures<Optional<SlicException>> ended = EventFutures.onAVirtualThread();
 
     @Override
     protected void onCancelled(Ending why) {

@@ -1,6 +1,6 @@
 package io.slic;
 
-import io.slic.internal.driver.Link;
+import io.slic.internal.spi.Link;
 import java.io.IOException;
 import java.net.SocketAddress;
 import java.nio.ByteBuffer;
@@ -33,7 +33,9 @@ record TransportLink(DuplexConnection transport) implements Link {
 
     @Override
     public boolean shutdownOutput() throws IOException {
-        transport.shutdownOutput();
+        if (supportsHalfClose()) {
+            transport.shutdownOutput();
+        }
         return true;
     }
 

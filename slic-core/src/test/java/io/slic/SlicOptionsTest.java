@@ -3,7 +3,7 @@ package io.slic;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
-import io.slic.internal.driver.BlockingConnection.Role;
+import io.slic.internal.blocking.BlockingConnection.Role;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;
 import java.util.List;

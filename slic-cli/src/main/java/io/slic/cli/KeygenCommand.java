@@ -6,7 +6,7 @@ import static java.nio.file.StandardOpenOption.WRITE;
 
 import io.slic.cli.console.UsageException;
 import io.slic.cli.keys.Authority;
-import io.slic.tcp.internal.proxy.IpLiteral;
+import io.slic.tcp.internal.dial.IpLiteral;
 import java.io.IOException;
 import java.io.Writer;
 import java.net.IDN;

@@ -10,7 +10,7 @@ import io.slic.rpc.Request;
 import io.slic.rpc.Response;
 import io.slic.rpc.Router;
 import io.slic.rpc.RpcConnection;
-import io.slic.rpc.internal.access.EarlyAnswer;
+import io.slic.rpc.internal.spi.EarlyAnswer;
 import java.util.List;
 import java.util.stream.Stream;
 

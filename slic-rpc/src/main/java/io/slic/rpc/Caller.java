@@ -1,6 +1,6 @@
 package io.slic.rpc;
 
-import io.slic.rpc.internal.session.Waits;
+import io.slic.rpc.internal.session.CallWaits;
 import java.io.IOException;
 
 /** Makes calls, as {@link RpcClient} and {@link RpcConnection} do. Any number of threads may call at once. */
@@ -35,7 +35,7 @@ public interface Caller {
             try {
                 return chain.handle(request);
             } catch (Exception failure) {
-                throw Waits.asIoException(failure);
+                throw CallWaits.asIoException(failure);
             }
         };
     }

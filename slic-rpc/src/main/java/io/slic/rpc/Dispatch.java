@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.slic.internal.support.Deadline;
 import io.slic.internal.support.PeerText;
-import io.slic.rpc.internal.access.EarlyAnswer;
+import io.slic.rpc.internal.spi.EarlyAnswer;
 import io.slic.rpc.internal.session.Body;
 import io.slic.rpc.internal.session.Content;
 import io.slic.rpc.internal.session.Incoming;

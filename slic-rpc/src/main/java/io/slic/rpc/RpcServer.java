@@ -2,7 +2,7 @@ package io.slic.rpc;
 
 import io.slic.rpc.internal.session.RpcSession;
 import io.slic.tcp.SlicServer;
-import io.slic.tcp.internal.session.Sessions;
+import io.slic.tcp.internal.spi.Sessions;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InterruptedIOException;

@@ -1,12 +1,15 @@
 package io.slic.tcp;
 
+import java.util.function.Function;
+import java.net.ProtocolException;
+import java.io.Closeable;
 import io.slic.SlicConnection;
 import io.slic.SlicOptions;
-import io.slic.internal.access.Connections;
-import io.slic.internal.driver.Link;
-import io.slic.tcp.internal.threads.Quietly;
-import io.slic.tcp.internal.transport.ChannelLink;
-import io.slic.tcp.internal.transport.TlsHandshake;
+import io.slic.internal.spi.Connections;
+import io.slic.internal.spi.Link;
+import io.slic.internal.support.Quietly;
+import io.slic.tcp.internal.link.ChannelLink;
+import io.slic.tcp.internal.tls.TlsHandshake;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.channels.SocketChannel;
@@ -16,55 +19,57 @@ import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Takes a connected channel through its TLS and Slic handshakes, each within the handshake timeout. Nothing here
- * blocks. The future owns the channel, and closes it when it fails or is cancelled. It completes on a thread that serves
+ * Takes a connected transport through its TLS and Slic handshakes, each within the handshake timeout. Nothing here
+ * blocks. The future owns the transport, and closes it when it fails or is cancelled. It completes on a thread that serves
  * other connections too, so neither its dependents nor {@code hasRoom} may block or run the application's code.
  */
 final class Handshakes {
-    private interface Linking {
-        CompletableFuture<Link> begin() throws IOException;
+    /** Makes the lowest link of a transport. */
+    interface Bottom {
+        Link link() throws IOException;
     }
 
     private Handshakes() {}
 
     /** The host is the name that was dialled, which the server's certificate must have. */
     static CompletableFuture<SlicConnection> client(
-            SocketChannel connected, String host, @Nullable SlicTls tls, SlicOptions options) {
-        Linking linking = () -> {
-            if (tls == null) {
-                return plain(connected);
-            }
-            int port = connected.getRemoteAddress() instanceof InetSocketAddress peer ? peer.getPort() : -1;
-            return TlsHandshake.begin(
-                    connected,
-                    () -> tls.clientEngine(host, port),
-                    session -> tls.checkSession(session, true),
-                    options.handshakeTimeout());
-        };
-        return run(connected, linking, (link, result) -> Connections.get().startClient(link, options, result));
+            Closeable transport, Bottom bottom, String host, @Nullable SlicTls tls, SlicOptions options) {
+        return run(
+                transport,
+                bottom,
+                tls == null ? null : link -> {
+                    int port = link.remoteAddress().orElse(null) instanceof InetSocketAddress peer ? peer.getPort() : -1;
+                    return TlsHandshake.begin(
+                            link,
+                            () -> tls.clientEngine(host, port),
+                            session -> tls.checkSession(session, true),
+                            options.handshakeTimeout());
+                },
+                (link, result) -> Connections.get().startClient(link, options, result));
     }
 
     static CompletableFuture<SlicConnection> server(
-            SocketChannel accepted, @Nullable SlicTls tls, SlicOptions options, BooleanSupplier hasRoom) {
-        Linking linking = () -> tls == null
-                ? plain(accepted)
-                : TlsHandshake.begin(
-                        accepted,
-                        tls::serverEngine,
-                        session -> tls.checkSession(session, false),
-                        options.handshakeTimeout());
-        return run(accepted, linking, (link, result) -> Connections.get().startServer(link, options, hasRoom, result));
-    }
-
-    private static CompletableFuture<Link> plain(SocketChannel channel) throws IOException {
-        return CompletableFuture.completedFuture(new ChannelLink(channel));
+            Closeable transport, Bottom bottom, @Nullable SlicTls tls, SlicOptions options, BooleanSupplier hasRoom) {
+        return run(
+                transport,
+                bottom,
+                tls == null ? null : link -> TlsHandshake.begin(
+                        link, tls::serverEngine, session -> tls.checkSession(session, false), options.handshakeTimeout()),
+                (link, result) -> Connections.get().startServer(link, options, hasRoom, result));
     }
 
     private static CompletableFuture<SlicConnection> run(
-            SocketChannel channel, Linking linking, BiConsumer<Link, CompletableFuture<SlicConnection>> slic) {
+            Closeable transport,
+            Bottom bottom,
+            @Nullable Function<Link, CompletableFuture<Link>> tls,
+            BiConsumer<Link, CompletableFuture<SlicConnection>> slic) {
         var result = new CompletableFuture<SlicConnection>();
         try {
-            CompletableFuture<Link> linked = linking.begin();
+            Link lowest = bottom.link();
+            if (tls != null && lowest.channel().isEmpty()) {
+                throw new ProtocolException("TLS needs a transport that SlicTcp.wrap made of a channel");
+            }
+            CompletableFuture<Link> linked = tls == null ? CompletableFuture.completedFuture(lowest) : tls.apply(lowest);
             var unused = result.whenComplete((connection, failure) -> linked.cancel(false));
             var unusedToo = linked.whenComplete((link, failure) -> {
                 if (failure != null) {
@@ -74,7 +79,7 @@ final class Handshakes {
                 }
             });
         } catch (IOException | RuntimeException | Error failure) {
-            Quietly.close(channel);
+            Quietly.close(transport);
             result.completeExceptionally(failure);
         }
         return result;

@@ -1,5 +1,7 @@
 package io.slic.tcp;
 
+import io.slic.tcp.internal.dial.OwnTransport;
+import io.slic.DuplexConnector;
 import static java.util.Objects.requireNonNull;
 
 import io.slic.SlicConnection;
@@ -7,17 +9,17 @@ import io.slic.SlicException;
 import io.slic.SlicOptions;
 import io.slic.SlicStream;
 import io.slic.internal.support.Deadline;
-import io.slic.tcp.internal.client.Call;
+import io.slic.tcp.internal.client.StreamCall;
 import io.slic.tcp.internal.client.ClientPlan;
 import io.slic.tcp.internal.client.ClientPolicy;
 import io.slic.tcp.internal.client.Preparation;
 import io.slic.tcp.internal.client.SessionPool;
 import io.slic.tcp.internal.dial.Target;
-import io.slic.tcp.internal.proxy.ProxyServer;
-import io.slic.tcp.internal.session.PlainSession;
-import io.slic.tcp.internal.session.Session;
-import io.slic.tcp.internal.session.SessionSource;
-import io.slic.tcp.internal.session.Sessions;
+import io.slic.tcp.internal.dial.ProxyServer;
+import io.slic.tcp.internal.spi.PlainSession;
+import io.slic.tcp.internal.spi.Session;
+import io.slic.tcp.internal.spi.SessionSource;
+import io.slic.tcp.internal.spi.Sessions;
 import java.io.Closeable;
 import java.io.IOException;
 import java.net.SocketAddress;
@@ -69,8 +71,8 @@ public final class SlicClient implements Closeable {
             throw new IllegalArgumentException("maxReplySize must not be negative: " + maxReplySize);
         }
         try {
-            return new Call(pool, Deadline.after(deadline)).exchange(request, maxReplySize);
-        } catch (Call.Failed failed) {
+            return new StreamCall(pool, Deadline.after(deadline)).exchange(request, maxReplySize);
+        } catch (StreamCall.Failed failed) {
             if (failed.neverProcessed()) {
                 throw new NeverProcessedException(failed.failure());
             }
@@ -87,7 +89,18 @@ public final class SlicClient implements Closeable {
      * @throws IOException if there is none in time, the server refuses this client, or the client is closed
      */
     public SlicStream openStream(Duration timeout) throws IOException {
-        return new Call(pool, Deadline.after(timeout)).open();
+        return new StreamCall(pool, Deadline.after(timeout)).open(false);
+    }
+
+    /**
+     * Opens a stream on which only this side writes, as {@link #openStream} does.
+     *
+     * @param timeout how long to wait for a connection and a slot
+     * @return the stream, which the caller must close or abort
+     * @throws IOException if there is none in time, the server refuses this client, or the client is closed
+     */
+    public SlicStream openUnidirectionalStream(Duration timeout) throws IOException {
+        return new StreamCall(pool, Deadline.after(timeout)).open(true);
     }
 
     /**
@@ -110,6 +123,18 @@ public final class SlicClient implements Closeable {
      */
     public SlicConnection connection(Duration timeout) throws IOException {
         return pool.get(Deadline.after(timeout)).connection();
+    }
+
+    /**
+     * Opens no more streams and makes no more connections, blocks until the open streams have ended, and then closes as
+     * {@link #close} does. Streams that are still open when the timeout has passed are cut short.
+     *
+     * @param timeout how long open streams may go on
+     * @return whether they all ended in time
+     * @throws IOException if a finished stream may not have been delivered
+     */
+    public boolean shutdown(Duration timeout) throws IOException {
+        return pool.shutdown(Deadline.after(timeout));
     }
 
     /**
@@ -170,6 +195,19 @@ public final class SlicClient implements Closeable {
          */
         public Builder addAddress(SocketAddress address, URI proxy) {
             targets.add(Target.of(requireNonNull(address, "address"), ProxyServer.parse(proxy)));
+            return this;
+        }
+
+        /**
+         * Adds a server that the application reaches by a transport of its own. No proxy applies to it. {@linkplain #tls
+         * TLS} works only on transports that {@link SlicTcp#wrap(java.nio.channels.SocketChannel)} made, and needs
+         * {@link SlicTls#withServerName}.
+         *
+         * @param connector makes each transport, within the handshake timeout
+         * @return this builder
+         */
+        public Builder addConnector(DuplexConnector connector) {
+            targets.add(Target.of(new OwnTransport(requireNonNull(connector, "connector")), null));
             return this;
         }
 
@@ -292,11 +330,11 @@ public final class SlicClient implements Closeable {
             }
             targets.forEach(target -> SlicTcp.checkTlsPossible(target.address(), tls));
             List<Target> routed = targets.stream()
-                    .map(target -> target.proxy() == null ? Target.of(target.address(), proxy) : target)
+                    .map(target -> target.proxy() == null && !(target.address() instanceof OwnTransport) ? Target.of(target.address(), proxy) : target)
                     .distinct()
                     .toList();
             return new SessionPool<>(new ClientPlan<>(
-                    routed, spread, connectionsPerServer, backoff, SlicTcp.course(tls, options), preparation));
+                    routed, spread, connectionsPerServer, backoff, SlicTcp.dialPlan(tls, options), preparation));
         }
     }
 }

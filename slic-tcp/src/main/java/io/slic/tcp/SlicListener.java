@@ -1,15 +1,16 @@
 package io.slic.tcp;
 
+import io.slic.tcp.internal.server.BoundPort;
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
+import io.slic.internal.spi.Connections;
 import io.slic.SlicConnection;
 import io.slic.SlicOptions;
 import io.slic.internal.support.Deadline;
 import io.slic.internal.support.Waiting;
-import io.slic.tcp.internal.accept.Acceptor;
-import io.slic.tcp.internal.accept.HeapLimits;
-import io.slic.tcp.internal.session.Background;
+import io.slic.tcp.internal.server.Acceptor;
+import io.slic.tcp.internal.server.HeapLimits;
 import java.io.Closeable;
 import java.io.IOException;
 import java.net.SocketAddress;
@@ -43,7 +44,7 @@ public final class SlicListener implements Closeable {
         HeapLimits limits = HeapLimits.ofThisProcess(tls != null);
         Acceptor.Handshake handshake = SlicTcp.answering(tls, requireNonNull(options, "options"));
         room = new Semaphore(limits.connections());
-        acceptor = new Acceptor(address, handshake, limits.handshakes(), room, () -> this::offer);
+        acceptor = new Acceptor(BoundPort.bind(address), handshake, limits.handshakes(), room, () -> this::offer);
         acceptor.start();
     }
 
@@ -117,7 +118,7 @@ public final class SlicListener implements Closeable {
 
     private void turnAwayTheUnaccepted() {
         for (SlicConnection connection = ready.poll(); connection != null; connection = ready.poll()) {
-            Background.beginClose(connection, SlicConnection.CODE_SERVER_BUSY);
+            Connections.control(connection).beginClose(SlicConnection.CODE_SERVER_BUSY);
         }
     }
 }

@@ -1,5 +1,8 @@
 package io.slic.tcp;
 
+import io.slic.tcp.internal.server.Port;
+import io.slic.tcp.internal.server.BoundPort;
+import io.slic.DuplexListener;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
@@ -7,15 +10,15 @@ import io.slic.SlicConnection;
 import io.slic.SlicOptions;
 import io.slic.SlicStream;
 import io.slic.StreamHandler;
-import io.slic.internal.driver.Handlers;
+import io.slic.internal.support.FairPermits;
 import io.slic.internal.support.Deadline;
-import io.slic.tcp.internal.accept.Acceptor;
-import io.slic.tcp.internal.accept.HeapLimits;
-import io.slic.tcp.internal.server.Guests;
+import io.slic.tcp.internal.server.Acceptor;
+import io.slic.tcp.internal.server.HeapLimits;
+import io.slic.tcp.internal.server.ServerConnections;
 import io.slic.tcp.internal.server.ServerPlan;
-import io.slic.tcp.internal.session.Session;
-import io.slic.tcp.internal.session.Sessions;
-import io.slic.tcp.internal.threads.Quietly;
+import io.slic.tcp.internal.spi.Session;
+import io.slic.tcp.internal.spi.Sessions;
+import io.slic.internal.support.Quietly;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InterruptedIOException;
@@ -36,12 +39,12 @@ import org.jspecify.annotations.Nullable;
  * <p>Any thread may call any method. {@link #shutdown}, {@link #close} and {@link #awaitTermination} block.
  */
 public final class SlicServer implements Closeable {
-    private final Guests guests;
+    private final ServerConnections clients;
     private final Acceptor acceptor;
     private final CountDownLatch terminated = new CountDownLatch(1);
 
-    private SlicServer(Guests guests, Acceptor acceptor) {
-        this.guests = guests;
+    private SlicServer(ServerConnections clients, Acceptor acceptor) {
+        this.clients = clients;
         this.acceptor = acceptor;
     }
 
@@ -50,14 +53,14 @@ public final class SlicServer implements Closeable {
         return new Builder();
     }
 
-    /** {@return the bound address, with the port that was picked} */
+    /** {@return the bound address, with the port that was picked; with a listener of the application's, a mere label} */
     public SocketAddress address() {
         return acceptor.address();
     }
 
     /** {@return the connections that count against the limit now: open, or ended with streams still being served} */
     public List<SlicConnection> connections() {
-        return guests.connections();
+        return clients.connections();
     }
 
     /**
@@ -74,7 +77,7 @@ public final class SlicServer implements Closeable {
         Deadline deadline = Deadline.after(timeout);
         acceptor.close();
         try {
-            return guests.shutdown(deadline);
+            return clients.shutdown(deadline);
         } finally {
             terminated.countDown();
         }
@@ -110,6 +113,7 @@ public final class SlicServer implements Closeable {
         }
 
         private SocketAddress address = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
+        private @Nullable DuplexListener listener;
         private @Nullable SlicTls tls;
         private SlicOptions options = SlicOptions.defaults();
         private @Nullable ConnectionHook hook;
@@ -128,6 +132,20 @@ public final class SlicServer implements Closeable {
          */
         public Builder bind(SocketAddress address) {
             this.address = requireNonNull(address, "address");
+            listener = null;
+            return this;
+        }
+
+        /**
+         * Takes clients from a listener of the application's, in place of a bound address. The server closes it when it
+         * stops. {@linkplain #tls TLS} works only on transports that {@link SlicTcp#wrap(java.nio.channels.SocketChannel)}
+         * made.
+         *
+         * @param listener the source of transports
+         * @return this builder
+         */
+        public Builder acceptFrom(DuplexListener listener) {
+            this.listener = requireNonNull(listener, "listener");
             return this;
         }
 
@@ -242,23 +260,24 @@ public final class SlicServer implements Closeable {
         }
 
         private SlicServer start(StreamHandler handler, Session.@Nullable Opener<?> opener) throws IOException {
-            SlicTcp.checkTlsPossible(address, tls);
+            SlicTcp.checkTlsPossible(address, listener == null ? tls : null);
             HeapLimits limits = HeapLimits.ofThisProcess(tls != null);
             var room = new Semaphore(requireNonNullElse(maxConnections, limits.connections()));
             var plan = new ServerPlan(hook, opener, handler, maxAge);
             Semaphore handlerPermits = maxHandlers == null
-                    ? new Handlers.FairPermits(limits.handlers())
+                    ? new FairPermits(limits.handlers())
                     : new Semaphore(maxHandlers, true);
-            var guests = new Guests(plan, room, handlerPermits);
+            var clients = new ServerConnections(plan, room, handlerPermits);
             int handshakes = requireNonNullElse(maxHandshakes, limits.handshakes());
+            Acceptor.Handshake handshake = SlicTcp.answering(SlicTls.forProtocol(tls, opener), options);
             var acceptor = new Acceptor(
-                    address,
-                    SlicTcp.answering(SlicTls.forProtocol(tls, opener), options),
+                    listener == null ? BoundPort.bind(address) : new Port.Own(listener),
+                    handshake,
                     handshakes,
                     room,
-                    guests::expect);
+                    clients::expect);
             acceptor.start();
-            return new SlicServer(guests, acceptor);
+            return new SlicServer(clients, acceptor);
         }
 
         private static int positive(String name, int count) {

@@ -1,18 +1,23 @@
 package io.slic.tcp;
 
+import io.slic.tcp.internal.dial.OwnTransport;
+import io.slic.tcp.internal.link.ChannelLink;
+import io.slic.internal.spi.Link;
+import io.slic.internal.spi.Connections;
+import java.io.Closeable;
 import static java.net.StandardSocketOptions.SO_KEEPALIVE;
 import static java.util.Objects.requireNonNull;
 
 import io.slic.DuplexConnection;
 import io.slic.SlicConnection;
 import io.slic.SlicOptions;
-import io.slic.tcp.internal.accept.Acceptor;
-import io.slic.tcp.internal.dial.Course;
+import io.slic.tcp.internal.server.Acceptor;
+import io.slic.tcp.internal.dial.DialPlan;
 import io.slic.tcp.internal.dial.Dialer;
 import io.slic.tcp.internal.dial.Target;
-import io.slic.tcp.internal.transport.ChannelTransport;
-import io.slic.tcp.internal.transport.SocketTransport;
-import io.slic.tcp.internal.transport.TlsWorkers;
+import io.slic.tcp.internal.link.ChannelTransport;
+import io.slic.tcp.internal.link.SocketTransport;
+import io.slic.tcp.internal.tls.TlsHandshake;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.Socket;
@@ -143,48 +148,52 @@ public final class SlicTcp {
         return new ChannelTransport(channel);
     }
 
-    static Course<SlicConnection> course(@Nullable SlicTls tls, SlicOptions options) {
-        return Course.toSlic(
+    static DialPlan<SlicConnection> dialPlan(@Nullable SlicTls tls, SlicOptions options) {
+        return DialPlan.toSlic(
                 tls != null,
                 options.handshakeTimeout(),
-                (channel, host) -> Handshakes.client(keptAlive(channel), host, tls, options));
+                (transport, host) -> Handshakes.client(transport, () -> linkOf(transport), host, tls, options));
     }
 
     static Acceptor.Handshake answering(@Nullable SlicTls tls, SlicOptions options) {
+        if (tls != null) {
+            // The JDK reads its policy files at first use, and never tries again if descriptors had run out by then.
+            var unused = tls.serverEngine();
+        }
         return new Acceptor.Handshake() {
             @Override
-            public CompletableFuture<SlicConnection> start(SocketChannel channel, BooleanSupplier hasRoom) {
-                return Handshakes.server(keptAlive(channel), tls, options, hasRoom);
+            public CompletableFuture<SlicConnection> start(Closeable transport, BooleanSupplier hasRoom) {
+                return Handshakes.server(transport, () -> linkOf(transport), tls, options, hasRoom);
             }
 
             @Override
             public boolean isBehind() {
-                return tls != null && TlsWorkers.areBehind();
+                return tls != null && TlsHandshake.areWorkersBehind();
             }
         };
     }
 
     static void checkTlsPossible(SocketAddress address, @Nullable SlicTls tls) {
-        if (tls != null && !(address instanceof InetSocketAddress)) {
+        if (tls != null && !(address instanceof InetSocketAddress || address instanceof OwnTransport)) {
             throw new IllegalArgumentException("TLS needs a TCP address, not " + address);
         }
     }
 
-    /** With no idle timeout there are no Pings, and only TCP can find that the peer has gone. */
-    private static SocketChannel keptAlive(SocketChannel channel) {
-        try {
-            if (channel.supportedOptions().contains(SO_KEEPALIVE)) {
-                channel.setOption(SO_KEEPALIVE, true);
-            }
-        } catch (IOException broken) {
-            // The handshake fails on such a channel, and says why.
+    /** The transport is a socket that the library has connected or accepted, or one of the application's. */
+    private static Link linkOf(Closeable transport) throws IOException {
+        if (!(transport instanceof SocketChannel channel)) {
+            return Connections.get().linkOf((DuplexConnection) transport);
         }
-        return channel;
+        // With no idle timeout there are no Pings, and only TCP can find that the peer has gone.
+        if (channel.supportedOptions().contains(SO_KEEPALIVE)) {
+            channel.setOption(SO_KEEPALIVE, true);
+        }
+        return new ChannelLink(channel);
     }
 
     private static SlicConnection dial(SocketAddress address, @Nullable SlicTls tls, SlicOptions options)
             throws IOException {
         checkTlsPossible(requireNonNull(address, "address"), tls);
-        return Dialer.connect(Target.of(address, null), course(tls, options));
+        return Dialer.connect(Target.of(address, null), dialPlan(tls, options));
     }
 }

@@ -2,11 +2,11 @@ package io.slic.tcp;
 
 import static java.util.Objects.requireNonNull;
 
-import io.slic.tcp.internal.credentials.Credentials;
-import io.slic.tcp.internal.credentials.Resumption;
-import io.slic.tcp.internal.credentials.Sources;
-import io.slic.tcp.internal.credentials.Sources.Secret;
-import io.slic.tcp.internal.session.Session;
+import io.slic.tcp.internal.tls.Credentials;
+import io.slic.tcp.internal.tls.SessionResumption;
+import io.slic.tcp.internal.tls.Sources;
+import io.slic.tcp.internal.tls.Sources.Secret;
+import io.slic.tcp.internal.spi.Session;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -160,7 +160,7 @@ public final class SlicTls {
 
     /** Judges the peer after a handshake, in which a resumed session skips the trust manager. It does not block. */
     void checkSession(SSLSession session, boolean client) throws SSLException {
-        Resumption.checkDates(session, client ? "server" : "client", Instant.now());
+        SessionResumption.checkDates(session, client ? "server" : "client", Instant.now());
         if (!client && serverMustNotResume()) {
             session.invalidate();
         }
@@ -184,7 +184,7 @@ public final class SlicTls {
 
     private SSLParameters forServer(SSLParameters parameters, Supplier<@Nullable SSLSession> handshake) {
         if (serverMustNotResume()) {
-            Resumption.withholdTickets(parameters, handshake);
+            SessionResumption.withholdTickets(parameters, handshake);
         }
         parameters.setNeedClientAuth(requiresClientCertificate);
         return withProtocols(parameters);

@@ -1,8 +1,10 @@
 package io.slic.faults;
 
+import io.slic.tcp.internal.link.ChannelLink;
+import java.util.Optional;
 import io.slic.DuplexConnection;
-import io.slic.internal.driver.Link;
-import io.slic.tcp.internal.transport.TlsHandshake;
+import io.slic.internal.spi.Link;
+import io.slic.tcp.internal.tls.TlsHandshake;
 import io.slic.testkit.DuplexPair;
 import java.io.IOException;
 import java.net.Socket;
@@ -27,10 +29,15 @@ final class EngineLinks {
         SSLEngine engine = context.createSSLEngine("localhost", 1);
         engine.setUseClientMode(client);
         engine.setEnabledProtocols(new String[] {version});
-        return TlsHandshake.begin(socket.getChannel(), () -> engine, session -> {}, Duration.ofSeconds(20));
+        return TlsHandshake.begin(new ChannelLink(socket.getChannel()), () -> engine, session -> {}, Duration.ofSeconds(20));
     }
 
-    record End(Link toLink) implements DuplexConnection, Link.Source {
+    record End(Link link) implements DuplexConnection, Link.Source {
+        @Override
+        public Optional<Link> toLink() {
+            return Optional.of(link);
+        }
+
         @Override
         public int read(ByteBuffer target) {
             throw new UnsupportedOperationException();
@@ -43,7 +50,7 @@ final class EngineLinks {
 
         @Override
         public void close() throws IOException {
-            toLink.channel().orElseThrow().close();
+            link.channel().orElseThrow().close();
         }
     }
 }

@@ -1,5 +1,10 @@
 package io.slic.faults;
 
+import io.slic.tcp.internal.link.ChannelLink;
+import io.slic.internal.spi.Connections;
+import io.slic.tcp.internal.tls.TlsHandshake;
+import javax.net.ssl.SSLEngine;
+import io.slic.testkit.FaultyConnection;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
@@ -7,7 +12,7 @@ import static org.awaitility.Awaitility.await;
 import io.slic.SlicConnection;
 import io.slic.SlicException.Origin;
 import io.slic.SlicException.Reason;
-import io.slic.internal.driver.Link;
+import io.slic.internal.spi.Link;
 import io.slic.internal.support.BufferPool;
 import io.slic.tcp.SlicServer;
 import io.slic.tcp.SlicTcp;
@@ -74,7 +79,7 @@ class TlsEngineTest extends FaultTest {
         var handshake = EngineLinks.begin(sockets.server(), SocketPair.SERVER_TLS, false, version);
         SSLSocket sender = closeLater(SocketPair.layer(SocketPair.CLIENT_TLS, sockets.client(), version));
         sender.startHandshake();
-        Link link = closeLater(new EngineLinks.End(handshake.get())).toLink();
+        Link link = closeLater(new EngineLinks.End(handshake.get())).link();
         // A whole round waits in the kernel before the first read.
         sockets.client().setSendBufferSize(200 * KIB);
         ByteBuffer target = ByteBuffer.allocate(BufferPool.LARGE);
@@ -98,7 +103,7 @@ class TlsEngineTest extends FaultTest {
         var handshake = EngineLinks.begin(sockets.server(), SocketPair.SERVER_TLS, false, "TLSv1.3");
         SSLSocket sender = closeLater(SocketPair.layer(SocketPair.CLIENT_TLS, sockets.client(), "TLSv1.3"));
         sender.startHandshake();
-        Link link = closeLater(new EngineLinks.End(handshake.get())).toLink();
+        Link link = closeLater(new EngineLinks.End(handshake.get())).link();
         // The first data keeps the halves of the flood in different pieces. The second shows that all has arrived.
         for (int data : new int[] {BufferPool.SMALL, 8 * KIB}) {
             for (int i = 0; i < 40; i++) {
@@ -111,6 +116,48 @@ class TlsEngineTest extends FaultTest {
         ByteBuffer target = ByteBuffer.allocate(BufferPool.LARGE);
         assertThat(link.read(target)).isEqualTo(BufferPool.SMALL);
         assertThatThrownBy(() -> link.read(target)).hasMessageContaining("records with no data");
+    }
+
+    @Test
+    void aKeyUpdateThatCannotBeAnsweredYetLetsAnyNumberOfRecordsThrough() throws Exception {
+        SocketPair sockets = SocketPair.tcp();
+        var faulty = FaultyConnection.of(SlicTcp.wrap(sockets.server()));
+        SSLEngine engine = SocketPair.SERVER_TLS.createSSLEngine();
+        engine.setUseClientMode(false);
+        var handshake = TlsHandshake.begin(
+                Connections.get().linkOf(faulty), () -> engine, session -> {}, Duration.ofSeconds(20));
+        SSLSocket sender = closeLater(SocketPair.layer(SocketPair.CLIENT_TLS, sockets.client(), "TLSv1.3"));
+        sender.startHandshake();
+        Link link = closeLater(handshake.get());
+        faulty.stallWrites();
+        assertThat(link.write(ByteBuffer.allocate(1))).isFalse();
+
+        sender.startHandshake();
+        for (int i = 0; i < 200; i++) {
+            sender.getOutputStream().write(1);
+        }
+
+        ByteBuffer target = ByteBuffer.allocate(BufferPool.LARGE);
+        eventually(() -> link.read(target) < 0 || target.position() == 200);
+        assertThat(target.position()).isEqualTo(200);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"TLSv1.2", "TLSv1.3"})
+    void aCleanCloseSendsCloseNotify(String version) throws Exception {
+        SocketPair sockets = SocketPair.tcp();
+        SSLEngine servers = SocketPair.SERVER_TLS.createSSLEngine();
+        servers.setUseClientMode(false);
+        var server = TlsHandshake.begin(
+                new ChannelLink(sockets.server().getChannel()), () -> servers, session -> {}, Duration.ofSeconds(20));
+        var client = EngineLinks.begin(sockets.client(), SocketPair.CLIENT_TLS, true, version);
+        SlicPair pair =
+                connect(DuplexPair.of(new EngineLinks.End(client.get()), new EngineLinks.End(server.get())), DEFAULTS);
+
+        pair.client().close();
+        pair.server().whenEnded().get();
+
+        assertThat(servers.isInboundDone()).isTrue();
     }
 
     @Test

@@ -14,7 +14,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.slic.SlicConnection;
 import io.slic.SlicException;
 import io.slic.SlicStream;
-import io.slic.tcp.internal.accept.BoundPort;
+import io.slic.tcp.internal.server.BoundPort;
 import io.slic.testkit.Frame;
 import io.slic.testkit.Parameters;
 import io.slic.testkit.ScriptedPeer;

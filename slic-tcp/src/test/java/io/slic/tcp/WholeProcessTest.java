@@ -13,7 +13,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.slic.SlicConnection;
 import io.slic.SlicOptions;
 import io.slic.faults.ChildJvm;
-import io.slic.tcp.internal.accept.BoundPort;
+import io.slic.tcp.internal.server.BoundPort;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;
@@ -155,6 +155,7 @@ class WholeProcessTest {
             for (int i = 0; i < 8; i++) {
                 SlicClient client = SlicClient.builder()
                         .addAddress(server.address())
+                        .options(SlicOptions.builder().handshakeTimeout(Duration.ofMillis(500)).build())
                         .backoff(Duration.ofMillis(1), Duration.ofMillis(5))
                         .build();
                 clients.add(client);

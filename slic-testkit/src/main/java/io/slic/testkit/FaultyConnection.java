@@ -1,5 +1,10 @@
 package io.slic.testkit;
 
+import java.util.Optional;
+import static java.nio.channels.SelectionKey.OP_WRITE;
+import static java.nio.channels.SelectionKey.OP_READ;
+import io.slic.internal.spi.ForwardingLink;
+import io.slic.internal.spi.Link;
 import static java.util.Objects.requireNonNull;
 
 import io.slic.DuplexConnection;
@@ -11,6 +16,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Wraps one end of any transport and misbehaves on command. Until told otherwise it passes everything through.
+ *
+ * <p>Around a socket channel it needs no thread, so its faults reach the code that runs real sockets and TLS.
  *
  * <p>Any thread may give a command at any time, and none blocks. A write that has already reached the wrapped transport
  * is not called back; use {@link #fragment} to let a fault strike in the middle of one.
@@ -213,11 +220,7 @@ public final class FaultyConnection extends ForwardingConnection {
                 source.position(source.limit());
                 return;
             }
-            int count = pieceSize(source, outputCut - bytesWritten.get());
-            if (count == 0) {
-                transport.close();
-                throw new IOException("the connection was cut after " + bytesWritten + " bytes");
-            }
+            int count = nextPiece(source);
             try {
                 transport.write(source.slice(source.position(), count));
             } catch (IOException e) {
@@ -253,6 +256,21 @@ public final class FaultyConnection extends ForwardingConnection {
         transport.close();
     }
 
+    @Override
+    Optional<Link> asLayer() throws IOException {
+        return Link.Source.linkOf(transport).map(FaultyLink::new);
+    }
+
+    /** How much of the source to write next. Throws at the cut. */
+    private int nextPiece(ByteBuffer source) throws IOException {
+        int count = pieceSize(source, outputCut - bytesWritten.get());
+        if (count == 0) {
+            transport.close();
+            throw new IOException("the connection was cut after " + bytesWritten + " bytes");
+        }
+        return count;
+    }
+
     private int pieceSize(ByteBuffer buffer, long beforeCut) {
         return Math.clamp(beforeCut, 0, Math.min(buffer.remaining(), fragmentSize));
     }
@@ -262,5 +280,76 @@ public final class FaultyConnection extends ForwardingConnection {
             throw new IllegalArgumentException("offset must not be negative, but is " + offset);
         }
         return offset;
+    }
+
+    /** The same faults on a link that never blocks. */
+    private final class FaultyLink extends ForwardingLink {
+        private boolean cutDue;
+
+        FaultyLink(Link below) {
+            super(below);
+        }
+
+        @Override
+        public int interest(int wanted) {
+            return below.interest(wanted) & ~(reads.holds() ? OP_READ : 0) & ~(writes.holds() ? OP_WRITE : 0);
+        }
+
+        @Override
+        public void onChange(Runnable listener) {
+            reads.onChange(listener);
+            writes.onChange(listener);
+            below.onChange(listener);
+        }
+
+        @Override
+        public boolean hasBufferedInput() {
+            return reads.hasFailed() || (!reads.holds() && (cutDue || below.hasBufferedInput()));
+        }
+
+        @Override
+        public int read(ByteBuffer target) throws IOException {
+            if (!reads.tryToPass()) {
+                return 0;
+            }
+            int allowed = pieceSize(target, inputCut - bytesRead.get());
+            if (allowed == 0 && target.hasRemaining()) {
+                return -1;
+            }
+            int count = below.read(target.slice(target.position(), allowed));
+            if (count > 0) {
+                target.position(target.position() + count);
+                cutDue = bytesRead.addAndGet(count) >= inputCut;
+            }
+            return count;
+        }
+
+        @Override
+        public boolean write(ByteBuffer source) throws IOException {
+            while (source.hasRemaining() && writes.tryToPass()) {
+                if (silent) {
+                    source.position(source.limit());
+                    break;
+                }
+                ByteBuffer piece = source.slice(source.position(), nextPiece(source));
+                boolean taken = below.write(piece);
+                source.position(source.position() + piece.position());
+                bytesWritten.addAndGet(piece.position());
+                if (!taken) {
+                    break;
+                }
+            }
+            return !source.hasRemaining();
+        }
+
+        @Override
+        public boolean supportsHalfClose() {
+            return FaultyConnection.this.supportsHalfClose();
+        }
+
+        @Override
+        public boolean shutdownOutput() throws IOException {
+            return !supportsHalfClose() || (writes.tryToPass() && (silent || below.shutdownOutput()));
+        }
     }
 }

@@ -1,5 +1,6 @@
 package io.slic.testkit;
 
+import io.slic.internal.spi.Link;
 import static java.util.Objects.requireNonNull;
 
 import io.slic.DuplexConnection;
@@ -10,11 +11,21 @@ import java.util.Optional;
 import javax.net.ssl.SSLSession;
 
 /** Passes every call on, so that a wrapper overrides only what it changes. */
-abstract class ForwardingConnection implements DuplexConnection {
+abstract class ForwardingConnection implements DuplexConnection, Link.Source {
     final DuplexConnection transport;
 
     ForwardingConnection(DuplexConnection transport) {
         this.transport = requireNonNull(transport, "transport");
+    }
+
+    /** The wrapper as a layer of links that never block, if it and its transport can be one. */
+    Optional<Link> asLayer() throws IOException {
+        return Optional.empty();
+    }
+
+    @Override
+    public final Optional<Link> toLink() throws IOException {
+        return asLayer();
     }
 
     @Override

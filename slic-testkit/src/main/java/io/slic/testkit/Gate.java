@@ -10,8 +10,9 @@ import org.jspecify.annotations.Nullable;
 final class Gate {
     private final ReentrantLock lock = new ReentrantLock();
     private final Condition changed = lock.newCondition();
-    private boolean shut;
-    private @Nullable IOException failure;
+    private volatile boolean shut;
+    private volatile @Nullable IOException failure;
+    private volatile Runnable listener = () -> {};
 
     void shut() {
         change(() -> shut = true);
@@ -23,6 +24,28 @@ final class Gate {
 
     void fail(IOException cause) {
         change(() -> failure = failure == null ? cause : failure);
+    }
+
+    /** Sets who is told of each change, for a caller that cannot wait here. */
+    void onChange(Runnable next) {
+        listener = next;
+    }
+
+    boolean hasFailed() {
+        return failure != null;
+    }
+
+    boolean holds() {
+        return shut && failure == null;
+    }
+
+    /** Returns false where {@link #pass} would wait. */
+    boolean tryToPass() throws IOException {
+        IOException cause = failure;
+        if (cause != null) {
+            throw cause;
+        }
+        return !shut;
     }
 
     void pass() throws IOException {
@@ -50,5 +73,6 @@ final class Gate {
         } finally {
             lock.unlock();
         }
+        listener.run();
     }
 }

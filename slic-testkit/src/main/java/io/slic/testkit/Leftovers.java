@@ -3,7 +3,7 @@ package io.slic.testkit;
 import static java.util.stream.Collectors.toCollection;
 
 import io.slic.SlicConnection;
-import io.slic.internal.access.ConnectionWatch;
+import io.slic.internal.spi.ConnectionWatch;
 import java.io.IOException;
 import java.util.Collections;
 import java.util.HashSet;

@@ -15,7 +15,7 @@ record LiveThread(long id, String name, boolean isPlatformDaemon, Supplier<Strin
 
     /** Threads that the JDK, JUnit and this library start on demand, for the whole process. */
     private static final Pattern INFRASTRUCTURE =
-            Pattern.compile("junit-.*|.*-Poller|.*Poller-.*|.*-Updater|slic-selector-.*|slic-net");
+            Pattern.compile("junit-.*|.*-Poller|.*Poller-.*|.*-Updater|slic-selector-.*");
 
     /** Lists virtual threads, platform threads that keep the JVM alive, and this library's daemon threads. */
     static List<LiveThread> all() throws IOException {

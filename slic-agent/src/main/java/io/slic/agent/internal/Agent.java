@@ -14,7 +14,7 @@ import io.slic.agent.internal.patch.Internals;
 import io.slic.agent.internal.patch.LoggerSwap;
 import io.slic.agent.internal.patch.Patcher;
 import io.slic.agent.internal.route.Routes;
-import io.slic.socket.internal.TargetPattern;
+import io.slic.tcp.internal.forward.TargetPattern;
 import io.slic.socket.internal.settings.SocketSettings;
 import java.lang.instrument.Instrumentation;
 import java.util.List;

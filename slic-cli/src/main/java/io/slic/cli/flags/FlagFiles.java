@@ -1,7 +1,7 @@
 package io.slic.cli.flags;
 
 import io.slic.cli.console.UsageException;
-import io.slic.tcp.internal.credentials.FileText;
+import io.slic.tcp.internal.tls.FileText;
 import java.io.FileInputStream;
 import java.io.IOException;
 import java.io.InputStream;

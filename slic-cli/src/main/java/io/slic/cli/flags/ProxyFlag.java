@@ -3,7 +3,7 @@ package io.slic.cli.flags;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.slic.cli.console.UsageException;
-import io.slic.socket.internal.TargetPattern;
+import io.slic.tcp.internal.forward.TargetPattern;
 import io.slic.tcp.SlicClient;
 import java.net.InetSocketAddress;
 import java.net.Proxy;

@@ -4,7 +4,7 @@ import io.slic.StreamHandler;
 import io.slic.cli.console.UsageException;
 import io.slic.cli.keys.TlsFlags;
 import io.slic.tcp.SlicServer;
-import io.slic.tcp.internal.accept.HeapLimits;
+import io.slic.tcp.internal.server.HeapLimits;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;

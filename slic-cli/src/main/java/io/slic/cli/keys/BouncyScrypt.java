@@ -1,6 +1,6 @@
 package io.slic.cli.keys;
 
-import io.slic.tcp.internal.credentials.Scrypt;
+import io.slic.tcp.internal.tls.Scrypt;
 import org.bouncycastle.crypto.generators.SCrypt;
 
 /** Lets the library's reader open keys that were encrypted under scrypt. */

@@ -4,7 +4,7 @@ import io.slic.cli.console.Logging;
 import io.slic.cli.console.Signals;
 import io.slic.cli.console.UsageException;
 import io.slic.tcp.SlicTls;
-import io.slic.tcp.internal.credentials.CredentialException;
+import io.slic.tcp.internal.tls.CredentialException;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.net.SocketAddress;

@@ -1,8 +1,8 @@
 package io.slic.cli.tunnel;
 
-import io.slic.socket.internal.Endpoint;
-import io.slic.socket.internal.Request;
-import io.slic.socket.internal.TargetPattern;
+import io.slic.tcp.internal.forward.Endpoint;
+import io.slic.tcp.internal.forward.Request;
+import io.slic.tcp.internal.forward.TargetPattern;
 import java.net.InetAddress;
 import java.util.List;
 import java.util.Optional;

@@ -1,8 +1,8 @@
 package io.slic.cli.tunnel;
 
 import io.slic.cli.console.Logging;
-import io.slic.socket.internal.Endpoint;
-import io.slic.tcp.internal.accept.BoundPort;
+import io.slic.tcp.internal.forward.Endpoint;
+import io.slic.tcp.internal.server.BoundPort;
 import java.io.Closeable;
 import java.io.IOException;
 import java.lang.System.Logger.Level;

@@ -1,9 +1,9 @@
 package io.slic.cli.tunnel;
 
 import io.slic.cli.flags.Addresses;
-import io.slic.socket.internal.Endpoint;
-import io.slic.socket.internal.Request;
-import io.slic.socket.internal.Request.Kind;
+import io.slic.tcp.internal.forward.Endpoint;
+import io.slic.tcp.internal.forward.Request;
+import io.slic.tcp.internal.forward.Request.Kind;
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;
 import java.net.UnixDomainSocketAddress;

@@ -1,7 +1,7 @@
 package io.slic.cli.tunnel;
 
 import io.slic.cli.flags.Addresses;
-import io.slic.socket.internal.Endpoint;
+import io.slic.tcp.internal.forward.Endpoint;
 import java.util.List;
 import java.util.Optional;
 import java.util.regex.Matcher;

@@ -242,7 +242,7 @@ public final class SendSide extends Delivery.Entry implements SpareCredit.Holder
     }
 
     /** Whether a clean end would pass part of a write off as the whole. */
-    boolean isMidWrite() {
+    public boolean isMidWrite() {
         return owedBytes > 0 && !finishRequested();
     }
 

@@ -1,7 +1,7 @@
 package io.slic.grpc.internal;
 
 import io.grpc.KnownLength;
-import io.slic.rpc.internal.access.Spool;
+import io.slic.rpc.internal.spi.Spool;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;

@@ -37,7 +37,7 @@ final class Callbacks {
             } catch (RejectedExecutionException rejected) {
                 // The listener must still hear that its call has ended.
                 onThrow.accept(rejected);
-                Background.THREADS.execute(() -> drain(callback));
+                GrpcRuntime.THREADS.execute(() -> drain(callback));
             }
         }
     }

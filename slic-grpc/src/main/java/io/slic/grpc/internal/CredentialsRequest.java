@@ -50,10 +50,10 @@ final class CredentialsRequest extends CallCredentials.RequestInfo {
                         status.isOk() ? Status.INTERNAL.withDescription("credentials failed with OK") : status);
             }
         };
-        Background.THREADS.execute(context.wrap(() -> {
+        GrpcRuntime.THREADS.execute(context.wrap(() -> {
             try {
                 var request = new CredentialsRequest(method, options, transport.await());
-                credentials.applyRequestMetadata(request, Background.THREADS, applier);
+                credentials.applyRequestMetadata(request, GrpcRuntime.THREADS, applier);
             } catch (StatusException unconnected) {
                 applier.fail(unconnected.getStatus());
             } catch (RuntimeException | Error thrown) {

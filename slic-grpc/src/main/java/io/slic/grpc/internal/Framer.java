@@ -4,7 +4,7 @@ import io.grpc.Drainable;
 import io.grpc.KnownLength;
 import io.grpc.MethodDescriptor;
 import io.slic.internal.support.BufferPool;
-import io.slic.rpc.internal.access.Spool;
+import io.slic.rpc.internal.spi.Spool;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
 import java.io.InputStream;

@@ -17,8 +17,7 @@ import io.slic.rpc.Payload;
 import io.slic.rpc.Request;
 import io.slic.rpc.Response;
 import io.slic.rpc.StatusException;
-import io.slic.rpc.internal.access.DeadlineTimer;
-import io.slic.rpc.internal.access.EarlyAnswer;
+import io.slic.rpc.internal.spi.EarlyAnswer;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InterruptedIOException;
@@ -81,8 +80,8 @@ public final class IncomingCall<I, O> extends ServerCall<I, O> implements Outbox
                 : base.withDeadlineAfter(
                         TimeUnit.NANOSECONDS.convert(Duration.between(Instant.now(), deadline)),
                         TimeUnit.NANOSECONDS,
-                        DeadlineTimer.SHARED);
-        this.callbacks = new Callbacks(context, Background.THREADS, this::onThrow);
+                        DeadlineScheduler.SHARED);
+        this.callbacks = new Callbacks(context, GrpcRuntime.THREADS, this::onThrow);
     }
 
     public static Request currentRequest() {
@@ -107,7 +106,7 @@ public final class IncomingCall<I, O> extends ServerCall<I, O> implements Outbox
             answerHere();
             return Response.empty();
         }
-        Background.THREADS.execute(this::receive);
+        GrpcRuntime.THREADS.execute(this::receive);
         return awaitReply(this::complete);
     }
 
@@ -295,7 +294,7 @@ public final class IncomingCall<I, O> extends ServerCall<I, O> implements Outbox
         try {
             return frames.message(getMethodDescriptor().getRequestMarshaller(), context);
         } catch (RuntimeException unparsable) {
-            Background.LOG.log(Level.DEBUG, () -> "a message for " + request + " cannot be parsed", unparsable);
+            GrpcRuntime.LOG.log(Level.DEBUG, () -> "a message for " + request + " cannot be parsed", unparsable);
             throw new BadDataException("a message of the request cannot be parsed");
         }
     }
@@ -347,7 +346,7 @@ public final class IncomingCall<I, O> extends ServerCall<I, O> implements Outbox
     /** A service that lets a cancellation escape is ordinary, and a caller must not be able to fill the log so. */
     private void log(Throwable thrown) {
         boolean ordinary = context.isCancelled() && !(thrown instanceof Error);
-        Background.LOG.log(
+        GrpcRuntime.LOG.log(
                 ordinary ? Level.DEBUG : Level.WARNING, () -> "the service of " + request + " threw", thrown);
     }
 

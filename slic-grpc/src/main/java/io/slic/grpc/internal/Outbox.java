@@ -1,7 +1,7 @@
 package io.slic.grpc.internal;
 
-import io.slic.rpc.internal.access.Spool;
-import io.slic.rpc.internal.access.Transferable;
+import io.slic.rpc.internal.spi.Spool;
+import io.slic.rpc.internal.spi.Transferable;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InterruptedIOException;

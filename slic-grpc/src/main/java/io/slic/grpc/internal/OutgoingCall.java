@@ -18,8 +18,8 @@ import io.slic.rpc.Payload;
 import io.slic.rpc.Request;
 import io.slic.rpc.Response;
 import io.slic.rpc.StatusException;
-import io.slic.rpc.internal.access.Breakable;
-import io.slic.rpc.internal.access.Spool;
+import io.slic.rpc.internal.spi.Breakable;
+import io.slic.rpc.internal.spi.Spool;
 import java.io.IOException;
 import java.io.InputStream;
 import java.lang.System.Logger.Level;
@@ -80,7 +80,7 @@ public final class OutgoingCall<I, O> extends ClientCall<I, O> implements Contex
         Deadline inherited = context.getDeadline();
         this.deadline = own == null ? inherited : inherited == null ? own : own.minimum(inherited);
         this.callbacks =
-                new Callbacks(context, requireNonNullElse(options.getExecutor(), Background.THREADS), this::onThrow);
+                new Callbacks(context, requireNonNullElse(options.getExecutor(), GrpcRuntime.THREADS), this::onThrow);
         this.outbox = method.getType().clientSendsOneMessage() ? null : new Outbox(this::tellReady);
         if (outbox != null && options.getOnReadyThreshold() != null) {
             outbox.setReadyThreshold(options.getOnReadyThreshold());
@@ -101,7 +101,7 @@ public final class OutgoingCall<I, O> extends ClientCall<I, O> implements Contex
                 && executor.getClass().getName().equals(BLOCKING_STUB_EXECUTOR)) {
             executor.execute(this::runForBlockingStub);
         } else {
-            Background.THREADS.execute(this::run);
+            GrpcRuntime.THREADS.execute(this::run);
         }
     }
 
@@ -220,7 +220,7 @@ public final class OutgoingCall<I, O> extends ClientCall<I, O> implements Contex
             callsBackDirectly = true;
             run();
         } else {
-            Background.THREADS.execute(this::run);
+            GrpcRuntime.THREADS.execute(this::run);
         }
     }
 
@@ -381,7 +381,7 @@ public final class OutgoingCall<I, O> extends ClientCall<I, O> implements Contex
 
     private void onThrow(Throwable thrown) {
         if (closed) {
-            Background.LOG.log(Level.WARNING, "a listener threw as its call closed", thrown);
+            GrpcRuntime.LOG.log(Level.WARNING, "a listener threw as its call closed", thrown);
         } else {
             giveUp(NOT_PASSED_ON.withCause(thrown));
         }

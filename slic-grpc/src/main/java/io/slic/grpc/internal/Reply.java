@@ -7,7 +7,7 @@ import io.slic.internal.support.PeerText;
 import io.slic.rpc.Payload;
 import io.slic.rpc.Response;
 import io.slic.rpc.StatusException;
-import io.slic.rpc.internal.access.Spool;
+import io.slic.rpc.internal.spi.Spool;
 import java.io.InterruptedIOException;
 import java.util.HashMap;
 import java.util.Map;

@@ -75,7 +75,7 @@ public final class Exit {
     private boolean finish(List<Open> connections) {
         var finished = new CountDownLatch(connections.size());
         for (Open connection : connections) {
-            Workers.start(() -> {
+            Relay.THREADS.execute(() -> {
                 try {
                     connection.finish();
                 } catch (IOException ended) {

@@ -1,5 +1,6 @@
 package io.slic.agent.internal.carry;
 
+import io.slic.internal.support.BlockingPool;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.slic.socket.internal.impl.StreamSocket;
@@ -19,6 +20,9 @@ import org.jspecify.annotations.Nullable;
  * ended at its source: cleanly or with a reset.
  */
 public final class Relay implements Exit.Open {
+    /** Each routed channel takes two. */
+    static final BlockingPool THREADS = new BlockingPool("slic-agent", 65_536);
+
     /** How long a program whose writes go nowhere may take to read the rest of the answer, before it is told. */
     private static final int LAST_READ_SECONDS = 5;
 
@@ -69,7 +73,7 @@ public final class Relay implements Exit.Open {
 
     /** Does not block. The result is true, or fails with an {@link IOException}, once the gateway has answered. */
     public CompletableFuture<Boolean> start(InetSocketAddress programEnd) {
-        Workers.start(() -> run(programEnd));
+        THREADS.execute(() -> run(programEnd));
         return connected;
     }
 
@@ -102,7 +106,7 @@ public final class Relay implements Exit.Open {
             }
             exit.add(this);
             var in = new Flow(far, near);
-            Workers.start(() -> receive(in, near));
+            THREADS.execute(() -> receive(in, near));
             connected.complete(true);
             send(new Flow(near, far), in, near);
         } catch (IOException | InterruptedException | RuntimeException | OutOfMemoryError failure) {

@@ -3,7 +3,7 @@ package io.slic.agent.internal.route;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.slic.socket.internal.TargetPattern;
+import io.slic.tcp.internal.forward.TargetPattern;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;

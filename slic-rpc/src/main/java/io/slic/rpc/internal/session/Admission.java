@@ -1,7 +1,7 @@
 package io.slic.rpc.internal.session;
 
 import io.slic.SlicStream;
-import io.slic.internal.access.PeerStreams;
+import io.slic.internal.spi.ConnectionControl;
 import io.slic.rpc.internal.wire.GoAway;
 import java.util.concurrent.CompletableFuture;
 
@@ -16,9 +16,9 @@ final class Admission {
     }
 
     /** Admits all that has arrived, and nothing later. */
-    GoAway close(PeerStreams peer) {
+    GoAway close(ConnectionControl peer) {
         closed = true;
-        var frame = new GoAway(peer.nextId(false), peer.nextId(true));
+        var frame = new GoAway(peer.nextPeerId(false), peer.nextPeerId(true));
         limits.complete(frame);
         return frame;
     }

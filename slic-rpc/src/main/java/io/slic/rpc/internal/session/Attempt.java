@@ -3,8 +3,8 @@ package io.slic.rpc.internal.session;
 import io.slic.SlicConnection;
 import io.slic.SlicException;
 import io.slic.SlicStream;
-import io.slic.internal.access.PeerStreams;
-import io.slic.rpc.internal.access.Breakable;
+import io.slic.internal.spi.Connections;
+import io.slic.rpc.internal.spi.Breakable;
 import io.slic.rpc.internal.wire.Header;
 import io.slic.tcp.NeverProcessedException;
 import io.slic.tcp.OutcomeUnknownException;
@@ -63,7 +63,7 @@ final class Attempt {
                     end.complete(true);
                 }
             });
-            Waits.get(CompletableFuture.anyOf(write(opened), end), call.deadline(), "the request to be written");
+            CallWaits.get(CompletableFuture.anyOf(write(opened), end), call.deadline(), "the request to be written");
         } catch (IOException failure) {
             session.attempts.remove(this);
             throw fail(failure);
@@ -135,7 +135,7 @@ final class Attempt {
             var wait = new CompletableFuture<SlicStream>();
             slot = wait;
             checkWanted();
-            opened = Waits.unlessFailed(wait, () -> open(call.deadline().left()), SlicStream::abort, "a stream slot");
+            opened = CallWaits.unlessFailed(wait, () -> open(call.deadline().left()), SlicStream::abort, "a stream slot");
         }
         stream = opened;
         checkWanted();
@@ -153,7 +153,7 @@ final class Attempt {
             throw Attempts.shuttingDown();
         }
         if (!call.deadline().isNever() && call.deadline().hasPassed()) {
-            throw Waits.deadlinePassed();
+            throw CallWaits.deadlinePassed();
         }
     }
 
@@ -188,13 +188,13 @@ final class Attempt {
         if (opened != null) {
             opened.abort();
             if (call.oneWay && session.attempts.isUnseen(opened)) {
-                opened.id().ifPresent(PeerStreams.of(session.connection())::withdraw);
+                opened.id().ifPresent(Connections.control(session.connection())::withdraw);
             }
         }
     }
 
     /** A response that fails or is closed before its end takes the request with it. */
-    private final class Response extends Inbound implements Breakable {
+    private final class Response extends PayloadInput implements Breakable {
         private final SlicStream source;
 
         Response(SlicStream source) {

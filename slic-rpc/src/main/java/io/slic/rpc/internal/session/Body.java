@@ -1,6 +1,6 @@
 package io.slic.rpc.internal.session;
 
-import io.slic.rpc.internal.access.Spool;
+import io.slic.rpc.internal.spi.Spool;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.util.List;

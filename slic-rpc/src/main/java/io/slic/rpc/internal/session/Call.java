@@ -19,7 +19,7 @@ public final class Call {
     /** The header has arrived, and the payload is still to be read. Closing an unfinished payload cancels the call. */
     public record Reply(Header.OfResponse header, InputStream payload) {
         public void cancel() {
-            if (payload instanceof Inbound inbound) {
+            if (payload instanceof PayloadInput inbound) {
                 inbound.close();
             }
         }
@@ -74,14 +74,14 @@ public final class Call {
     }
 
     /** Blocks for something that an attempt needs, such as a connection, unless the call is cancelled first. */
-    <T> T await(Waits.Blocking<T> task, String waitingFor) throws IOException {
+    <T> T await(CallWaits.Blocking<T> task, String waitingFor) throws IOException {
         if (!cancellable) {
             return task.get();
         }
         var result = new CompletableFuture<T>();
         waiting = result;
         checkNotCancelled();
-        return Waits.unlessFailed(result, task, unwanted -> {}, waitingFor);
+        return CallWaits.unlessFailed(result, task, unwanted -> {}, waitingFor);
     }
 
     /** Gives the latest attempt up, and returns whether another can send the same bytes. */

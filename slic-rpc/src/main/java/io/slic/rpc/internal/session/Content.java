@@ -2,8 +2,8 @@ package io.slic.rpc.internal.session;
 
 import static java.util.Objects.requireNonNull;
 
-import io.slic.rpc.internal.access.Spool;
-import io.slic.rpc.internal.access.Transferable;
+import io.slic.rpc.internal.spi.Spool;
+import io.slic.rpc.internal.spi.Transferable;
 import io.slic.rpc.internal.wire.Utf8;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
@@ -143,7 +143,7 @@ public final class Content {
         try {
             requireNonNull(writer).writeTo(memory);
         } catch (Exception failure) {
-            throw Waits.asIoException(failure);
+            throw CallWaits.asIoException(failure);
         }
         return memory.toByteArray();
     }

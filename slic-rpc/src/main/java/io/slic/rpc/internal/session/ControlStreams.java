@@ -18,7 +18,7 @@ final class ControlStreams {
 
     private final SlicStream ours;
     private final SlicStream theirs;
-    private final Inbound frames;
+    private final PayloadInput frames;
     private final Settings peerSettings;
 
     /** Sends our Settings and blocks for the peer's. */
@@ -30,7 +30,7 @@ final class ControlStreams {
             if (!theirs.isUnidirectional() || theirs.id().orElseThrow() > LAST_CONTROL_ID) {
                 throw new MalformedException("the peer does not speak icerpc: it did not open a control stream first");
             }
-            frames = new Inbound(theirs, deadline);
+            frames = new PayloadInput(theirs, deadline);
             peerSettings = Settings.decode(body(frames.read(), Settings.TYPE, Settings.MAX_BODY, "Settings"));
         } catch (SocketTimeoutException silence) {
             throw new SocketTimeoutException("the peer speaks Slic, but sent no icerpc Settings in time");

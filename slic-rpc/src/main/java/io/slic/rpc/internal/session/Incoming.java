@@ -1,12 +1,13 @@
 package io.slic.rpc.internal.session;
 
+import io.slic.internal.support.UnclosableOutput;
 import io.slic.SlicException;
 import io.slic.SlicOutputStream;
 import io.slic.SlicStream;
-import io.slic.internal.access.Connections;
+import io.slic.internal.spi.Connections;
 import io.slic.internal.support.Deadline;
 import io.slic.internal.wire.Parameters;
-import io.slic.rpc.internal.access.DeadlineTimer;
+import io.slic.internal.loop.LoopExecutor;
 import io.slic.rpc.internal.wire.Header;
 import java.io.IOException;
 import java.io.InputStream;
@@ -22,7 +23,7 @@ import org.jspecify.annotations.Nullable;
 public final class Incoming {
     private final RpcSession session;
     private final SlicStream stream;
-    private final Inbound payload;
+    private final PayloadInput payload;
     private final Header.OfRequest header;
 
     /** Not a monitor, which on JDK 21 would pin a carrier while its holder waits for the connection's lock. */
@@ -36,12 +37,12 @@ public final class Incoming {
     private volatile boolean truncated;
     private volatile @Nullable String invalidity;
     private @Nullable CompletableFuture<@Nullable Void> cancelled;
-    private @Nullable Future<?> timer;
+    private LoopExecutor.@Nullable Timer timer;
 
     private Incoming(RpcSession session, SlicStream stream) throws IOException {
         this.session = session;
         this.stream = stream;
-        this.payload = new Inbound(stream, Deadline.never()) {
+        this.payload = new PayloadInput(stream, Deadline.never()) {
             @Override
             IOException failed(IOException failure) {
                 if (failure instanceof SlicException && !isClosed()) {
@@ -210,18 +211,7 @@ public final class Incoming {
             body.discard();
             throw unsent;
         }
-        // Closing this one does nothing, or a writer that fails inside try-with-resources would end a part cleanly.
-        body.writeTo(new OutputStream() {
-            @Override
-            public void write(int value) throws IOException {
-                output.write(value);
-            }
-
-            @Override
-            public void write(byte[] source, int offset, int length) throws IOException {
-                output.write(source, offset, length);
-            }
-        });
+        body.writeTo(new UnclosableOutput(output));
     }
 
     private void liftDeadline() {
@@ -231,7 +221,7 @@ public final class Incoming {
         watching.lock();
         try {
             if (timer != null && !isLate()) {
-                timer.cancel(false);
+                timer.cancel();
             }
             setDeadline(Deadline.never());
         } finally {
@@ -245,7 +235,7 @@ public final class Incoming {
         if (!deadline.isNever()) {
             // The callbacks are the application's, and must not hold up the timer.
             Runnable expire = () -> Thread.ofVirtual().name("slic-rpc-deadline").start(() -> signal.complete(null));
-            timer = DeadlineTimer.SHARED.schedule(expire, deadline.nanosLeft(), TimeUnit.NANOSECONDS);
+            timer = LoopExecutor.SHARED.schedule(deadline.left(), expire);
         }
         return signal;
     }

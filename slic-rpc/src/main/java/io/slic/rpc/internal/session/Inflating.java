@@ -1,6 +1,6 @@
 package io.slic.rpc.internal.session;
 
-import io.slic.rpc.internal.access.Breakable;
+import io.slic.rpc.internal.spi.Breakable;
 import io.slic.rpc.internal.wire.Fields;
 import io.slic.rpc.internal.wire.MalformedException;
 import io.slic.rpc.internal.wire.StandardFields;

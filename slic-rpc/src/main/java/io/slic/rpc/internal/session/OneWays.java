@@ -23,7 +23,7 @@ final class OneWays {
     private static final Header.OfResponse OK = new Header.OfResponse(0, "", Fields.NONE);
 
     /** Writes the request, and gives the future of {@link Call#send}. */
-    interface Sending extends Waits.Blocking<CompletableFuture<?>> {}
+    interface Sending extends CallWaits.Blocking<CompletableFuture<?>> {}
 
     private final Set<CompletableFuture<Boolean>> pending = ConcurrentHashMap.newKeySet();
     private @Nullable Throwable firstLoss;

@@ -1,7 +1,7 @@
 package io.slic.rpc.internal.session;
 
 import io.slic.SlicConnection;
-import io.slic.tcp.internal.session.Session;
+import io.slic.tcp.internal.spi.Session;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;

@@ -2,7 +2,7 @@ package io.slic.rpc.internal.session;
 
 import io.slic.internal.support.Deadline;
 import io.slic.tcp.NeverProcessedException;
-import io.slic.tcp.internal.session.SessionSource;
+import io.slic.tcp.internal.spi.SessionSource;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.lang.System.Logger.Level;
@@ -60,7 +60,7 @@ public final class Retries {
         var result = new CompletableFuture<RpcSession>();
         var unused = cancellation.handle(
                 (value, cause) -> result.completeExceptionally(new IOException("the call was cancelled", cause)));
-        return Waits.unlessFailed(result, () -> connect(deadline), unwanted -> {}, "a connection");
+        return CallWaits.unlessFailed(result, () -> connect(deadline), unwanted -> {}, "a connection");
     }
 
     /** Shuts the connections down side by side. */

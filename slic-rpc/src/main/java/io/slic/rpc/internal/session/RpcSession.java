@@ -3,13 +3,13 @@ package io.slic.rpc.internal.session;
 import io.slic.ConnectionEndedException;
 import io.slic.SlicConnection;
 import io.slic.SlicStream;
-import io.slic.internal.access.PeerStreams;
+import io.slic.internal.spi.Connections;
 import io.slic.internal.support.Deadline;
 import io.slic.internal.support.Waiting;
 import io.slic.rpc.internal.wire.GoAway;
 import io.slic.rpc.internal.wire.Header;
 import io.slic.rpc.internal.wire.Settings;
-import io.slic.tcp.internal.session.Session;
+import io.slic.tcp.internal.spi.Session;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.lang.System.Logger.Level;
@@ -53,7 +53,7 @@ public final class RpcSession implements Session {
     private RpcSession(SlicConnection connection, Protocol protocol) throws IOException {
         this.connection = connection;
         this.protocol = protocol;
-        this.peerTakesOneWay = PeerStreams.of(connection).limit(true) > 1;
+        this.peerTakesOneWay = Connections.control(connection).peerLimit(true) > 1;
         this.control = new ControlStreams(connection, new Settings(protocol.maxHeaderSize()), Deadline.after(PATIENCE));
         this.shutdown = new Shutdown(connection, control, admission, attempts);
     }

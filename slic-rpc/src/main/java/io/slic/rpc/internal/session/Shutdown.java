@@ -3,7 +3,7 @@ package io.slic.rpc.internal.session;
 import io.slic.ConnectionEndedException;
 import io.slic.SlicConnection;
 import io.slic.SlicException;
-import io.slic.internal.access.PeerStreams;
+import io.slic.internal.spi.Connections;
 import io.slic.internal.support.Deadline;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
@@ -75,7 +75,7 @@ final class Shutdown {
     private void takeSteps() throws IOException {
         // IceRPC stops accepting when it reads GoAway, and could refuse a one-way request that came before it.
         await(() -> attempts.isPeerGoingAway() || !attempts.hasOneWay(), "one-way requests to be read");
-        control.send(admission.close(PeerStreams.of(connection)));
+        control.send(admission.close(Connections.control(connection)));
         await(attempts::isPeerGoingAway, "the peer's GoAway");
         await(() -> !control.areOthersOpen(), "calls to end");
         control.finish();

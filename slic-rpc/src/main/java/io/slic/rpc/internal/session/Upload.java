@@ -2,7 +2,7 @@ package io.slic.rpc.internal.session;
 
 import io.slic.SlicException;
 import io.slic.SlicStream;
-import io.slic.internal.access.Connections;
+import io.slic.internal.spi.Connections;
 import io.slic.internal.support.Waiting;
 import java.io.IOException;
 import java.io.OutputStream;

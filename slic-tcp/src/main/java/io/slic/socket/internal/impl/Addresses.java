@@ -1,7 +1,7 @@
 package io.slic.socket.internal.impl;
 
-import io.slic.socket.internal.Endpoint;
-import io.slic.tcp.internal.proxy.IpLiteral;
+import io.slic.tcp.internal.forward.Endpoint;
+import io.slic.tcp.internal.dial.IpLiteral;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;

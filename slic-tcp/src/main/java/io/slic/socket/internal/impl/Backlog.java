@@ -1,9 +1,9 @@
 package io.slic.socket.internal.impl;
 
 import io.slic.internal.support.Deadline;
-import io.slic.socket.internal.Answer;
-import io.slic.socket.internal.Endpoint;
-import io.slic.socket.internal.Preamble;
+import io.slic.tcp.internal.forward.Answer;
+import io.slic.tcp.internal.forward.Endpoint;
+import io.slic.tcp.internal.forward.Preamble;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.SocketTimeoutException;
@@ -24,7 +24,7 @@ final class Backlog {
     private final ReentrantLock lock = new ReentrantLock();
     private final Condition arrived = lock.newCondition();
     private final Condition roomOrCancel = lock.newCondition();
-    private final Queue<Link> waiting = new ArrayDeque<>();
+    private final Queue<ConnectedStream> waiting = new ArrayDeque<>();
     private boolean closed;
 
     Backlog(InetSocketAddress address, int capacity) {
@@ -33,7 +33,7 @@ final class Backlog {
     }
 
     /** Answers the request either way, and returns whether the link now belongs to the backlog. */
-    boolean admit(Link link) throws IOException, InterruptedException {
+    boolean admit(ConnectedStream link) throws IOException, InterruptedException {
         lock.lock();
         try {
             if (waiting.size() >= capacity) {
@@ -56,7 +56,7 @@ final class Backlog {
         }
     }
 
-    Link take(Deadline limit) throws IOException, InterruptedException {
+    ConnectedStream take(Deadline limit) throws IOException, InterruptedException {
         lock.lock();
         try {
             while (waiting.isEmpty()) {
@@ -84,7 +84,7 @@ final class Backlog {
         lock.lock();
         try {
             closed = true;
-            waiting.forEach(Link::reset);
+            waiting.forEach(ConnectedStream::reset);
             waiting.clear();
             arrived.signalAll();
             roomOrCancel.signalAll();
@@ -93,7 +93,7 @@ final class Backlog {
         }
     }
 
-    private void awaitRoom(Link link) throws InterruptedException {
+    private void awaitRoom(ConnectedStream link) throws InterruptedException {
         var cancelled = link.stream.whenCancelled();
         var wakeUp = cancelled.thenRun(this::wakeAll);
         long left = WAIT_FOR_ROOM.toNanos();

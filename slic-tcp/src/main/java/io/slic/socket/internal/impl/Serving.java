@@ -2,10 +2,10 @@ package io.slic.socket.internal.impl;
 
 import static io.slic.socket.internal.impl.SocketIo.LOG;
 
+import io.slic.internal.spi.Connections;
 import io.slic.SlicConnection;
 import io.slic.StreamHandler;
 import io.slic.tcp.SlicClient;
-import io.slic.tcp.internal.session.Background;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.lang.System.Logger.Level;
@@ -52,7 +52,7 @@ final class Serving {
     /** A connection that is draining may last long, so its successor is not kept waiting for its end. */
     private static void awaitRetirement(SlicConnection connection) throws InterruptedException {
         var closing = new CountDownLatch(1);
-        Background.whenClosing(connection, closing::countDown);
+        Connections.control(connection).whenClosing(closing::countDown);
         closing.await();
     }
 }

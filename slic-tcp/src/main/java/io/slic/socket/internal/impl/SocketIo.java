@@ -32,7 +32,7 @@ final class SocketIo {
      */
     private static final int SMALL_TAIL = 16 * 1024;
 
-    private final Link link;
+    private final ConnectedStream link;
     private final SlicInputStream input;
     private final SlicOutputStream output;
     private final Closer closer;
@@ -49,7 +49,7 @@ final class SocketIo {
     private final AtomicLong unanswered = new AtomicLong();
 
     /** The action runs once, when the socket needs its connection no more. */
-    SocketIo(Link link, Runnable afterClose) {
+    SocketIo(ConnectedStream link, Runnable afterClose) {
         this.link = link;
         this.input = link.stream.input();
         this.output = link.stream.output();
@@ -70,7 +70,7 @@ final class SocketIo {
         }
         Deadline limit = Deadline.afterSocketTimeout(timeoutMillis);
         try {
-            return Blocking.asSocketCall(() -> readInTurn(target, offset, length, limit));
+            return SocketInterrupts.asSocketCall(() -> readInTurn(target, offset, length, limit));
         } catch (SocketTimeoutException timeout) {
             throw new SocketTimeoutException("Read timed out");
         } catch (SlicException ended) {
@@ -102,7 +102,7 @@ final class SocketIo {
         writeLock.lock();
         try {
             wrote = true;
-            Blocking.asSocketCall(() -> output.write(bytes));
+            SocketInterrupts.asSocketCall(() -> output.write(bytes));
         } catch (InterruptedIOException interrupt) {
             throw interrupt;
         } catch (IOException ended) {
@@ -143,8 +143,8 @@ final class SocketIo {
         } catch (IOException ended) {
             LOG.log(Level.DEBUG, () -> "the socket to " + link.remote + " did not send everything", ended);
         }
-        if (isUnproved() && !Receipts.awaitAtExit(link.stream)) {
-            Receipts.await(link.stream, Deadline.after(Receipts.PATIENCE));
+        if (isUnproved() && !ClosedSockets.awaitAtExit(link.stream)) {
+            ClosedSockets.await(link.stream, Deadline.after(ClosedSockets.PATIENCE));
         }
     }
 
@@ -169,14 +169,14 @@ final class SocketIo {
         if (lingerSeconds > 0) {
             Deadline limit = Deadline.after(Duration.ofSeconds(lingerSeconds));
             if (!isUnproved()) {
-                Receipts.flush(stream, limit);
-            } else if (!Receipts.await(stream, limit)) {
-                Receipts.awaitAtExit(stream); // TCP too goes on sending when the linger time is over.
+                ClosedSockets.flush(stream, limit);
+            } else if (!ClosedSockets.await(stream, limit)) {
+                ClosedSockets.awaitAtExit(stream); // TCP too goes on sending when the linger time is over.
             }
-        } else if (!isUnproved() || (unanswered.get() <= SMALL_TAIL && Receipts.awaitAtExit(stream))) {
-            Receipts.flush(stream, Deadline.never()); // The connection's timeouts bound it, at no cost for a timer.
+        } else if (!isUnproved() || (unanswered.get() <= SMALL_TAIL && ClosedSockets.awaitAtExit(stream))) {
+            ClosedSockets.flush(stream, Deadline.never()); // The connection's timeouts bound it, at no cost for a timer.
         } else {
-            Receipts.await(stream, Deadline.after(Receipts.PATIENCE));
+            ClosedSockets.await(stream, Deadline.after(ClosedSockets.PATIENCE));
         }
     }
 

@@ -91,7 +91,7 @@ final class StreamServerSocket extends ServerSocket {
                 throw new SocketException("Socket is not bound yet");
             }
             Deadline limit = Deadline.afterSocketTimeout(timeoutMillis());
-            ((StreamSocketImpl) accepted).attach(Blocking.asSocketCall(() -> listening.take(limit)), () -> {});
+            ((StreamSocketImpl) accepted).attach(SocketInterrupts.asSocketCall(() -> listening.take(limit)), () -> {});
         }
 
         @Override

@@ -38,7 +38,7 @@ public final class StreamSocketImpl extends BaseSocketImpl {
             0);
 
     private final @Nullable Route route;
-    private final AtomicReference<@Nullable Dial> dial = new AtomicReference<>();
+    private final AtomicReference<@Nullable SocketConnect> dial = new AtomicReference<>();
     private volatile InetSocketAddress local = NOWHERE;
     private volatile InetSocketAddress remote = NOWHERE;
     private volatile @Nullable SocketIo io;
@@ -49,7 +49,7 @@ public final class StreamSocketImpl extends BaseSocketImpl {
         this.route = route;
     }
 
-    void attach(Link link, Runnable afterClose) {
+    void attach(ConnectedStream link, Runnable afterClose) {
         local = link.local;
         remote = link.remote;
         io = new SocketIo(link, afterClose);
@@ -57,7 +57,7 @@ public final class StreamSocketImpl extends BaseSocketImpl {
 
     /** Does the part of closing that may block. */
     public void release() {
-        Dial pending = dial.get();
+        SocketConnect pending = dial.get();
         if (pending != null) {
             pending.cancel();
         }
@@ -79,7 +79,7 @@ public final class StreamSocketImpl extends BaseSocketImpl {
             throw new SocketException("Already connected");
         }
         var from = local.getPort() == 0 ? new InetSocketAddress(Addresses.nextEphemeralPort()) : local;
-        var attempt = new Dial(route, from, (InetSocketAddress) target);
+        var attempt = new SocketConnect(route, from, (InetSocketAddress) target);
         if (!dial.compareAndSet(null, attempt)) {
             throw new SocketException("Connection in progress");
         }

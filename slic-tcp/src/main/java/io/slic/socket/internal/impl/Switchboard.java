@@ -5,10 +5,10 @@ import static io.slic.socket.internal.impl.SocketIo.LOG;
 import io.slic.SlicConnection;
 import io.slic.SlicStream;
 import io.slic.StreamHandler;
-import io.slic.socket.internal.Answer;
-import io.slic.socket.internal.Endpoint;
-import io.slic.socket.internal.Preamble;
-import io.slic.socket.internal.Request;
+import io.slic.tcp.internal.forward.Answer;
+import io.slic.tcp.internal.forward.Endpoint;
+import io.slic.tcp.internal.forward.Preamble;
+import io.slic.tcp.internal.forward.Request;
 import io.slic.tcp.SlicClient;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
@@ -61,7 +61,7 @@ public final class Switchboard implements StreamHandler {
         } else {
             SlicConnection connection = stream.connection();
             InetSocketAddress local = Addresses.localOf(backlog.address, connection.localAddress());
-            var link = new Link(stream, local, remoteOf(connection, request.origin()));
+            var link = new ConnectedStream(stream, local, remoteOf(connection, request.origin()));
             if (backlog.admit(link)) {
                 link.awaitRelease();
             }

@@ -1,7 +1,7 @@
 package io.slic.socket.internal.settings;
 
 import io.slic.tcp.SlicTls;
-import io.slic.tcp.internal.credentials.CredentialException;
+import io.slic.tcp.internal.tls.CredentialException;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.security.NoSuchAlgorithmException;

@@ -1,9 +1,9 @@
 package io.slic.tcp.internal.client;
 
 import io.slic.SlicConnection;
-import io.slic.tcp.internal.dial.Course;
+import io.slic.tcp.internal.dial.DialPlan;
 import io.slic.tcp.internal.dial.Target;
-import io.slic.tcp.internal.session.Session;
+import io.slic.tcp.internal.spi.Session;
 import java.util.List;
 
 /**
@@ -16,7 +16,7 @@ public record ClientPlan<S extends Session>(
         boolean spread,
         int connectionsPerServer,
         ClientPolicy.Backoff backoff,
-        Course<SlicConnection> course,
+        DialPlan<SlicConnection> dialPlan,
         Preparation<S> preparation) {
     public ClientPlan {
         preparation = preparation.owned();

@@ -4,7 +4,7 @@ import io.slic.SlicConnection;
 import io.slic.SlicException;
 import io.slic.internal.support.TlsRejectedException;
 import io.slic.tcp.internal.dial.Target;
-import io.slic.tcp.internal.proxy.ProxyRefusedException;
+import io.slic.tcp.internal.dial.ProxyRefusedException;
 import java.net.ProtocolException;
 import java.net.SocketAddress;
 import java.security.cert.CertificateException;

@@ -3,7 +3,7 @@ package io.slic.tcp.internal.client;
 import io.slic.SlicException;
 import io.slic.SlicInputStream;
 import io.slic.SlicStream;
-import io.slic.internal.access.Connections;
+import io.slic.internal.spi.Connections;
 import io.slic.internal.support.Deadline;
 import io.slic.internal.support.Waiting;
 import java.io.IOException;

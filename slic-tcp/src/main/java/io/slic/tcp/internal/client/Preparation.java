@@ -1,17 +1,19 @@
 package io.slic.tcp.internal.client;
 
 import io.slic.SlicConnection;
-import io.slic.internal.access.ConnectionWatch;
+import io.slic.internal.spi.ConnectionWatch;
 import io.slic.tcp.ConnectionHook;
-import io.slic.tcp.internal.session.PlainSession;
-import io.slic.tcp.internal.session.Session;
-import io.slic.tcp.internal.threads.Errand;
+import io.slic.tcp.internal.spi.PlainSession;
+import io.slic.tcp.internal.spi.Session;
+import io.slic.internal.support.BlockingPool;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Makes a session of a client's new connection. */
 public interface Preparation<S extends Session> {
+    BlockingPool HOOKS = new BlockingPool("slic-prepare", 4096);
+
     /** Does not block. Cancelling the future interrupts the work. */
     CompletableFuture<S> start(SlicConnection connection);
 
@@ -33,7 +35,7 @@ public interface Preparation<S extends Session> {
     /** The hook and the opener get the context class loader of the thread that calls this. */
     static <S extends Session> Preparation<S> onAThread(@Nullable ConnectionHook hook, Session.Opener<S> opener) {
         ClassLoader context = Thread.currentThread().getContextClassLoader();
-        return connection -> Errand.start("slic-prepare", () -> {
+        return connection -> HOOKS.submit(() -> {
             Thread.currentThread().setContextClassLoader(context);
             if (hook != null) {
                 hook.onConnection(connection);

@@ -2,12 +2,12 @@ package io.slic.tcp.internal.client;
 
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
+import io.slic.internal.spi.Connections;
 import io.slic.internal.support.Deadline;
 import io.slic.internal.support.Waiting;
-import io.slic.tcp.internal.session.Background;
-import io.slic.tcp.internal.session.Session;
-import io.slic.tcp.internal.session.SessionSource;
-import io.slic.tcp.internal.threads.EventLoop;
+import io.slic.tcp.internal.spi.Session;
+import io.slic.tcp.internal.spi.SessionSource;
+import io.slic.internal.loop.LoopExecutor;
 import java.io.IOException;
 import java.net.ConnectException;
 import java.net.SocketException;
@@ -23,30 +23,30 @@ import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Where callers get a session. They pick from what the {@link Fleet} has offered, or wait together for its news.
- * Connecting runs on the event loop, so that no caller's timeout or interrupt spoils it for the others.
+ * Where callers get a session. They pick from what the {@link Balancer} has offered, or wait together for its news.
+ * Connecting runs on the loop, so that no caller's timeout or interrupt spoils it for the others.
  */
 public final class SessionPool<S extends Session> implements SessionSource<S> {
     /** A call compares no more sessions than this, so that its cost does not grow with the connections. */
     private static final int MOST_COMPARED = 8;
 
     /** How a wait ended. With neither part, the client has been closed. */
-    private record News<S>(@Nullable S session, @Nullable Failure failure) {}
+    private record News<S>(@Nullable S session, @Nullable ConnectFailure failure) {}
 
     private final ClientPlan<S> plan;
-    private final Fleet<S> fleet;
+    private final Balancer<S> balancer;
     private final AtomicReference<@Nullable CompletableFuture<News<S>>> awaited = new AtomicReference<>();
     private final AtomicBoolean reviewAsked = new AtomicBoolean();
     private final AtomicInteger turn = new AtomicInteger();
     private volatile List<S> offered = List.of();
     private volatile List<List<S>> offeredByServer = List.of();
     private volatile Deadline nextReview = Deadline.never();
-    private volatile @Nullable Failure lastFailure;
+    private volatile @Nullable ConnectFailure lastFailure;
     private volatile boolean closed;
 
     public SessionPool(ClientPlan<S> plan) {
         this.plan = plan;
-        this.fleet = new Fleet<>(plan, new Link());
+        this.balancer = new Balancer<>(plan, new CallerSide());
     }
 
     @Override
@@ -66,7 +66,7 @@ public final class SessionPool<S extends Session> implements SessionSource<S> {
      * can refuse some of a client's connections and serve the others.
      */
     int alternatives() {
-        return fleet.servers() * (offered.stream().anyMatch(Session::isOpen) ? plan.connectionsPerServer() : 1);
+        return balancer.servers() * (offered.stream().anyMatch(Session::isOpen) ? plan.connectionsPerServer() : 1);
     }
 
     @Override
@@ -82,7 +82,7 @@ public final class SessionPool<S extends Session> implements SessionSource<S> {
         if (tried.size() >= plan.targets().size()) {
             return null;
         }
-        CompletableFuture.runAsync(() -> fleet.leaveServerOf(tried.getLast()), EventLoop.SHARED)
+        CompletableFuture.runAsync(() -> balancer.leaveServerOf(tried.getLast()), LoopExecutor.SHARED)
                 .join();
         S ready = pick();
         return ready != null ? ready : await(deadline, false);
@@ -92,9 +92,9 @@ public final class SessionPool<S extends Session> implements SessionSource<S> {
     public void review() {
         if (!closed && !reviewAsked.get() && reviewAsked.compareAndSet(false, true)) {
             try {
-                EventLoop.SHARED.execute(() -> {
+                LoopExecutor.SHARED.execute(() -> {
                     reviewAsked.set(false);
-                    fleet.review(true);
+                    balancer.review(true);
                 });
             } catch (OutOfMemoryError notAsked) {
                 reviewAsked.set(false);
@@ -113,10 +113,15 @@ public final class SessionPool<S extends Session> implements SessionSource<S> {
         takeRemains().close();
     }
 
-    private OldSessions.Remains<S> takeRemains() {
+    /** Returns whether every stream ended in time. */
+    public boolean shutdown(Deadline deadline) throws IOException {
+        return takeRemains().shutdown(deadline);
+    }
+
+    private DrainingSessions.Remains<S> takeRemains() {
         closed = true;
         tell(new News<>(null, null));
-        return CompletableFuture.supplyAsync(fleet::stop, EventLoop.SHARED).join();
+        return CompletableFuture.supplyAsync(balancer::stop, LoopExecutor.SHARED).join();
     }
 
     /** The least busy of the open sessions. Those that are equally busy take turns. */
@@ -137,7 +142,7 @@ public final class SessionPool<S extends Session> implements SessionSource<S> {
                 continue;
             }
             compared++;
-            int streams = count == 1 ? 0 : Background.openStreams(session.connection());
+            int streams = count == 1 ? 0 : Connections.control(session.connection()).openStreams();
             if (streams < leastStreams) {
                 best = session;
                 leastStreams = streams;
@@ -152,7 +157,7 @@ public final class SessionPool<S extends Session> implements SessionSource<S> {
             if (news.session() != null) {
                 return news.session();
             }
-            Failure failure = news.failure();
+            ConnectFailure failure = news.failure();
             if (failure != null && (failure.hopeless() || !persistent)) {
                 throw failure.explain(new ConnectException(failure.describe()));
             }
@@ -171,7 +176,7 @@ public final class SessionPool<S extends Session> implements SessionSource<S> {
         try {
             return (shared == null ? fresh : shared).get(deadline.nanosLeft(), NANOSECONDS);
         } catch (TimeoutException late) {
-            Failure failure = lastFailure;
+            ConnectFailure failure = lastFailure;
             String message = "timed out waiting for a connection";
             throw failure == null
                     ? new SocketTimeoutException(message)
@@ -190,7 +195,7 @@ public final class SessionPool<S extends Session> implements SessionSource<S> {
         }
     }
 
-    private final class Link implements Fleet.Callers<S> {
+    private final class CallerSide implements Balancer.Callers<S> {
         @Override
         public boolean areWaiting() {
             return awaited.get() != null;
@@ -210,7 +215,7 @@ public final class SessionPool<S extends Session> implements SessionSource<S> {
         }
 
         @Override
-        public void onFailed(Failure failure, boolean everywhere) {
+        public void onFailed(ConnectFailure failure, boolean everywhere) {
             lastFailure = failure;
             if (everywhere) {
                 tell(new News<>(null, failure));

@@ -5,8 +5,7 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import io.slic.internal.support.Deadline;
 import io.slic.internal.support.Waiting;
-import io.slic.tcp.internal.proxy.IpLiteral;
-import io.slic.tcp.internal.threads.Quietly;
+import io.slic.internal.support.Quietly;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -24,9 +23,6 @@ import java.util.function.Predicate;
 
 /** Looks a name up, and blocks for the {@link Race} of its addresses. */
 public final class Dialer {
-    /** A lookup cannot be cancelled, and holds its thread until the resolver gives up. */
-    private static final Semaphore LOOKUPS = new Semaphore(512);
-
     private Dialer() {}
 
     /**
@@ -50,7 +46,7 @@ public final class Dialer {
         SocketChannel channel = race(
                 target,
                 addresses,
-                new Course<>(timeout, (socket, host) -> CompletableFuture.completedFuture(socket), Quietly::close));
+                new DialPlan<>(timeout, (socket, host) -> CompletableFuture.completedFuture((SocketChannel) socket), Quietly::close));
         try {
             channel.configureBlocking(true);
             return channel;
@@ -60,8 +56,8 @@ public final class Dialer {
         }
     }
 
-    public static <T> T connect(Target target, Course<T> course) throws IOException {
-        return race(target, target.lookUp(), course);
+    public static <T> T connect(Target target, DialPlan<T> dialPlan) throws IOException {
+        return race(target, target.lookUp(), dialPlan);
     }
 
     /** On a thread of its own, so that a name server that hangs pins no carrier and keeps no caller. */
@@ -69,14 +65,9 @@ public final class Dialer {
         if (!target.needsLookup() || IpLiteral.parse(target.host()) != null) {
             return target.lookUp();
         }
-        Deadline deadline = Deadline.after(timeout);
+        var lookup = target.lookUpInBackground();
         try {
-            if (!LOOKUPS.tryAcquire(deadline.nanosLeft(), NANOSECONDS)) {
-                throw new TimeoutException();
-            }
-            var lookup = target.lookUpInBackground();
-            var unused = lookup.whenComplete((found, failure) -> LOOKUPS.release());
-            return lookup.get(deadline.nanosLeft(), NANOSECONDS);
+            return lookup.get(Deadline.after(timeout).nanosLeft(), NANOSECONDS);
         } catch (TimeoutException late) {
             throw new SocketTimeoutException(
                     "looking up " + target.host() + " took longer than " + timeout.toMillis() + " ms");
@@ -84,12 +75,14 @@ public final class Dialer {
             throw rethrow(requireNonNull(failed.getCause()));
         } catch (InterruptedException interrupt) {
             throw Waiting.interrupted("the addresses of " + target.host());
+        } finally {
+            lookup.cancel(false);
         }
     }
 
     /** A tunnel dials for every connection that it carries, and a race of one would cost it two changes of thread. */
     private static SocketChannel connectAlone(InetSocketAddress address, Duration timeout) throws IOException {
-        SocketChannel channel = Attempt.open(address);
+        SocketChannel channel = ConnectAttempt.open(address);
         try {
             channel.socket().connect(address, Math.clamp(timeout.toMillis(), 1, Integer.MAX_VALUE));
             return channel;
@@ -101,8 +94,8 @@ public final class Dialer {
         }
     }
 
-    private static <T> T race(Target target, List<SocketAddress> addresses, Course<T> course) throws IOException {
-        var race = Race.start(List.of(target), same -> CompletableFuture.completedFuture(addresses), course);
+    private static <T> T race(Target target, List<SocketAddress> addresses, DialPlan<T> dialPlan) throws IOException {
+        var race = Race.start(List.of(target), same -> CompletableFuture.completedFuture(addresses), dialPlan);
         try {
             return switch (race.get()) {
                 case Race.Won<T> won -> won.prize();
@@ -115,7 +108,7 @@ public final class Dialer {
             race.cancel(false);
             var unused = race.thenAccept(result -> {
                 if (result instanceof Race.Won<T> won) {
-                    course.discard().accept(won.prize());
+                    dialPlan.discard().accept(won.prize());
                 }
             });
             throw Waiting.interrupted("a connection to " + target);

@@ -1,8 +1,8 @@
 package io.slic.tcp.internal.dial;
 
-import io.slic.tcp.internal.proxy.ProxyRefusedException;
-import io.slic.tcp.internal.threads.EventLoop;
-import io.slic.tcp.internal.threads.Quietly;
+import java.io.Closeable;
+import io.slic.internal.loop.LoopExecutor;
+import io.slic.internal.support.Quietly;
 import java.net.SocketAddress;
 import java.nio.channels.SocketChannel;
 import java.time.Duration;
@@ -23,10 +23,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * Races addresses as RFC 8305 does: each starts when the one before has failed or has had its head start, and the first
  * to finish ends the rest. A name is looked up when its turn comes, and a slow lookup is overtaken like a slow address.
- * A race lives on the event loop.
+ * A race lives on the loop.
  */
 public final class Race<T> {
-    /** The RFC's Connection Attempt Delay. */
+    /** The RFC's Connection ConnectAttempt Delay. */
     static final Duration HEAD_START = Duration.ofMillis(250);
 
     /** How a race ended. */
@@ -38,32 +38,32 @@ public final class Race<T> {
     /** For each target, the failure that says most: that of the address which got furthest. */
     public record Lost<T>(Map<Target, Throwable> failures) implements Result<T> {}
 
-    private final Course<T> course;
+    private final DialPlan<T> dialPlan;
     private final Function<Target, CompletableFuture<List<SocketAddress>>> lookup;
     private final CompletableFuture<Result<T>> result = new CompletableFuture<>();
     private final Deque<Runnable> waiting = new ArrayDeque<>();
     private final List<CompletableFuture<?>> stages = new ArrayList<>();
-    private final List<EventLoop.Timer> retries = new ArrayList<>();
+    private final List<LoopExecutor.Timer> retries = new ArrayList<>();
     private final Map<Target, Throwable> failures = new LinkedHashMap<>();
     private final Set<Target> reached = new HashSet<>();
-    private EventLoop.@Nullable Timer nextStart;
+    private LoopExecutor.@Nullable Timer nextStart;
 
     /** The names and addresses that have yet to fail for the first time. */
     private int undecided;
 
-    private Race(Course<T> course, Function<Target, CompletableFuture<List<SocketAddress>>> lookup) {
-        this.course = course;
+    private Race(DialPlan<T> dialPlan, Function<Target, CompletableFuture<List<SocketAddress>>> lookup) {
+        this.dialPlan = dialPlan;
         this.lookup = lookup;
     }
 
     /** Any thread may start a race or cancel it. The lookup gives one address or more, and must not block. */
     public static <T> CompletableFuture<Result<T>> start(
-            List<Target> targets, Function<Target, CompletableFuture<List<SocketAddress>>> lookup, Course<T> course) {
-        var race = new Race<>(course, lookup);
+            List<Target> targets, Function<Target, CompletableFuture<List<SocketAddress>>> lookup, DialPlan<T> dialPlan) {
+        var race = new Race<>(dialPlan, lookup);
         targets.forEach(target -> race.waiting.add(() -> race.lookUp(target)));
         race.undecided = targets.size();
-        var unused = race.result.whenCompleteAsync((result, failure) -> race.stopTheRest(), EventLoop.SHARED);
-        course.starter().execute(() -> race.guard(race::startNext));
+        var unused = race.result.whenCompleteAsync((result, failure) -> race.stopTheRest(), LoopExecutor.SHARED);
+        dialPlan.starter().execute(() -> race.guard(race::startNext));
         return race.result;
     }
 
@@ -71,7 +71,7 @@ public final class Race<T> {
         cancelNextStart();
         Runnable next = waiting.poll();
         if (next != null) {
-            nextStart = EventLoop.SHARED.schedule(HEAD_START, () -> guard(this::startNext));
+            nextStart = LoopExecutor.SHARED.schedule(HEAD_START, () -> guard(this::startNext));
             next.run();
         }
     }
@@ -110,7 +110,7 @@ public final class Race<T> {
                         guard(() -> then.accept(value));
                     }
                 },
-                EventLoop.SHARED);
+                LoopExecutor.SHARED);
     }
 
     private static Throwable unwrap(Throwable failure) {
@@ -130,7 +130,7 @@ public final class Race<T> {
 
     private void stopTheRest() {
         cancelNextStart();
-        retries.forEach(EventLoop.Timer::cancel);
+        retries.forEach(LoopExecutor.Timer::cancel);
         stages.forEach(stage -> stage.cancel(false));
     }
 
@@ -153,24 +153,27 @@ public final class Race<T> {
         }
 
         void connect() {
+            CompletableFuture<? extends Closeable> connecting = address instanceof OwnTransport own
+                    ? own.connect(dialPlan.timeout())
+                    : ConnectAttempt.start(target, address, dialPlan.timeout());
             follow(
-                    Attempt.start(target, address, course.timeout()),
+                    connecting,
                     Quietly::close,
                     failure -> onFailure(failure, failure instanceof ProxyRefusedException),
                     this::finish);
         }
 
-        private void finish(SocketChannel channel) {
+        private void finish(Closeable transport) {
             CompletableFuture<T> finishing;
             try {
-                finishing = course.finish().apply(channel, target.host());
+                finishing = dialPlan.finish().apply(transport, target.host());
             } catch (RuntimeException | Error failure) {
-                Quietly.close(channel);
+                Quietly.close(transport);
                 finishing = CompletableFuture.failedFuture(failure);
             }
-            follow(finishing, course.discard(), failure -> onFailure(failure, true), prize -> {
+            follow(finishing, dialPlan.discard(), failure -> onFailure(failure, true), prize -> {
                 if (!result.complete(new Won<>(target, address, prize))) {
-                    course.discard().accept(prize);
+                    dialPlan.discard().accept(prize);
                 }
             });
         }
@@ -179,7 +182,7 @@ public final class Race<T> {
             if ((gotFar && reached.add(target)) || !failures.containsKey(target)) {
                 failures.put(target, failure);
             }
-            retries.add(EventLoop.SHARED.schedule(rest, () -> guard(this::connect)));
+            retries.add(LoopExecutor.SHARED.schedule(rest, () -> guard(this::connect)));
             rest = rest.multipliedBy(2);
             if (!hasFailed) {
                 hasFailed = true;

@@ -1,8 +1,6 @@
 package io.slic.tcp.internal.dial;
 
-import io.slic.tcp.internal.proxy.IpLiteral;
-import io.slic.tcp.internal.proxy.ProxyServer;
-import io.slic.tcp.internal.threads.Errand;
+import io.slic.internal.support.BlockingPool;
 import java.net.Inet4Address;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -21,6 +19,9 @@ import org.jspecify.annotations.Nullable;
  */
 public record Target(
         SocketAddress address, String host, @Nullable ProxyServer proxy) {
+    /** A lookup cannot be interrupted, and holds its thread until the resolver gives up. */
+    private static final BlockingPool LOOKUPS = new BlockingPool("slic-lookup", 512);
+
     public static Target of(SocketAddress address, @Nullable ProxyServer proxy) {
         if (address instanceof InetSocketAddress inet) {
             return new Target(address, inet.getHostString(), proxy);
@@ -53,7 +54,7 @@ public record Target(
 
     public CompletableFuture<List<SocketAddress>> lookUpInBackground() {
         return needsLookup()
-                ? Errand.start("slic-lookup", this::lookUp)
+                ? LOOKUPS.submit(this::lookUp)
                 : CompletableFuture.completedFuture(List.of(address));
     }
 

@@ -2,7 +2,7 @@ package io.slic.tcp.internal.server;
 
 import io.slic.StreamHandler;
 import io.slic.tcp.ConnectionHook;
-import io.slic.tcp.internal.session.Session;
+import io.slic.tcp.internal.spi.Session;
 import java.time.Duration;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;

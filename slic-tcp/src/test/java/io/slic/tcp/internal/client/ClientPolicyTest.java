@@ -7,7 +7,7 @@ import io.slic.SlicException;
 import io.slic.internal.support.TlsRejectedException;
 import io.slic.tcp.internal.client.ClientPolicy.Ending;
 import io.slic.tcp.internal.dial.Target;
-import io.slic.tcp.internal.proxy.ProxyRefusedException;
+import io.slic.tcp.internal.dial.ProxyRefusedException;
 import io.slic.testkit.SlicPair;
 import java.io.IOException;
 import java.net.ConnectException;

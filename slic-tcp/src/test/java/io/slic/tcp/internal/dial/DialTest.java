@@ -8,8 +8,8 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.slic.tcp.internal.accept.BoundPort;
-import io.slic.tcp.internal.threads.Quietly;
+import io.slic.tcp.internal.server.BoundPort;
+import io.slic.internal.support.Quietly;
 import java.io.IOException;
 import java.net.ConnectException;
 import java.net.InetAddress;
@@ -37,7 +37,7 @@ class DialTest {
     /** The test decides how each connected socket's handshake ends. */
     private final BlockingQueue<CompletableFuture<String>> handshakes = new LinkedBlockingQueue<>();
 
-    private final Course<String> course = new Course<>(
+    private final DialPlan<String> course = new DialPlan<>(
             Duration.ofHours(1),
             (channel, host) -> {
                 var handshake = new CompletableFuture<String>();

@@ -1,0 +1,247 @@
+package io.slic.internal.io;
+
+import io.slic.internal.spi.Link;
+import io.slic.internal.support.SharedThreads;
+import io.slic.internal.protocol.Engine;
+import java.io.IOException;
+import java.nio.channels.SelectableChannel;
+import java.nio.channels.SelectionKey;
+import java.util.concurrent.ThreadFactory;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Runs a link that never blocks. Its I/O is one step, which whoever has the {@link Turn} may take: the selector, a
+ * {@link Pump} while the connection is busy, or an application's thread that has just written. The {@link IoPolicy}
+ * chooses among them.
+ */
+public final class SocketDriver extends Driver implements Pump.Work {
+    private final SelectableChannel channel;
+    private final Turn turn = new Turn();
+    private final IoPolicy policy;
+    private final @Nullable PumpThread pumpThread;
+
+    /** Set by the selector, which leaves the channel alone while there is a pump. */
+    private volatile @Nullable Pump pump;
+
+    // Written by the holder of the turn.
+    private volatile boolean linkFull;
+
+    /** The selector's own. At first it is true, since a TLS link may hold bytes from its handshake. */
+    private boolean readDue = true;
+
+    private boolean inputOver;
+    private boolean windingUp;
+
+    public SocketDriver(
+            GuardedEngine guard, Link link, IoPolicy policy, @Nullable ThreadFactory threads, Runnable onReleased) {
+        super(guard, link, onReleased);
+        this.channel = link.channel().orElseThrow();
+        this.policy = policy;
+        this.pumpThread = threads == null ? null : new PumpThread(job -> newThread(threads, "pump", job));
+    }
+
+    @Override
+    public void startThreads() {
+        link.onChange(this::summon);
+        if (pumpThread != null) {
+            pumpThread.start();
+        }
+    }
+
+    @Override
+    public void onOutput() {
+        if (turn.want()) {
+            summon();
+        }
+    }
+
+    @Override
+    public boolean tryToSend() {
+        Engine engine = guard.engine;
+        if (linkFull
+                || !policy.sendsAtOnce(pump != null, engine.waitingStreams(), engine.pendingBytes())
+                || !turn.tryTake()) {
+            return false;
+        }
+        turn.answerWant();
+        frameWriter.fill();
+        return true;
+    }
+
+    @Override
+    public void finishSending() {
+        Progress sent = Progress.MORE;
+        try {
+            sent = frameWriter.finish();
+        } finally {
+            leave(sent != Progress.NONE && sent != Progress.SOME);
+        }
+    }
+
+    @Override
+    public boolean isLinkKeepingUp() {
+        return !linkFull;
+    }
+
+    @Override
+    public IoPolicy.Next pumpOnce() {
+        Progress sent = Progress.NONE;
+        Progress received = Progress.NONE;
+        if (turn.tryTake()) {
+            try {
+                sent = send();
+                received = receive();
+            } finally {
+                // A pump may have been dismissed meanwhile, so whatever is left must be brought to the selector's
+                // notice.
+                leave(sent == Progress.MORE
+                        || sent == Progress.LOCK_HELD
+                        || frameWriter.isUnderWay()
+                        || frameReader.isUnderWay());
+            }
+        }
+        if (sent == Progress.LOCK_HELD || received == Progress.LOCK_HELD) {
+            guard.run(() -> {});
+        }
+        return policy.afterPoll(sent.movedBytes(), System.nanoTime());
+    }
+
+    @Override
+    public void onPumpEnded() {
+        summon();
+    }
+
+    @Override
+    long serve(boolean readable) throws IOException {
+        Pump current = pump;
+        if (current != null) {
+            if (!current.isOver() && !current.standsStill()) {
+                return Pump.CHECK_INTERVAL;
+            }
+            if (!current.isOver()) {
+                current.dismiss();
+                policy.onPollingFailed(System.nanoTime());
+            }
+            pump = null;
+            readDue = true;
+        }
+        readDue |= readable;
+        turn.attend();
+        if (step() && policy.startsPolling(System.nanoTime()) && startPump()) {
+            watch(channel, 0);
+            return Pump.CHECK_INTERVAL;
+        }
+        watch(channel, link.interest((inputOver ? 0 : SelectionKey.OP_READ) | (linkFull ? SelectionKey.OP_WRITE : 0)));
+        if (turn.stopAttending() || readDue) {
+            summon();
+        }
+        return Engine.NEVER;
+    }
+
+    /** The selector's step. Returns whether bytes arrived. */
+    private boolean step() {
+        if (!turn.tryTake()) {
+            if (readDue || linkFull) {
+                letHolderRun();
+            }
+            return false;
+        }
+        Progress sent = Progress.MORE;
+        try {
+            sent = send();
+            boolean arrived = (readDue || frameReader.isUnderWay()) && receive() == Progress.SOME;
+            readDue = frameReader.isUnderWay();
+            inputOver = frameReader.isOver();
+            return arrived;
+        } finally {
+            leave(sent == Progress.MORE);
+        }
+    }
+
+    private Progress send() {
+        return turn.answerWant() || frameWriter.isUnderWay() ? frameWriter.step() : Progress.NONE;
+    }
+
+    private Progress receive() {
+        Progress received = frameReader.step();
+        if (received == Progress.SOME) {
+            policy.onArrival(frameReader.latestCount(), frameReader.streamsServed());
+        }
+        return received;
+    }
+
+    private void leave(boolean unfinished) {
+        if (linkFull != frameWriter.isWaitingForLink()) {
+            linkFull = !linkFull;
+        }
+        if (pump == null) {
+            frameReader.trim();
+            frameWriter.trim();
+        }
+        Waiter readers = frameReader.wakeups.take();
+        Waiter writers = frameWriter.wakeups.take();
+        if (turn.leave(unfinished)) {
+            summon();
+        }
+        try {
+            guard.wake(readers);
+        } finally {
+            guard.wake(writers);
+        }
+    }
+
+    private boolean startPump() {
+        Pump started = isLinkShort() ? Pump.tryCreate(this) : null;
+        if (started == null) {
+            policy.onPollingFailed(System.nanoTime());
+            return false;
+        }
+        pump = started;
+        if (pumpThread != null) {
+            pumpThread.execute(started);
+        } else {
+            SharedThreads.virtual(guard.name + "-pump", started).start();
+        }
+        return true;
+    }
+
+    /** The first estimate comes from a handshake, perhaps between two cold JVMs, so a long one is measured again. */
+    private boolean isLinkShort() {
+        return guard.get(() -> {
+            Engine engine = guard.engine;
+            boolean isShort = engine.pings().shortestRoundTrip() <= IoPolicy.LONGEST_ROUND_TRIP;
+            if (!isShort && engine.isEstablished() && engine.isOpen()) {
+                engine.pings().sample(guard.now());
+            }
+            return isShort;
+        });
+    }
+
+    @Override
+    void windUp() {
+        Pump current = pump;
+        if (current != null) {
+            current.dismiss();
+        }
+        if (pumpThread != null) {
+            pumpThread.stop();
+        }
+        // The turn is never given back, so that nobody touches the closed link.
+        if (!windingUp && !turn.tryTake()) {
+            letHolderRun();
+            summon();
+            return;
+        }
+        windingUp = true;
+        closeLink();
+        frameReader.trim();
+        frameWriter.discard();
+        retire();
+    }
+
+    /** A step takes microseconds, unless this thread has taken its core. */
+    @SuppressWarnings("ThreadPriorityCheck")
+    private static void letHolderRun() {
+        Thread.yield();
+    }
+}

@@ -1,0 +1,213 @@
+package io.slic.internal.blocking;
+
+import static io.slic.internal.io.GuardedEngine.NO_TIMEOUT;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import io.slic.internal.io.SocketDriver;
+import io.slic.internal.spi.Link;
+import io.slic.internal.io.IoPolicy;
+import io.slic.internal.io.GuardedEngine;
+import io.slic.internal.protocol.Budget;
+import io.slic.internal.protocol.Engine;
+import io.slic.internal.protocol.HeapAccount;
+import io.slic.internal.protocol.Settings;
+import io.slic.internal.support.Deadline;
+import io.slic.internal.wire.Parameters;
+import io.slic.internal.wire.TestWire;
+import java.io.IOException;
+import java.net.SocketAddress;
+import java.nio.ByteBuffer;
+import java.nio.channels.SelectableChannel;
+import java.nio.channels.SocketChannel;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import javax.net.ssl.SSLSession;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+
+/** Which frames share a write to the socket, and who makes it. The test plays the selector. */
+class SendingTest {
+    private static final int WINDOW = 64 * 1024;
+    private static final long HOUR = Duration.ofHours(1).toNanos();
+
+    /** The frames of each write to the link. */
+    private final List<String> writes = new ArrayList<>();
+
+    @AutoClose
+    private final SocketChannel unconnected;
+
+    private final IoPolicy policy = new IoPolicy(false, System.nanoTime());
+    private final GuardedEngine guard;
+    private final SocketDriver driver;
+
+    SendingTest() throws IOException {
+        unconnected = SocketChannel.open();
+        var own = new Parameters(4, 0, 0, WINDOW, WINDOW, 0, Parameters.CreditTerms.NONE);
+        var settings = new Settings(true, true, own, WINDOW, WINDOW, WINDOW, false, HOUR, HOUR, HOUR);
+        guard = new GuardedEngine(
+                "test",
+                wakeups -> new Engine(settings, new Budget(0, null), new HeapAccount(1 << 30), wakeups),
+                ending -> new IOException(ending.toString()));
+        driver = new SocketDriver(guard, new RecordingLink(), policy, null, () -> {});
+        guard.setTransmitter(driver);
+    }
+
+    @BeforeEach
+    void shakeHands() throws IOException {
+        guard.run(driver.frameWriter::allowAnswer);
+        guard.run(guard.engine::start);
+        driver.pumpOnce();
+        receive(TestWire.frame(TestWire.ACK, TestWire.parameters(0, 8, 3, WINDOW, 4, WINDOW)));
+        // Batches grow to their full size with the first few.
+        for (int i = 0; i < 2; i++) {
+            open().write(ByteBuffer.allocate(1), NO_TIMEOUT);
+            driver.pumpOnce();
+        }
+        guard.tick();
+        writes.clear();
+    }
+
+    @Test
+    void aLoneMessageLeavesOnItsWritersThreadWithItsEnd() throws IOException {
+        send(10);
+
+        assertThat(writes).containsExactly("[Last 8 10]");
+    }
+
+    @Test
+    void messagesWaitForTheOtherStreamsThatWereWoken() throws IOException {
+        policy.onArrival(100, 3);
+        send(1);
+        send(2);
+        assertThat(writes).isEmpty();
+
+        send(3);
+        assertThat(writes).containsExactly("[Last 8 1, Last 12 2, Last 16 3]");
+    }
+
+    @Test
+    void whoeverHasTheTurnSendsForThoseThatWait() throws IOException {
+        policy.onArrival(100, 3);
+        send(1);
+        driver.pumpOnce();
+
+        assertThat(writes).containsExactly("[Last 8 1]");
+    }
+
+    @Test
+    void aHeaderALargeBodyAndTheEndShareFrames() throws IOException {
+        open().write(List.of(ByteBuffer.allocate(5), ByteBuffer.allocate(20_000)), true, Deadline.never());
+
+        assertThat(writes).containsExactly("[Last 8 20005]");
+    }
+
+    @Test
+    void aTryStopsWhereTheCreditEnds() throws IOException {
+        ByteBuffer message = ByteBuffer.allocate(WINDOW + 7);
+
+        assertThat(open().tryToFinishWith(List.of(message))).isFalse();
+        assertThat(message.remaining()).isEqualTo(7);
+        assertThat(writes).isNotEmpty().noneMatch(frames -> frames.contains("Last"));
+    }
+
+    @Test
+    void theReceiptOfARequestLeavesWithItsReply() throws IOException {
+        BlockingStream call = readRequest();
+        driver.pumpOnce();
+        assertThat(writes).isEmpty();
+
+        call.write(List.of(ByteBuffer.allocate(2)), true, Deadline.never());
+        assertThat(writes).containsExactly("[ReadsClosed 1, Last 1 2]");
+    }
+
+    @Test
+    void theReceiptLeavesAloneWhenTheReplyTakesLong() throws IOException {
+        readRequest();
+        await().until(() -> guard.now() >= guard.nextTick());
+        guard.tick();
+        driver.pumpOnce();
+
+        assertThat(writes).containsExactly("[ReadsClosed 1]");
+    }
+
+    private BlockingStream readRequest() throws IOException {
+        receive(TestWire.last(1, 3));
+        BlockingStream call = guard.get(() -> new BlockingStream(guard, guard.engine.accept()));
+        assertThat(call.read(ByteBuffer.allocate(9), NO_TIMEOUT)).isEqualTo(3);
+        return call;
+    }
+
+    private void receive(byte[] frame) {
+        guard.run(() -> guard.engine.receive(ByteBuffer.wrap(frame), guard.now()));
+    }
+
+    private void send(int size) throws IOException {
+        BlockingStream stream = open();
+        stream.write(ByteBuffer.allocate(size), NO_TIMEOUT);
+        stream.finish();
+    }
+
+    private BlockingStream open() {
+        return guard.get(() -> new BlockingStream(guard, guard.engine.open(false)));
+    }
+
+    private final class RecordingLink implements Link {
+        @Override
+        public Optional<SelectableChannel> channel() {
+            return Optional.of(unconnected);
+        }
+
+        @Override
+        public int read(ByteBuffer target) {
+            return 0;
+        }
+
+        @Override
+        public boolean write(ByteBuffer source) {
+            writes.add(TestWire.split(source).toString());
+            return true;
+        }
+
+        @Override
+        public boolean supportsHalfClose() {
+            return true;
+        }
+
+        @Override
+        public boolean shutdownOutput() {
+            return true;
+        }
+
+        @Override
+        public boolean prefersDirectBuffers() {
+            return false;
+        }
+
+        @Override
+        public Optional<SocketAddress> localAddress() {
+            return Optional.empty();
+        }
+
+        @Override
+        public Optional<SocketAddress> remoteAddress() {
+            return Optional.empty();
+        }
+
+        @Override
+        public Optional<SSLSession> sslSession() {
+            return Optional.empty();
+        }
+
+        @Override
+        public Optional<String> applicationProtocol() {
+            return Optional.empty();
+        }
+
+        @Override
+        public void close() {}
+    }
+}

@@ -1,0 +1,149 @@
+package io.slic.internal.io;
+
+import static io.slic.internal.io.IoPolicy.FULL_BATCH_BYTES;
+import static io.slic.internal.io.IoPolicy.FULL_BATCH_MESSAGES;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.slic.internal.io.IoPolicy.Next;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.LongUnaryOperator;
+import org.junit.jupiter.api.Test;
+
+/** The driver's three rules, on a fake clock. */
+class IoPolicyTest {
+    private static final long US = 1000;
+    private static final long MS = 1000 * US;
+    private static final long SECOND = 1000 * MS;
+    private static final int MESSAGE = 64;
+
+    /** The real clock may have any value. */
+    private long now = -7 * SECOND;
+
+    private IoPolicy policy = new IoPolicy(true, now);
+
+    @Test
+    void aLoneWriterSendsForItself() {
+        policy.onArrival(MESSAGE, 1);
+
+        assertThat(policy.sendsAtOnce(false, 1, MESSAGE)).isTrue();
+    }
+
+    @Test
+    void theLastOfTheStreamsThatWereWokenSendsForAll() {
+        policy.onArrival(MESSAGE, 5);
+
+        assertThat(policy.sendsAtOnce(false, 4, MESSAGE)).isFalse();
+        assertThat(policy.sendsAtOnce(false, 5, MESSAGE)).isTrue();
+    }
+
+    @Test
+    void aPumpSendsAllButFullBatches() {
+        policy.onArrival(MESSAGE, 1000);
+
+        assertThat(policy.sendsAtOnce(true, FULL_BATCH_MESSAGES - 1, FULL_BATCH_BYTES - 1))
+                .isFalse();
+        assertThat(policy.sendsAtOnce(true, FULL_BATCH_MESSAGES, MESSAGE)).isTrue();
+        assertThat(policy.sendsAtOnce(true, 1, FULL_BATCH_BYTES)).isTrue();
+    }
+
+    @Test
+    void callsThatPollingSpeedsUpArePolledNearlyAllTheTime() {
+        assertThat(shareOfTimePolled(100 * US, poll -> 20 * US, 5 * SECOND)).isGreaterThan(0.97);
+    }
+
+    @Test
+    void aLoadThatComesAtItsOwnPaceIsHardlyPolled() {
+        shareOfTimePolled(100 * US, poll -> 100 * US, 60 * SECOND);
+
+        assertThat(shareOfTimePolled(100 * US, poll -> 100 * US, 10 * SECOND)).isLessThan(0.1);
+    }
+
+    @Test
+    void aLightLoadIsNeverPolled() {
+        assertThat(shareOfTimePolled(MS, poll -> 20 * US, 5 * SECOND)).isZero();
+    }
+
+    @Test
+    void pollingStopsWhenItKeepsLosingItsCoreAndResumesAfterwards() {
+        LongUnaryOperator sharedCore = poll -> poll % 30 == 29 ? 3 * MS : 20 * US;
+        shareOfTimePolled(100 * US, poll -> 20 * US, 2 * SECOND);
+        shareOfTimePolled(100 * US, sharedCore, 20 * SECOND);
+        assertThat(shareOfTimePolled(100 * US, sharedCore, 10 * SECOND)).isLessThan(0.15);
+
+        assertThat(shareOfTimePolled(100 * US, poll -> 20 * US, 10 * SECOND)).isGreaterThan(0.85);
+    }
+
+    @Test
+    void oneLongStallIsRiddenOut() {
+        shareOfTimePolled(100 * US, poll -> 20 * US, 2 * SECOND);
+
+        assertThat(shareOfTimePolled(100 * US, poll -> poll == 100 ? 15 * MS : 20 * US, 2 * SECOND))
+                .isGreaterThan(0.97);
+    }
+
+    @Test
+    void theOptionTurnsItOff() {
+        policy = new IoPolicy(false, now);
+
+        assertThat(shareOfTimePolled(100 * US, poll -> 20 * US, SECOND)).isZero();
+    }
+
+    @Test
+    void inASilenceAPumpPausesAndThenStops() {
+        startPolling();
+        long start = now;
+        List<Next> steps = new ArrayList<>();
+        do {
+            now += US;
+            steps.add(policy.afterPoll(false, now));
+        } while (steps.getLast() != Next.STOP);
+
+        assertThat(steps.indexOf(Next.PAUSE) * US).isBetween(IoPolicy.LONGEST_SILENCE, 2 * IoPolicy.LONGEST_SILENCE);
+        assertThat(now - start).isLessThanOrEqualTo(IoPolicy.IDLE);
+    }
+
+    @Test
+    void twoPeersThatFailedAtDifferentTimesTryAgainTogether() {
+        var other = new IoPolicy(true, now);
+        now = 100 * SECOND;
+        for (int i = 0; i < 300; i++) {
+            policy.onPollingFailed(now);
+            other.onPollingFailed(now + 10 * MS);
+        }
+        long failed = now;
+        startPolling();
+        long first = now;
+
+        now = failed + 10 * MS;
+        policy = other;
+        startPolling();
+        assertThat(now).isEqualTo(first);
+    }
+
+    private void startPolling() {
+        do {
+            now += 100 * US;
+            policy.onArrival(MESSAGE, 1);
+        } while (!policy.startsPolling(now));
+    }
+
+    /** Messages come so far apart while the selector reads them, and the n-th of a run so long after while a pump does. */
+    private double shareOfTimePolled(long gapAsleep, LongUnaryOperator gapPolling, long duration) {
+        long start = now;
+        long polled = 0;
+        long count = 0;
+        while (now - start < duration) {
+            now += gapAsleep;
+            policy.onArrival(MESSAGE, 1);
+            for (boolean polling = policy.startsPolling(now); polling; ) {
+                long gap = gapPolling.applyAsLong(count++);
+                now += gap;
+                polled += gap;
+                policy.onArrival(MESSAGE, 1);
+                polling = policy.afterPoll(true, now) != Next.STOP;
+            }
+        }
+        return (double) polled / (now - start);
+    }
+}

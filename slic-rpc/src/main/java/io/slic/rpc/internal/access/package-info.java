@@ -1,5 +1,0 @@
-/** What our other modules need of this one beyond its public API. */
-@NullMarked
-package io.slic.rpc.internal.access;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,79 @@
+package io.slic.rpc.internal.spi;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIOException;
+import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
+
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.Random;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class SpoolTest {
+    @ParameterizedTest(name = "seed {0}")
+    @ValueSource(ints = {1, 2, 3, 4})
+    void bytesComeOutAsTheyWentInWhateverThePieces(int seed) throws IOException {
+        var random = new Random(seed);
+        var written = new ByteArrayOutputStream();
+        var read = new ByteArrayOutputStream();
+        try (var spool = new Spool()) {
+            for (int step = 0; step < 200; step++) {
+                byte[] piece = new byte[random.nextInt(1 << random.nextInt(20))];
+                random.nextBytes(piece);
+                switch (random.nextInt(4)) {
+                    case 0 -> spool.write(piece, 0, piece.length, random.nextInt(500_000));
+                    case 1 -> {
+                        var source = new ByteArrayInputStream(piece);
+                        while (spool.readFrom(source, 100_000)) {
+                            assertThat(spool.size()).isPositive();
+                        }
+                    }
+                    case 2 -> {
+                        var other = new Spool();
+                        other.write(piece, 0, piece.length, 0);
+                        spool.takeAll(other);
+                    }
+                    default -> {
+                        read.writeBytes(spool.readNBytes(piece.length));
+                        piece = new byte[0];
+                    }
+                }
+                written.writeBytes(piece);
+                assertThat(spool.size()).isEqualTo(written.size() - read.size());
+            }
+            assertThat(spool.viewsAfter(ByteBuffer.allocate(3)).stream()
+                            .mapToLong(ByteBuffer::remaining)
+                            .sum())
+                    .isEqualTo(3 + spool.size());
+            spool.transferTo(read);
+            assertThat(spool.read()).isEqualTo(-1);
+        }
+        assertThat(Arrays.mismatch(read.toByteArray(), written.toByteArray())).isEqualTo(-1);
+    }
+
+    @Test
+    void aLimitReservesNothing() throws IOException {
+        try (var spool = new Spool()) {
+            spool.readFrom(new ByteArrayInputStream(new byte[10]), Integer.MAX_VALUE);
+
+            assertThat(spool.size()).isEqualTo(10);
+            assertThat(spool.room()).isLessThan(1024);
+        }
+    }
+
+    @Test
+    void aClosedSpoolNeverPassesForAnEmptyOne() {
+        var spool = new Spool();
+        spool.write(new byte[5], 0, 5, 5);
+        spool.close();
+
+        assertThatIOException().isThrownBy(spool::read);
+        assertThatIOException().isThrownBy(spool::readAllBytes);
+        assertThatIllegalStateException().isThrownBy(() -> new Spool().takeAll(spool));
+    }
+}

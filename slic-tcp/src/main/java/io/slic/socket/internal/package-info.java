@@ -1,5 +1,0 @@
-/** The preamble that opens a socket's stream, shared with the tunnel. The bytes are a promise; these types are not. */
-@NullMarked
-package io.slic.socket.internal;
-
-import org.jspecify.annotations.NullMarked;

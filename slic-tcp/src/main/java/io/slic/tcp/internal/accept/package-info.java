@@ -1,2 +1,0 @@
-/** Listens, and takes incoming connections through their handshakes. */
-package io.slic.tcp.internal.accept;

@@ -1,6 +1,0 @@
-package io.slic.tcp.internal.credentials;
-
-/** The one key derivation in key files that the JDK lacks. The {@code slic} program provides it as a service. */
-public interface Scrypt {
-    byte[] derive(byte[] password, byte[] salt, int cost, int blockSize, int parallelism, int keyBytes);
-}

@@ -1,0 +1,133 @@
+package io.slic.tcp.internal.link;
+
+import io.slic.internal.spi.Link;
+import io.slic.internal.support.BufferPool;
+import io.slic.internal.support.PooledBuffer;
+import java.io.IOException;
+import java.net.SocketAddress;
+import java.net.StandardSocketOptions;
+import java.nio.ByteBuffer;
+import java.nio.channels.SelectableChannel;
+import java.nio.channels.SocketChannel;
+import java.util.Optional;
+import javax.net.ssl.SSLSession;
+import org.jspecify.annotations.Nullable;
+
+/** A connected TCP or Unix socket that never blocks, and that an interrupt therefore cannot close. */
+public final class ChannelLink implements Link {
+    private final SocketChannel socket;
+    private final @Nullable SocketAddress local;
+    private final @Nullable SocketAddress remote;
+
+    public ChannelLink(SocketChannel socket) throws IOException {
+        this.socket = socket;
+        this.local = socket.getLocalAddress();
+        this.remote = socket.getRemoteAddress();
+        socket.configureBlocking(false);
+        sendAtOnce(socket);
+    }
+
+    /** The driver gathers frames itself, so Nagle's algorithm would only delay them. */
+    static void sendAtOnce(SocketChannel socket) throws IOException {
+        if (socket.supportedOptions().contains(StandardSocketOptions.TCP_NODELAY)) {
+            socket.setOption(StandardSocketOptions.TCP_NODELAY, true);
+        }
+    }
+
+    @Override
+    public Optional<SelectableChannel> channel() {
+        return Optional.of(socket);
+    }
+
+    @Override
+    public int read(ByteBuffer target) throws IOException {
+        return target.isDirect() ? socket.read(target) : readStaged(target);
+    }
+
+    @Override
+    public boolean write(ByteBuffer source) throws IOException {
+        if (source.isDirect()) {
+            socket.write(source);
+        } else {
+            writeStaged(source);
+        }
+        return !source.hasRemaining();
+    }
+
+    /**
+     * Given a heap buffer, the JDK keeps a direct one for as long as the thread lives, and any thread may come here. So
+     * such bytes pass through one of ours. With none free the socket seems not ready, and the selector tries again.
+     */
+    private int readStaged(ByteBuffer target) throws IOException {
+        PooledBuffer staging = BufferPool.staging();
+        if (staging == null) {
+            return 0;
+        }
+        try {
+            ByteBuffer bytes = staging.bytes();
+            int count = socket.read(bytes.limit(Math.min(bytes.capacity(), target.remaining())));
+            target.put(bytes.flip());
+            return count;
+        } finally {
+            staging.release();
+        }
+    }
+
+    private void writeStaged(ByteBuffer source) throws IOException {
+        PooledBuffer staging = BufferPool.staging();
+        if (staging == null) {
+            return;
+        }
+        try {
+            ByteBuffer bytes = staging.bytes();
+            do {
+                int count = Math.min(bytes.capacity(), source.remaining());
+                bytes.clear().limit(count).put(0, source, source.position(), count);
+                source.position(source.position() + socket.write(bytes));
+            } while (source.hasRemaining() && !bytes.hasRemaining());
+        } finally {
+            staging.release();
+        }
+    }
+
+    @Override
+    public boolean supportsHalfClose() {
+        return true;
+    }
+
+    @Override
+    public boolean shutdownOutput() throws IOException {
+        socket.shutdownOutput();
+        return true;
+    }
+
+    @Override
+    public void close() throws IOException {
+        socket.close();
+    }
+
+    @Override
+    public boolean prefersDirectBuffers() {
+        return true;
+    }
+
+    @Override
+    public Optional<SocketAddress> localAddress() {
+        return Optional.ofNullable(local);
+    }
+
+    @Override
+    public Optional<SocketAddress> remoteAddress() {
+        return Optional.ofNullable(remote);
+    }
+
+    @Override
+    public Optional<SSLSession> sslSession() {
+        return Optional.empty();
+    }
+
+    @Override
+    public Optional<String> applicationProtocol() {
+        return Optional.empty();
+    }
+}

@@ -1,2 +1,0 @@
-/** Sockets as transports: plain, under TLS, and those that the application made. */
-package io.slic.tcp.internal.transport;
