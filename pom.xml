@@ -14,13 +14,13 @@
     <module>slic-core</module>
     <module>slic-testkit</module>
     <module>slic-tcp</module>
-    <module>slic-rpc</module>
-    <module>slic-grpc</module>
-    <module>slic-testkit-rpc</module>
-    <module>slic-testkit-grpc</module>
-    <module>slic-agent</module>
-    <module>slic-cli</module>
-    <module>slic-project</module>
+    <module>extras/slic-rpc</module>
+    <module>extras/slic-grpc</module>
+    <module>extras/slic-testkit-rpc</module>
+    <module>extras/slic-testkit-grpc</module>
+    <module>extras/slic-agent</module>
+    <module>extras/slic-cli</module>
+    <module>dev/slic-project</module>
   </modules>
 
   <properties>
@@ -33,6 +33,8 @@
     <without.stress>stress</without.stress>
     <without.upgrade>upgrade</without.upgrade>
     <test.excludedGroups>${without.servers},${without.long},${without.stress},${without.upgrade}</test.excludedGroups>
+    <!-- The modules in extras and dev lie one folder deeper, and say so. -->
+    <checkout>${project.basedir}/..</checkout>
     <test.timeout>60s</test.timeout>
     <slic.long>false</slic.long>
     <grpc.version>1.85.1</grpc.version>
@@ -187,10 +189,10 @@
           <useModulePath>false</useModulePath>
           <excludedGroups>${test.excludedGroups}</excludedGroups>
           <systemPropertyVariables>
-            <java.util.logging.config.file>${project.basedir}/../.ci/test-logging.properties</java.util.logging.config.file>
+            <java.util.logging.config.file>${checkout}/.ci/test-logging.properties</java.util.logging.config.file>
             <slic.long>${slic.long}</slic.long>
             <slic.version>${project.version}</slic.version>
-            <slic.root>${project.basedir}/..</slic.root>
+            <slic.root>${checkout}</slic.root>
             <junit.jupiter.execution.timeout.default>${test.timeout}</junit.jupiter.execution.timeout.default>
           </systemPropertyVariables>
         </configuration>
@@ -256,14 +258,14 @@
     <profile>
       <id>bench</id>
       <modules>
-        <module>slic-bench</module>
+        <module>dev/slic-bench</module>
       </modules>
     </profile>
     <profile>
       <!-- Adds the tests against real software. .ci/run lists the packages that they need. -->
       <id>servers</id>
       <modules>
-        <module>slic-compat</module>
+        <module>dev/slic-compat</module>
       </modules>
       <properties>
         <without.servers>nothing</without.servers>

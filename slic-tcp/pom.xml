@@ -12,11 +12,6 @@
   <artifactId>slic-tcp</artifactId>
   <description>Slic over TCP, TLS and Unix sockets, with a server, a client and java.net sockets.</description>
 
-  <properties>
-    <!-- The contract suites skip what a transport cannot do, which Surefire would print as a warning for each class. -->
-    <surefire.printSummary>false</surefire.printSummary>
-  </properties>
-
   <dependencies>
     <dependency>
       <groupId>io.slic</groupId>

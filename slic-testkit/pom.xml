@@ -12,11 +12,6 @@
   <artifactId>slic-testkit</artifactId>
   <description>In-memory pipes, faulty links and a scripted peer for tests.</description>
 
-  <properties>
-    <!-- The contract suites skip what a transport cannot do, which Surefire would print as a warning for each class. -->
-    <surefire.printSummary>false</surefire.printSummary>
-  </properties>
-
   <dependencies>
     <dependency>
       <groupId>io.slic</groupId>

@@ -15,7 +15,7 @@ import java.util.concurrent.atomic.AtomicLong;
 /**
  * An icerpc service at the path /echo, on loopback. It takes a port, or picks a free one, and runs until it is stopped:
  *
- * <pre>java -cp slic-cli/target/slic.jar docs/examples/EchoService.java 4062</pre>
+ * <pre>java -cp extras/slic-cli/target/slic.jar docs/examples/EchoService.java 4062</pre>
  */
 public class EchoService {
     public static void main(String[] args) throws Exception {

@@ -64,6 +64,13 @@ final class Identity extends X509ExtendedKeyManager {
             rest.remove(link);
             next = rest.stream().filter(issuer -> issued(issuer, link)).findFirst();
         }
+        try {
+            if (key instanceof EdECKey) {
+                chain.set(0, JdkKeyCertificate.of(chain.getFirst(), key.getAlgorithm()));
+            }
+        } catch (GeneralSecurityException unreadable) {
+            throw new CredentialException("the certificate in " + certificateFile.path() + " has an unsupported key");
+        }
         return new Identity(certificateFile.path(), key, chain);
     }
 

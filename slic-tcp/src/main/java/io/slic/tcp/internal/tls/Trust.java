@@ -171,7 +171,8 @@ final class Trust extends X509ExtendedTrustManager {
             throw new CertificateException(which + " comes from an authority that is marked as rejected");
         }
         if (anchors.isEmpty) {
-            throw new CertificateException(which + " needs " + authorities + ", and none is valid today");
+            throw new CertificateException(which + " needs " + authorities + ", and none is valid today"
+ + (set.rejections().isEmpty() ? "" : " that is not marked as rejected"));
         }
         try {
             check.run();
