@@ -52,7 +52,8 @@
             </dependencies>
             <configuration>
               <targetClasses>io.slic.internal.protocol.*,io.slic.internal.wire.*</targetClasses>
-              <targetTests>io.slic.internal.*Test</targetTests>
+              <targetTests>io.slic.internal.protocol.*Test,io.slic.internal.wire.*Test</targetTests>
+              <threads>2</threads>
               <mutationThreshold>90</mutationThreshold>
               <outputFormats>CSV,HTML</outputFormats>
               <parseSurefireConfig>false</parseSurefireConfig>

@@ -3,14 +3,14 @@ package io.slic;
 import static io.slic.internal.blocking.BlockingConnection.NO_TIMEOUT;
 import static java.util.Objects.requireNonNull;
 
-import io.slic.internal.spi.Connections;
 import io.slic.internal.blocking.BlockingConnection;
 import io.slic.internal.blocking.BlockingConnection.Role;
-import io.slic.internal.blocking.RecorderEvents;
-import io.slic.internal.blocking.Handlers;
 import io.slic.internal.blocking.EventFutures;
+import io.slic.internal.blocking.Handlers;
+import io.slic.internal.blocking.RecorderEvents;
 import io.slic.internal.protocol.Ending;
 import io.slic.internal.protocol.Engine;
+import io.slic.internal.spi.Connections;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InterruptedIOException;

@@ -1,9 +1,9 @@
 package io.slic;
 
-import io.slic.internal.support.UnclosableOutput;
 import io.slic.internal.blocking.BlockingStream;
 import io.slic.internal.protocol.Stream;
 import io.slic.internal.support.Deadline;
+import io.slic.internal.support.UnclosableOutput;
 import io.slic.internal.wire.Frame;
 import java.io.Closeable;
 import java.io.IOException;

@@ -1,16 +1,16 @@
 package io.slic;
 
-import io.slic.internal.spi.ConnectionControl;
 import static java.util.Objects.requireNonNull;
 
-import io.slic.internal.spi.ConnectionWatch;
-import io.slic.internal.spi.Connections;
 import io.slic.internal.blocking.BlockingConnection;
 import io.slic.internal.blocking.BlockingConnection.Role;
 import io.slic.internal.blocking.Handlers;
-import io.slic.internal.spi.Link;
 import io.slic.internal.protocol.Engine;
 import io.slic.internal.protocol.HeapAccount;
+import io.slic.internal.spi.ConnectionControl;
+import io.slic.internal.spi.ConnectionWatch;
+import io.slic.internal.spi.Connections;
+import io.slic.internal.spi.Link;
 import io.slic.internal.support.Deadline;
 import io.slic.internal.support.TlsRejectedException;
 import java.io.Closeable;
@@ -21,7 +21,6 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.ThreadFactory;
 import java.util.function.BooleanSupplier;
-import org.jspecify.annotations.Nullable;
 
 /** Takes a transport through the Slic handshake, with a thread that waits or without, and closes it on any failure. */
 final class Starter extends Connections {

@@ -1,21 +1,19 @@
 package io.slic.tcp;
 
-import java.util.function.Function;
-import java.net.ProtocolException;
-import java.io.Closeable;
 import io.slic.SlicConnection;
 import io.slic.SlicOptions;
 import io.slic.internal.spi.Connections;
 import io.slic.internal.spi.Link;
 import io.slic.internal.support.Quietly;
-import io.slic.tcp.internal.link.ChannelLink;
 import io.slic.tcp.internal.tls.TlsHandshake;
+import java.io.Closeable;
 import java.io.IOException;
 import java.net.InetSocketAddress;
-import java.nio.channels.SocketChannel;
+import java.net.ProtocolException;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiConsumer;
 import java.util.function.BooleanSupplier;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -37,14 +35,18 @@ final class Handshakes {
         return run(
                 transport,
                 bottom,
-                tls == null ? null : link -> {
-                    int port = link.remoteAddress().orElse(null) instanceof InetSocketAddress peer ? peer.getPort() : -1;
-                    return TlsHandshake.begin(
-                            link,
-                            () -> tls.clientEngine(host, port),
-                            session -> tls.checkSession(session, true),
-                            options.handshakeTimeout());
-                },
+                tls == null
+                        ? null
+                        : link -> {
+                            int port = link.remoteAddress().orElse(null) instanceof InetSocketAddress peer
+                                    ? peer.getPort()
+                                    : -1;
+                            return TlsHandshake.begin(
+                                    link,
+                                    () -> tls.clientEngine(host, port),
+                                    session -> tls.checkSession(session, true),
+                                    options.handshakeTimeout());
+                        },
                 (link, result) -> Connections.get().startClient(link, options, result));
     }
 
@@ -53,8 +55,13 @@ final class Handshakes {
         return run(
                 transport,
                 bottom,
-                tls == null ? null : link -> TlsHandshake.begin(
-                        link, tls::serverEngine, session -> tls.checkSession(session, false), options.handshakeTimeout()),
+                tls == null
+                        ? null
+                        : link -> TlsHandshake.begin(
+                                link,
+                                tls::serverEngine,
+                                session -> tls.checkSession(session, false),
+                                options.handshakeTimeout()),
                 (link, result) -> Connections.get().startServer(link, options, hasRoom, result));
     }
 
@@ -69,7 +76,8 @@ final class Handshakes {
             if (tls != null && lowest.channel().isEmpty()) {
                 throw new ProtocolException("TLS needs a transport that SlicTcp.wrap made of a channel");
             }
-            CompletableFuture<Link> linked = tls == null ? CompletableFuture.completedFuture(lowest) : tls.apply(lowest);
+            CompletableFuture<Link> linked =
+                    tls == null ? CompletableFuture.completedFuture(lowest) : tls.apply(lowest);
             var unused = result.whenComplete((connection, failure) -> linked.cancel(false));
             var unusedToo = linked.whenComplete((link, failure) -> {
                 if (failure != null) {

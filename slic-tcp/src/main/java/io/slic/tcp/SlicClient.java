@@ -1,21 +1,21 @@
 package io.slic.tcp;
 
-import io.slic.tcp.internal.dial.OwnTransport;
-import io.slic.DuplexConnector;
 import static java.util.Objects.requireNonNull;
 
+import io.slic.DuplexConnector;
 import io.slic.SlicConnection;
 import io.slic.SlicException;
 import io.slic.SlicOptions;
 import io.slic.SlicStream;
 import io.slic.internal.support.Deadline;
-import io.slic.tcp.internal.client.StreamCall;
 import io.slic.tcp.internal.client.ClientPlan;
 import io.slic.tcp.internal.client.ClientPolicy;
 import io.slic.tcp.internal.client.Preparation;
 import io.slic.tcp.internal.client.SessionPool;
-import io.slic.tcp.internal.dial.Target;
+import io.slic.tcp.internal.client.StreamCall;
+import io.slic.tcp.internal.dial.OwnTransport;
 import io.slic.tcp.internal.dial.ProxyServer;
+import io.slic.tcp.internal.dial.Target;
 import io.slic.tcp.internal.spi.PlainSession;
 import io.slic.tcp.internal.spi.Session;
 import io.slic.tcp.internal.spi.SessionSource;
@@ -330,7 +330,9 @@ public final class SlicClient implements Closeable {
             }
             targets.forEach(target -> SlicTcp.checkTlsPossible(target.address(), tls));
             List<Target> routed = targets.stream()
-                    .map(target -> target.proxy() == null && !(target.address() instanceof OwnTransport) ? Target.of(target.address(), proxy) : target)
+                    .map(target -> target.proxy() == null && !(target.address() instanceof OwnTransport)
+                            ? Target.of(target.address(), proxy)
+                            : target)
                     .distinct()
                     .toList();
             return new SessionPool<>(new ClientPlan<>(

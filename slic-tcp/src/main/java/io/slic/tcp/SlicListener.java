@@ -1,15 +1,15 @@
 package io.slic.tcp;
 
-import io.slic.tcp.internal.server.BoundPort;
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
-import io.slic.internal.spi.Connections;
 import io.slic.SlicConnection;
 import io.slic.SlicOptions;
+import io.slic.internal.spi.Connections;
 import io.slic.internal.support.Deadline;
 import io.slic.internal.support.Waiting;
 import io.slic.tcp.internal.server.Acceptor;
+import io.slic.tcp.internal.server.BoundPort;
 import io.slic.tcp.internal.server.HeapLimits;
 import java.io.Closeable;
 import java.io.IOException;

@@ -1,24 +1,24 @@
 package io.slic.tcp;
 
-import io.slic.tcp.internal.server.Port;
-import io.slic.tcp.internal.server.BoundPort;
-import io.slic.DuplexListener;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import io.slic.DuplexListener;
 import io.slic.SlicConnection;
 import io.slic.SlicOptions;
 import io.slic.SlicStream;
 import io.slic.StreamHandler;
-import io.slic.internal.support.FairPermits;
 import io.slic.internal.support.Deadline;
+import io.slic.internal.support.FairPermits;
+import io.slic.internal.support.Quietly;
 import io.slic.tcp.internal.server.Acceptor;
+import io.slic.tcp.internal.server.BoundPort;
 import io.slic.tcp.internal.server.HeapLimits;
+import io.slic.tcp.internal.server.Port;
 import io.slic.tcp.internal.server.ServerConnections;
 import io.slic.tcp.internal.server.ServerPlan;
 import io.slic.tcp.internal.spi.Session;
 import io.slic.tcp.internal.spi.Sessions;
-import io.slic.internal.support.Quietly;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InterruptedIOException;
@@ -264,9 +264,8 @@ public final class SlicServer implements Closeable {
             HeapLimits limits = HeapLimits.ofThisProcess(tls != null);
             var room = new Semaphore(requireNonNullElse(maxConnections, limits.connections()));
             var plan = new ServerPlan(hook, opener, handler, maxAge);
-            Semaphore handlerPermits = maxHandlers == null
-                    ? new FairPermits(limits.handlers())
-                    : new Semaphore(maxHandlers, true);
+            Semaphore handlerPermits =
+                    maxHandlers == null ? new FairPermits(limits.handlers()) : new Semaphore(maxHandlers, true);
             var clients = new ServerConnections(plan, room, handlerPermits);
             int handshakes = requireNonNullElse(maxHandshakes, limits.handshakes());
             Acceptor.Handshake handshake = SlicTcp.answering(SlicTls.forProtocol(tls, opener), options);

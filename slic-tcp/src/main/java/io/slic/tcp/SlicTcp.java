@@ -1,23 +1,23 @@
 package io.slic.tcp;
 
-import io.slic.tcp.internal.dial.OwnTransport;
-import io.slic.tcp.internal.link.ChannelLink;
-import io.slic.internal.spi.Link;
-import io.slic.internal.spi.Connections;
-import java.io.Closeable;
 import static java.net.StandardSocketOptions.SO_KEEPALIVE;
 import static java.util.Objects.requireNonNull;
 
 import io.slic.DuplexConnection;
 import io.slic.SlicConnection;
 import io.slic.SlicOptions;
-import io.slic.tcp.internal.server.Acceptor;
+import io.slic.internal.spi.Connections;
+import io.slic.internal.spi.Link;
 import io.slic.tcp.internal.dial.DialPlan;
 import io.slic.tcp.internal.dial.Dialer;
+import io.slic.tcp.internal.dial.OwnTransport;
 import io.slic.tcp.internal.dial.Target;
+import io.slic.tcp.internal.link.ChannelLink;
 import io.slic.tcp.internal.link.ChannelTransport;
 import io.slic.tcp.internal.link.SocketTransport;
+import io.slic.tcp.internal.server.Acceptor;
 import io.slic.tcp.internal.tls.TlsHandshake;
+import java.io.Closeable;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.Socket;

@@ -2,11 +2,11 @@ package io.slic.tcp;
 
 import static java.util.Objects.requireNonNull;
 
+import io.slic.tcp.internal.spi.Session;
 import io.slic.tcp.internal.tls.Credentials;
 import io.slic.tcp.internal.tls.SessionResumption;
 import io.slic.tcp.internal.tls.Sources;
 import io.slic.tcp.internal.tls.Sources.Secret;
-import io.slic.tcp.internal.spi.Session;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;

@@ -1,15 +1,15 @@
 package io.slic.faults;
 
-import io.slic.tcp.internal.link.ChannelLink;
-import java.util.Optional;
 import io.slic.DuplexConnection;
 import io.slic.internal.spi.Link;
+import io.slic.tcp.internal.link.ChannelLink;
 import io.slic.tcp.internal.tls.TlsHandshake;
 import io.slic.testkit.DuplexPair;
 import java.io.IOException;
 import java.net.Socket;
 import java.nio.ByteBuffer;
 import java.time.Duration;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.SSLEngine;
@@ -29,7 +29,8 @@ final class EngineLinks {
         SSLEngine engine = context.createSSLEngine("localhost", 1);
         engine.setUseClientMode(client);
         engine.setEnabledProtocols(new String[] {version});
-        return TlsHandshake.begin(new ChannelLink(socket.getChannel()), () -> engine, session -> {}, Duration.ofSeconds(20));
+        return TlsHandshake.begin(
+                new ChannelLink(socket.getChannel()), () -> engine, session -> {}, Duration.ofSeconds(20));
     }
 
     record End(Link link) implements DuplexConnection, Link.Source {

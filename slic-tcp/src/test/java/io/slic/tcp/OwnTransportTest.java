@@ -44,7 +44,8 @@ class OwnTransportTest {
     @Test
     void aConnectorThatHangsIsInterruptedAtTheTimeout() throws Exception {
         var interrupted = new CountDownLatch(1);
-        var hasty = SlicOptions.builder().handshakeTimeout(Duration.ofMillis(30)).build();
+        var hasty =
+                SlicOptions.builder().handshakeTimeout(Duration.ofMillis(30)).build();
         try (var client = SlicClient.builder()
                 .options(hasty)
                 .addConnector(() -> {

@@ -155,7 +155,9 @@ class WholeProcessTest {
             for (int i = 0; i < 8; i++) {
                 SlicClient client = SlicClient.builder()
                         .addAddress(server.address())
-                        .options(SlicOptions.builder().handshakeTimeout(Duration.ofMillis(500)).build())
+                        .options(SlicOptions.builder()
+                                .handshakeTimeout(Duration.ofMillis(500))
+                                .build())
                         .backoff(Duration.ofMillis(1), Duration.ofMillis(5))
                         .build();
                 clients.add(client);

@@ -1,16 +1,16 @@
 package io.slic.testkit;
 
-import java.util.Optional;
-import static java.nio.channels.SelectionKey.OP_WRITE;
 import static java.nio.channels.SelectionKey.OP_READ;
-import io.slic.internal.spi.ForwardingLink;
-import io.slic.internal.spi.Link;
+import static java.nio.channels.SelectionKey.OP_WRITE;
 import static java.util.Objects.requireNonNull;
 
 import io.slic.DuplexConnection;
+import io.slic.internal.spi.ForwardingLink;
+import io.slic.internal.spi.Link;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.nio.ByteBuffer;
+import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 

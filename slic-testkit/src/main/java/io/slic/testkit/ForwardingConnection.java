@@ -1,9 +1,9 @@
 package io.slic.testkit;
 
-import io.slic.internal.spi.Link;
 import static java.util.Objects.requireNonNull;
 
 import io.slic.DuplexConnection;
+import io.slic.internal.spi.Link;
 import java.io.IOException;
 import java.net.SocketAddress;
 import java.nio.ByteBuffer;

@@ -42,7 +42,8 @@ enum Transport {
                     .usePlaintext()
                     .build();
             return new Link(channel, () -> {
-                channel.shutdownNow().awaitTermination(10, TimeUnit.SECONDS);
+                // A call whose credentials never came keeps the channel from terminating.
+                channel.shutdownNow();
                 server.shutdownNow().awaitTermination(10, TimeUnit.SECONDS);
             });
         }

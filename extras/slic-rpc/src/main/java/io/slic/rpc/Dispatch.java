@@ -5,11 +5,11 @@ import static java.util.Objects.requireNonNull;
 
 import io.slic.internal.support.Deadline;
 import io.slic.internal.support.PeerText;
-import io.slic.rpc.internal.spi.EarlyAnswer;
 import io.slic.rpc.internal.session.Body;
 import io.slic.rpc.internal.session.Content;
 import io.slic.rpc.internal.session.Incoming;
 import io.slic.rpc.internal.session.Inflating;
+import io.slic.rpc.internal.spi.EarlyAnswer;
 import io.slic.rpc.internal.wire.Fields;
 import io.slic.rpc.internal.wire.Header;
 import io.slic.rpc.internal.wire.MalformedException;

@@ -1,9 +1,9 @@
 package io.slic.rpc;
 
 import io.slic.internal.support.Deadline;
-import io.slic.rpc.internal.spi.Connecting;
 import io.slic.rpc.internal.session.Retries;
 import io.slic.rpc.internal.session.RpcSession;
+import io.slic.rpc.internal.spi.Connecting;
 import io.slic.tcp.SlicClient;
 import io.slic.tcp.internal.spi.Sessions;
 import java.io.Closeable;

@@ -16,6 +16,7 @@ import io.slic.tcp.OutcomeUnknownException;
 import io.slic.tcp.SlicClient;
 import io.slic.tcp.SlicServer;
 import io.slic.tcp.SlicTls;
+import io.slic.testkit.MemoryListener;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -151,6 +152,16 @@ class ClientServerTest {
         assertThat(failure(connect(SlicClient.builder(), unavailable), CALL).status())
                 .isEqualTo(Status.UNAVAILABLE);
         assertThat(runs).hasValue(2);
+    }
+
+    @Test
+    void callsRunInMemoryWithNoPort() throws IOException {
+        Handler hello = request -> Response.of(Payload.of("hello"));
+        var port = MemoryListener.create();
+        try (var server = RpcServer.start(SlicServer.builder().acceptFrom(port), hello);
+                var client = RpcClient.of(SlicClient.builder().addConnector(port))) {
+            assertThat(client.call(CALL).payload().text()).isEqualTo("hello");
+        }
     }
 
     @Test

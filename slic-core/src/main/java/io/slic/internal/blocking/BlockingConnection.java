@@ -1,21 +1,21 @@
 package io.slic.internal.blocking;
 
-import io.slic.internal.io.SocketDriver;
-import io.slic.internal.io.SlotQueue;
-import io.slic.internal.loop.SelectorLoops;
-import io.slic.internal.spi.Link;
-import io.slic.internal.io.IoPolicy;
-import io.slic.internal.io.GuardedEngine;
-import io.slic.internal.io.Driver;
-import io.slic.internal.io.BlockingDriver;
-import io.slic.internal.support.Deadline;
-import io.slic.internal.spi.ConnectionControl;
-import io.slic.internal.support.DeferredLogger;
 import static java.util.Objects.requireNonNull;
 
+import io.slic.internal.io.BlockingDriver;
+import io.slic.internal.io.Driver;
+import io.slic.internal.io.GuardedEngine;
+import io.slic.internal.io.IoPolicy;
+import io.slic.internal.io.SlotQueue;
+import io.slic.internal.io.SocketDriver;
+import io.slic.internal.loop.SelectorLoops;
 import io.slic.internal.protocol.Ending;
 import io.slic.internal.protocol.Engine;
 import io.slic.internal.protocol.Wakeups;
+import io.slic.internal.spi.ConnectionControl;
+import io.slic.internal.spi.Link;
+import io.slic.internal.support.Deadline;
+import io.slic.internal.support.DeferredLogger;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.lang.System.Logger.Level;

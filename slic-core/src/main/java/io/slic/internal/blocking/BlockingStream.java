@@ -1,8 +1,8 @@
 package io.slic.internal.blocking;
 
+import io.slic.internal.io.GuardedEngine;
 import io.slic.internal.io.StreamListener;
 import io.slic.internal.io.WaitList;
-import io.slic.internal.io.GuardedEngine;
 import io.slic.internal.protocol.Ending;
 import io.slic.internal.protocol.ReceiveSide;
 import io.slic.internal.protocol.SendSide;

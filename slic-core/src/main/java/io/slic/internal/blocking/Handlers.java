@@ -1,12 +1,12 @@
 package io.slic.internal.blocking;
 
-import io.slic.internal.io.Waiter;
-import io.slic.internal.io.WaitList;
-import io.slic.internal.io.GuardedEngine;
-import io.slic.internal.support.FairPermits;
 import static java.util.Objects.requireNonNull;
 
+import io.slic.internal.io.GuardedEngine;
+import io.slic.internal.io.WaitList;
+import io.slic.internal.io.Waiter;
 import io.slic.internal.protocol.Engine;
+import io.slic.internal.support.FairPermits;
 import io.slic.internal.wire.Frame;
 import java.io.IOException;
 import java.io.InterruptedIOException;

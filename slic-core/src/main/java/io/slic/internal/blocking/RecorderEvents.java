@@ -1,9 +1,9 @@
 package io.slic.internal.blocking;
 
-import io.slic.internal.spi.Link;
 import io.slic.internal.protocol.Counters;
 import io.slic.internal.protocol.Ending;
 import io.slic.internal.protocol.Engine;
+import io.slic.internal.spi.Link;
 import jdk.jfr.Category;
 import jdk.jfr.DataAmount;
 import jdk.jfr.Description;

@@ -1,8 +1,8 @@
 package io.slic.internal.blocking;
 
-import io.slic.internal.io.WaitList;
 import io.slic.internal.io.FrameWriter;
 import io.slic.internal.io.GuardedEngine;
+import io.slic.internal.io.WaitList;
 import io.slic.internal.protocol.Ending;
 import io.slic.internal.protocol.Engine;
 import io.slic.internal.protocol.SendSide;
@@ -55,7 +55,8 @@ final class Write {
                 try {
                     while (!offer(deadline)) {
                         if (stall == null) {
-                            stall = RecorderEvents.beginStall(guard.name, side.isOutOfCredit() ? "credit" : "transport");
+                            stall = RecorderEvents.beginStall(
+                                    guard.name, side.isOutOfCredit() ? "credit" : "transport");
                         }
                         awaitRoom(deadline);
                     }

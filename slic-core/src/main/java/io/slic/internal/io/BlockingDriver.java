@@ -2,9 +2,9 @@ package io.slic.internal.io;
 
 import static java.util.Objects.requireNonNullElse;
 
+import io.slic.internal.protocol.Engine;
 import io.slic.internal.spi.Link;
 import io.slic.internal.support.SharedThreads;
-import io.slic.internal.protocol.Engine;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;

@@ -1,10 +1,10 @@
 package io.slic.internal.io;
 
+import static java.util.Objects.requireNonNull;
+
 import io.slic.internal.loop.SelectorTask;
 import io.slic.internal.spi.Link;
 import io.slic.internal.support.DeferredLogger;
-import static java.util.Objects.requireNonNull;
-
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.util.concurrent.ThreadFactory;

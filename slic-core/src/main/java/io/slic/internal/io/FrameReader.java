@@ -2,8 +2,8 @@ package io.slic.internal.io;
 
 import static java.util.Objects.requireNonNull;
 
-import io.slic.internal.spi.Link;
 import io.slic.internal.protocol.Engine;
+import io.slic.internal.spi.Link;
 import io.slic.internal.support.BufferPool;
 import io.slic.internal.support.PooledBuffer;
 import java.io.IOException;

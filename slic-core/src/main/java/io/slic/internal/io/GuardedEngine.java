@@ -2,11 +2,11 @@ package io.slic.internal.io;
 
 import static java.util.Objects.requireNonNull;
 
-import io.slic.internal.support.BargingLock;
 import io.slic.internal.protocol.Ending;
 import io.slic.internal.protocol.Engine;
 import io.slic.internal.protocol.Stream;
 import io.slic.internal.protocol.Wakeups;
+import io.slic.internal.support.BargingLock;
 import io.slic.internal.support.Deadline;
 import java.io.IOException;
 import java.io.InterruptedIOException;

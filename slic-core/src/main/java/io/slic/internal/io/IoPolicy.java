@@ -1,6 +1,5 @@
 package io.slic.internal.io;
 
-
 /**
  * Decides who sends on one socket, and when to poll it. It has no clock and does no I/O.
  *

@@ -1,8 +1,8 @@
 package io.slic.internal.io;
 
+import io.slic.internal.protocol.Engine;
 import io.slic.internal.spi.Link;
 import io.slic.internal.support.SharedThreads;
-import io.slic.internal.protocol.Engine;
 import java.io.IOException;
 import java.nio.channels.SelectableChannel;
 import java.nio.channels.SelectionKey;

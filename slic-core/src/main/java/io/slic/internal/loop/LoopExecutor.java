@@ -1,8 +1,7 @@
 package io.slic.internal.loop;
 
 import io.slic.internal.support.Deadline;
-import io.slic.internal.support.DeferredLogger;
-import java.lang.System.Logger.Level;
+import io.slic.internal.support.Quietly;
 import java.time.Duration;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
@@ -11,7 +10,6 @@ import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReference;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,8 +25,6 @@ public final class LoopExecutor implements Executor {
 
     /** So many run before the thread turns to its sockets again. */
     private static final int TASKS_IN_A_TURN = 256;
-
-    private static final Supplier<String> FAILED = () -> "a task that connects or keeps time failed";
 
     private final long origin = System.nanoTime();
     private final Queue<Runnable> tasks = new ConcurrentLinkedQueue<>();
@@ -156,7 +152,7 @@ public final class LoopExecutor implements Executor {
 
         @Override
         protected void onFailure(Throwable failure) {
-            DeferredLogger.LOG.log(Level.WARNING, FAILED, failure);
+            Quietly.warn("a task that connects or keeps time failed", failure);
         }
 
         @Override

@@ -1,10 +1,9 @@
 package io.slic.internal.loop;
 
-import io.slic.internal.support.Quietly;
-import java.util.function.Supplier;
-import io.slic.internal.support.DeferredLogger;
 import static java.util.Objects.requireNonNull;
 
+import io.slic.internal.support.DeferredLogger;
+import io.slic.internal.support.Quietly;
 import io.slic.internal.support.SharedThreads;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
@@ -29,9 +28,6 @@ final class SelectorLoop implements Runnable {
 
     /** Lets the collector, or whoever holds the memory, get on before the next attempt. */
     private static final long PAUSE_AFTER_ERROR = MILLI;
-
-    /** Made beforehand, because memory may be what ran out. */
-    private static final Supplier<String> FAILED = () -> "a selector's loop failed, and goes on";
 
     private final int index;
     private final Thread thread;
@@ -121,7 +117,7 @@ final class SelectorLoop implements Runnable {
                 failing = false;
             } catch (IOException | RuntimeException | Error failure) {
                 if (!failing) {
-                    DeferredLogger.LOG.log(Level.WARNING, FAILED, failure);
+                    Quietly.warn("a selector's loop failed, and goes on", failure);
                 }
                 failing = true;
                 LockSupport.parkNanos(PAUSE_AFTER_ERROR);

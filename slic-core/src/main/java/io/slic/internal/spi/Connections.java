@@ -1,14 +1,12 @@
 package io.slic.internal.spi;
 
-import io.slic.DuplexConnection;
 import static java.util.Objects.requireNonNull;
 
+import io.slic.DuplexConnection;
 import io.slic.SlicConnection;
 import io.slic.SlicOptions;
 import io.slic.SlicStream;
 import io.slic.StreamHandler;
-import io.slic.internal.blocking.BlockingConnection;
-import io.slic.internal.blocking.Handlers;
 import io.slic.internal.support.Deadline;
 import java.io.IOException;
 import java.lang.invoke.MethodHandles;

@@ -4,14 +4,14 @@ import static io.slic.internal.io.GuardedEngine.NO_TIMEOUT;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import io.slic.internal.io.SocketDriver;
-import io.slic.internal.spi.Link;
-import io.slic.internal.io.IoPolicy;
 import io.slic.internal.io.GuardedEngine;
+import io.slic.internal.io.IoPolicy;
+import io.slic.internal.io.SocketDriver;
 import io.slic.internal.protocol.Budget;
 import io.slic.internal.protocol.Engine;
 import io.slic.internal.protocol.HeapAccount;
 import io.slic.internal.protocol.Settings;
+import io.slic.internal.spi.Link;
 import io.slic.internal.support.Deadline;
 import io.slic.internal.wire.Parameters;
 import io.slic.internal.wire.TestWire;

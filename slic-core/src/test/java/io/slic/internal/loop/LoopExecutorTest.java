@@ -29,16 +29,16 @@ class LoopExecutorTest {
 
     @Test
     void aTaskThatThrowsIsLoggedAndStopsNoOther() throws Exception {
-        var logged = new CompletableFuture<Throwable>();
+        var logged = new CompletableFuture<String>();
         Logger log = Logger.getLogger("io.slic");
-        log.setFilter(line -> line.getThrown() == null || !logged.complete(line.getThrown()));
+        log.setFilter(line -> !logged.complete(line.getMessage()));
         try {
             SHARED.execute(() -> {
                 throw new IllegalStateException("in a task");
             });
 
             assertThat(CompletableFuture.supplyAsync(() -> 7, SHARED).get()).isEqualTo(7);
-            assertThat(logged.get()).hasMessage("in a task");
+            assertThat(logged.get()).endsWith("in a task");
         } finally {
             log.setFilter(null);
         }

@@ -18,8 +18,9 @@ class BlockingPoolTest {
             return new CompletableFuture<Boolean>().get();
         });
         begun.await();
-        CompletableFuture<Boolean> next = pool.submit(() ->
-                !Thread.currentThread().isInterrupted() && Thread.currentThread().getContextClassLoader() != null);
+        CompletableFuture<Boolean> next =
+                pool.submit(() -> !Thread.currentThread().isInterrupted()
+                        && Thread.currentThread().getContextClassLoader() != null);
         assertThat(pool.backlog()).isOne();
 
         stuck.cancel(true);

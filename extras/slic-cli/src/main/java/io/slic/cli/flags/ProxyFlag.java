@@ -3,8 +3,8 @@ package io.slic.cli.flags;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.slic.cli.console.UsageException;
-import io.slic.tcp.internal.forward.TargetPattern;
 import io.slic.tcp.SlicClient;
+import io.slic.tcp.internal.forward.TargetPattern;
 import java.net.InetSocketAddress;
 import java.net.Proxy;
 import java.net.ProxySelector;

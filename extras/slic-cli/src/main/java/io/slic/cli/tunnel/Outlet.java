@@ -7,11 +7,11 @@ import io.slic.cli.flags.Units;
 import io.slic.cli.tunnel.Slots.Slot;
 import io.slic.internal.spi.Connections;
 import io.slic.internal.support.Deadline;
+import io.slic.tcp.SlicClient;
 import io.slic.tcp.internal.forward.Answer;
 import io.slic.tcp.internal.forward.Endpoint;
 import io.slic.tcp.internal.forward.Preamble;
 import io.slic.tcp.internal.forward.Request;
-import io.slic.tcp.SlicClient;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.net.SocketTimeoutException;
@@ -82,7 +82,8 @@ final class Outlet {
     /** Blocks for a connection and then for a slot, and sends the request. */
     Opened open(Request request, List<?> parties, Duration slotTimeout) throws IOException, InterruptedException {
         // With a limit of 0, opening the stream says why at once.
-        slots.resize(Math.max(1, Connections.control(connections.get(OPEN_TIMEOUT)).peerLimit(false)));
+        slots.resize(
+                Math.max(1, Connections.control(connections.get(OPEN_TIMEOUT)).peerLimit(false)));
         Slot slot = slots.take(parties, Deadline.after(slotTimeout))
                 .orElseThrow(() -> new SocketTimeoutException("its share of the streams stayed in use for "
                         + Units.format(slotTimeout) + " (see the peer's --max-bidi-streams)"));

@@ -1,6 +1,6 @@
 package io.slic.cli.tunnel;
 
-import io.slic.cli.flags.Addresses;
+import io.slic.tcp.internal.dial.AddressText;
 import io.slic.tcp.internal.forward.Endpoint;
 import io.slic.tcp.internal.forward.Request;
 import io.slic.tcp.internal.forward.Request.Kind;
@@ -61,7 +61,7 @@ public sealed interface Place {
 
         @Override
         public String toString() {
-            return Addresses.UNIX + path;
+            return AddressText.UNIX + path;
         }
     }
 

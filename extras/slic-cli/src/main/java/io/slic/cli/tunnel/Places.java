@@ -1,6 +1,7 @@
 package io.slic.cli.tunnel;
 
 import io.slic.cli.flags.Addresses;
+import io.slic.tcp.internal.dial.AddressText;
 import io.slic.tcp.internal.forward.Endpoint;
 import java.util.List;
 import java.util.Optional;
@@ -50,7 +51,7 @@ public final class Places {
 
     static Place target(String text) {
         return unix(text).orElseGet(() -> {
-            List<String> fields = Addresses.fields(text);
+            List<String> fields = AddressText.fields(text);
             if (fields.size() != 2) {
                 throw new TypeConversionException("'" + text + "' is not HOST:PORT or unix:PATH");
             }
@@ -92,7 +93,7 @@ public final class Places {
 
     /** As in ssh, no address means loopback, and an empty one or a star means every interface. */
     private static Place bindPort(String text) {
-        List<String> fields = Addresses.fields(text);
+        List<String> fields = AddressText.fields(text);
         if (fields.isEmpty() || fields.size() > 2) {
             throw new TypeConversionException("'" + text + "' is not [BIND:]PORT");
         }

@@ -6,6 +6,7 @@ import io.slic.cli.console.Crashes;
 import io.slic.cli.console.Logging;
 import io.slic.cli.console.Messages;
 import io.slic.cli.flags.Units;
+import io.slic.tcp.internal.forward.SocketWrites;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.nio.ByteBuffer;
@@ -14,7 +15,6 @@ import java.nio.channels.SocketChannel;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.locks.ReentrantLock;
 
 /**
  * Joins a prepared socket to a stream. Each direction's clean end passes through by itself; anything else becomes a reset, so
@@ -25,16 +25,14 @@ final class Relay implements Slots.Holder {
     private static final Duration ORPHAN_TIMEOUT = Duration.ofMinutes(2);
 
     private static final Duration LAST_WORDS_TIMEOUT = Duration.ofSeconds(1);
-    private static final Duration WRITE_VERDICT_TIMEOUT = Duration.ofMillis(500);
 
     private final SocketChannel socket;
     private final SlicStream stream;
     private final Place target;
     private final CompletableFuture<Boolean> sent = new CompletableFuture<>();
     private final CompletableFuture<Boolean> received = new CompletableFuture<>();
-    private final ReentrantLock writing = new ReentrantLock(true);
+    private final SocketWrites writes = new SocketWrites();
     private volatile boolean writeFailed;
-    private volatile boolean writeSawReset;
     private volatile boolean forwarding;
     private volatile long lastMoved = System.nanoTime();
 
@@ -57,7 +55,7 @@ final class Relay implements Slots.Holder {
      */
     @Override
     public Duration stuckFor() {
-        return (isHalfClosed() || forwarding) && !writing.isLocked() ? silence() : Duration.ZERO;
+        return (isHalfClosed() || forwarding) && !writes.isUnderWay() ? silence() : Duration.ZERO;
     }
 
     @Override
@@ -119,25 +117,18 @@ final class Relay implements Slots.Holder {
     }
 
     private void write(ByteBuffer bytes) throws IOException {
-        writing.lock();
-        try {
+        writes.run(() -> {
             while (bytes.hasRemaining()) {
                 socket.write(bytes);
                 moved();
             }
-        } catch (IOException e) {
-            // A broken pipe means that the clean end came first. In another language it counts as a reset.
-            writeSawReset = !"Broken pipe".equals(e.getMessage());
-            throw e;
-        } finally {
-            writing.unlock();
-        }
+        });
     }
 
     private void send() {
         try {
             SocketReader.copy(socket, new StreamOutput());
-            if (endIsAReset()) {
+            if (writes.sawReset()) {
                 throw new IOException("Connection reset");
             }
             stream.output().close();
@@ -153,17 +144,6 @@ final class Relay implements Slots.Holder {
             moved();
             sent.complete(true);
         }
-    }
-
-    /**
-     * The kernel reports a reset to one call only. If a write took the report, a read sees what looks like a clean end,
-     * so hear from any write in progress first. One that stays blocked shows that there was no reset.
-     */
-    private boolean endIsAReset() throws InterruptedException {
-        if (writing.tryLock(WRITE_VERDICT_TIMEOUT.toMillis(), TimeUnit.MILLISECONDS)) {
-            writing.unlock();
-        }
-        return writeSawReset;
     }
 
     /** An abort drops unread bytes, so give those that came before a reset a round trip's start. */

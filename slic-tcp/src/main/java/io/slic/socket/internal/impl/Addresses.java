@@ -1,7 +1,7 @@
 package io.slic.socket.internal.impl;
 
-import io.slic.tcp.internal.forward.Endpoint;
 import io.slic.tcp.internal.dial.IpLiteral;
+import io.slic.tcp.internal.forward.Endpoint;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;

@@ -2,9 +2,9 @@ package io.slic.socket.internal.impl;
 
 import static io.slic.socket.internal.impl.SocketIo.LOG;
 
-import io.slic.internal.spi.Connections;
 import io.slic.SlicConnection;
 import io.slic.StreamHandler;
+import io.slic.internal.spi.Connections;
 import io.slic.tcp.SlicClient;
 import java.io.IOException;
 import java.io.InterruptedIOException;

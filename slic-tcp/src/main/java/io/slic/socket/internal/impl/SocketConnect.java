@@ -1,14 +1,11 @@
 package io.slic.socket.internal.impl;
 
-import java.util.concurrent.FutureTask;
-import io.slic.internal.support.BlockingPool;
-import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import io.slic.SlicConnection;
 import io.slic.SlicException;
 import io.slic.SlicStream;
-import io.slic.internal.support.SharedThreads;
+import io.slic.internal.support.BlockingPool;
 import io.slic.internal.support.Deadline;
 import io.slic.tcp.internal.forward.Answer;
 import io.slic.tcp.internal.forward.Endpoint;
@@ -24,10 +21,7 @@ import java.time.Duration;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Future;
-import java.util.concurrent.SynchronousQueue;
-import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeoutException;
 
 /**

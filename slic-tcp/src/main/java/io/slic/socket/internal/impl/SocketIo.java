@@ -174,7 +174,8 @@ final class SocketIo {
                 ClosedSockets.awaitAtExit(stream); // TCP too goes on sending when the linger time is over.
             }
         } else if (!isUnproved() || (unanswered.get() <= SMALL_TAIL && ClosedSockets.awaitAtExit(stream))) {
-            ClosedSockets.flush(stream, Deadline.never()); // The connection's timeouts bound it, at no cost for a timer.
+            ClosedSockets.flush(
+                    stream, Deadline.never()); // The connection's timeouts bound it, at no cost for a timer.
         } else {
             ClosedSockets.await(stream, Deadline.after(ClosedSockets.PATIENCE));
         }

@@ -2,7 +2,7 @@ package io.slic.socket.internal.settings;
 
 import io.slic.internal.support.PeerText;
 import io.slic.tcp.SlicClient;
-import java.net.InetSocketAddress;
+import io.slic.tcp.internal.dial.AddressText;
 import java.net.SocketAddress;
 import java.net.URI;
 import java.net.URISyntaxException;
@@ -19,10 +19,8 @@ import java.util.stream.Stream;
 
 /** A parsed settings text. Any thread may use one. Every mistake is an {@link IllegalArgumentException} of one line. */
 public final class SocketSettings {
-    private static final String UNIX = "unix:";
     private static final String PROXY = "proxy";
     private static final Pattern NAMED = Pattern.compile("([\\w-]+)=(.*)");
-    private static final Pattern ADDRESS = Pattern.compile("(?:\\[([^\\[\\]\\s]+)]|([\\w.-]+)):(\\d{1,5})");
 
     private final List<SocketAddress> addresses = new ArrayList<>();
     private final Map<String, List<String>> values = new HashMap<>();
@@ -123,16 +121,10 @@ public final class SocketSettings {
     }
 
     private static SocketAddress address(String item) {
-        if (item.startsWith(UNIX) && item.length() > UNIX.length()) {
-            return UnixDomainSocketAddress.of(item.substring(UNIX.length()));
-        }
-        Matcher address = ADDRESS.matcher(item);
-        if (!address.matches()) {
-            // What stands before an @ may be part of a proxy's password.
-            throw new IllegalArgumentException("'" + PeerText.escape(item.substring(item.lastIndexOf('@') + 1))
-                    + "' is not HOST:PORT, [IPv6]:PORT, unix:PATH, NAME=VALUE or plaintext");
-        }
-        String host = address.group(1) != null ? address.group(1) : address.group(2);
-        return InetSocketAddress.createUnresolved(host, Integer.parseInt(address.group(3)));
+        // What stands before an @ may be part of a proxy's password.
+        return AddressText.parse(item)
+                .orElseThrow(() ->
+                        new IllegalArgumentException("'" + PeerText.escape(item.substring(item.lastIndexOf('@') + 1))
+                                + "' is not HOST:PORT, [IPv6]:PORT, unix:PATH, NAME=VALUE or plaintext"));
     }
 }

@@ -2,11 +2,11 @@ package io.slic.tcp.internal.client;
 
 import static java.util.Objects.requireNonNull;
 
+import io.slic.internal.loop.LoopExecutor;
 import io.slic.internal.spi.Connections;
 import io.slic.internal.support.Deadline;
 import io.slic.tcp.internal.dial.Target;
 import io.slic.tcp.internal.spi.Session;
-import io.slic.internal.loop.LoopExecutor;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;

@@ -2,7 +2,6 @@ package io.slic.tcp.internal.client;
 
 import io.slic.internal.support.Deadline;
 import io.slic.tcp.internal.dial.Target;
-import java.lang.ref.SoftReference;
 import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.Map;

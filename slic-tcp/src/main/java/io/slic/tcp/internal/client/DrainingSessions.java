@@ -1,10 +1,10 @@
 package io.slic.tcp.internal.client;
 
-import io.slic.internal.spi.Connections;
 import io.slic.SlicConnection;
+import io.slic.internal.loop.LoopExecutor;
+import io.slic.internal.spi.Connections;
 import io.slic.internal.support.Deadline;
 import io.slic.tcp.internal.spi.Session;
-import io.slic.internal.loop.LoopExecutor;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -43,7 +43,8 @@ final class DrainingSessions<S extends Session> {
     void add(S session) {
         unended.add(session);
         draining.add(session);
-        Connections.control(session.connection()).whenReleased(() -> LoopExecutor.SHARED.execute(() -> onEnded(session)));
+        Connections.control(session.connection())
+                .whenReleased(() -> LoopExecutor.SHARED.execute(() -> onEnded(session)));
         session.retire(Deadline.never().left());
         draining.removeIf(each -> Connections.control(each.connection()).openStreams() == 0);
         for (int excess = ClientPolicy.drainingToClose(draining.size(), mostKept); excess > 0; excess--) {
@@ -86,7 +87,8 @@ final class DrainingSessions<S extends Session> {
             @Nullable IOException earliestLoss) {
         /** The connections close side by side, so that together they take one close timeout. */
         void close() throws IOException {
-            sessions.forEach(session -> Connections.control(session.connection()).beginClose(0));
+            sessions.forEach(
+                    session -> Connections.control(session.connection()).beginClose(0));
             var unused = shutdown(Deadline.never());
         }
 

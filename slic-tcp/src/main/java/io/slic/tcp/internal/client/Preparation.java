@@ -2,10 +2,10 @@ package io.slic.tcp.internal.client;
 
 import io.slic.SlicConnection;
 import io.slic.internal.spi.ConnectionWatch;
+import io.slic.internal.support.BlockingPool;
 import io.slic.tcp.ConnectionHook;
 import io.slic.tcp.internal.spi.PlainSession;
 import io.slic.tcp.internal.spi.Session;
-import io.slic.internal.support.BlockingPool;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;

@@ -1,7 +1,7 @@
 package io.slic.tcp.internal.client;
 
-import io.slic.tcp.internal.dial.Target;
 import io.slic.internal.loop.LoopExecutor;
+import io.slic.tcp.internal.dial.Target;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.HashSet;

@@ -2,9 +2,9 @@ package io.slic.tcp.internal.client;
 
 import io.slic.SlicConnection;
 import io.slic.SlicException;
+import io.slic.internal.loop.LoopExecutor;
 import io.slic.tcp.internal.client.ClientPolicy.Ending;
 import io.slic.tcp.internal.spi.Session;
-import io.slic.internal.loop.LoopExecutor;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -55,7 +55,7 @@ final class ServerSessions<S extends Session> {
         }
     }
 
-    /** To the policy that chose the server, the whole stay counts as one connection, which served if any did. */
+    /** To the policy that chose the server, these sessions count as one connection, which served if any did. */
     void reportEndTo(ClientPolicy chooser) {
         chooser.onEnding(ending, since, LoopExecutor.SHARED.now());
     }

@@ -2,12 +2,12 @@ package io.slic.tcp.internal.client;
 
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
+import io.slic.internal.loop.LoopExecutor;
 import io.slic.internal.spi.Connections;
 import io.slic.internal.support.Deadline;
 import io.slic.internal.support.Waiting;
 import io.slic.tcp.internal.spi.Session;
 import io.slic.tcp.internal.spi.SessionSource;
-import io.slic.internal.loop.LoopExecutor;
 import java.io.IOException;
 import java.net.ConnectException;
 import java.net.SocketException;
@@ -121,7 +121,8 @@ public final class SessionPool<S extends Session> implements SessionSource<S> {
     private DrainingSessions.Remains<S> takeRemains() {
         closed = true;
         tell(new News<>(null, null));
-        return CompletableFuture.supplyAsync(balancer::stop, LoopExecutor.SHARED).join();
+        return CompletableFuture.supplyAsync(balancer::stop, LoopExecutor.SHARED)
+                .join();
     }
 
     /** The least busy of the open sessions. Those that are equally busy take turns. */
@@ -142,7 +143,8 @@ public final class SessionPool<S extends Session> implements SessionSource<S> {
                 continue;
             }
             compared++;
-            int streams = count == 1 ? 0 : Connections.control(session.connection()).openStreams();
+            int streams =
+                    count == 1 ? 0 : Connections.control(session.connection()).openStreams();
             if (streams < leastStreams) {
                 best = session;
                 leastStreams = streams;

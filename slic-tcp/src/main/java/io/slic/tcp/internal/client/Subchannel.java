@@ -1,15 +1,15 @@
 package io.slic.tcp.internal.client;
 
-import io.slic.internal.support.Deadline;
 import static io.slic.internal.support.Quietly.LOG;
 import static java.util.Objects.requireNonNull;
 
-import io.slic.internal.spi.Connections;
 import io.slic.SlicConnection;
+import io.slic.internal.loop.LoopExecutor;
+import io.slic.internal.spi.Connections;
+import io.slic.internal.support.Deadline;
 import io.slic.tcp.internal.dial.Race;
 import io.slic.tcp.internal.dial.Target;
 import io.slic.tcp.internal.spi.Session;
-import io.slic.internal.loop.LoopExecutor;
 import java.lang.System.Logger.Level;
 import java.net.SocketAddress;
 import java.util.ArrayList;
@@ -49,7 +49,7 @@ final class Subchannel<S extends Session> {
     private final ClientPolicy policy;
     private final Listener<S> listener;
     private final List<ConnectRound> rounds = new ArrayList<>();
-    private @Nullable ServerSessions<S> stay;
+    private @Nullable ServerSessions<S> chosen;
 
     Subchannel(List<Target> targets, ClientPlan<S> plan, Listener<S> listener) {
         this.plan = plan;
@@ -58,7 +58,7 @@ final class Subchannel<S extends Session> {
     }
 
     List<S> sessions() {
-        return stay == null ? List.of() : stay.sessions();
+        return chosen == null ? List.of() : chosen.sessions();
     }
 
     /** Starts the rounds that are needed and due. Returns the nanoseconds after which to ask again. */
@@ -69,14 +69,17 @@ final class Subchannel<S extends Session> {
                 start(round.replace());
             }
         }
-        int wanted = stay == null ? 1 : plan.connectionsPerServer();
+        int wanted = chosen == null ? 1 : plan.connectionsPerServer();
         int missing = wanted - sessions().size() - rounds.size();
         long pause = missing > 0 ? policyInForce().nanosUntilAttempt(LOOP.now(), callerWaits) : Long.MAX_VALUE;
         if (pause > 0) {
             return rounds.isEmpty() ? pause : Math.min(pause, LOOK_INTERVAL);
         }
         for (int i = 0; i < missing; i++) {
-            start(new ConnectRound(Deadline.after(plan.dialPlan().timeout()).left().multipliedBy(TIMEOUTS_OF_A_ROUND).plusNanos(LOOK_INTERVAL)));
+            start(new ConnectRound(Deadline.after(plan.dialPlan().timeout())
+                    .left()
+                    .multipliedBy(TIMEOUTS_OF_A_ROUND)
+                    .plusNanos(LOOK_INTERVAL)));
         }
         return LOOK_INTERVAL;
     }
@@ -93,11 +96,11 @@ final class Subchannel<S extends Session> {
     }
 
     private void release(Predicate<S> spent, Consumer<S> successor) {
-        ServerSessions<S> current = stay;
+        ServerSessions<S> current = chosen;
         if (current != null) {
             current.release(spent, successor);
             if (current.sessions().isEmpty()) {
-                stay = null;
+                chosen = null;
                 abandonRounds();
                 current.reportEndTo(policy);
             }
@@ -110,7 +113,7 @@ final class Subchannel<S extends Session> {
     }
 
     private ClientPolicy policyInForce() {
-        return stay == null ? policy : stay.policy();
+        return chosen == null ? policy : chosen.policy();
     }
 
     private void start(ConnectRound round) {
@@ -147,7 +150,7 @@ final class Subchannel<S extends Session> {
     private CompletableFuture<List<SocketAddress>> lookUp(Target target) {
         return target.lookUpInBackground()
                 .thenApplyAsync(
-                        found -> stay == null
+                        found -> chosen == null
                                 ? policy.addressesInOrder(target, found)
                                 : policy.addressesOfSameServer(target, found),
                         LOOP);
@@ -179,16 +182,16 @@ final class Subchannel<S extends Session> {
     }
 
     private void keep(S session, Target server) {
-        ServerSessions<S> current = stay;
+        ServerSessions<S> current = chosen;
         boolean first = current == null;
         if (current == null) {
             current = new ServerSessions<>(new ClientPolicy(List.of(server), plan.backoff(), new Random()));
-            stay = current;
+            chosen = current;
         }
         current.add(session);
         listener.onConnected(session);
-        // The listener has ended the stay if the server turned this session away at once.
-        if (first && stay != null) {
+        // The listener has left the server if the server turned this session away at once.
+        if (first && chosen != null) {
             connectIfDue(false);
         }
     }
@@ -206,7 +209,7 @@ final class Subchannel<S extends Session> {
                 told = failure;
             }
         }
-        if (stay == null) {
+        if (chosen == null) {
             listener.onFailed(this, requireNonNull(told));
         } else {
             listener.onFellShort();

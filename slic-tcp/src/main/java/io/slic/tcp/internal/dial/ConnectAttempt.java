@@ -1,9 +1,9 @@
 package io.slic.tcp.internal.dial;
 
-import io.slic.internal.support.Deadline;
-import io.slic.internal.loop.SelectorTask;
 import static java.util.Objects.requireNonNull;
 
+import io.slic.internal.loop.SelectorTask;
+import io.slic.internal.support.Deadline;
 import io.slic.internal.support.Quietly;
 import java.io.IOException;
 import java.net.ConnectException;

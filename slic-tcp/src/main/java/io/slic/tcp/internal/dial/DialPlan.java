@@ -1,10 +1,9 @@
 package io.slic.tcp.internal.dial;
 
-import java.io.Closeable;
-import io.slic.internal.spi.Connections;
 import io.slic.SlicConnection;
 import io.slic.internal.loop.LoopExecutor;
-import java.nio.channels.SocketChannel;
+import io.slic.internal.spi.Connections;
+import java.io.Closeable;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
@@ -31,9 +30,11 @@ public record DialPlan<T>(
 
     /** A race to the end of the Slic handshake, which a server that accepts and hangs cannot win. */
     public static DialPlan<SlicConnection> toSlic(
-            boolean tls,
-            Duration timeout,
-            BiFunction<Closeable, String, CompletableFuture<SlicConnection>> handshake) {
-        return new DialPlan<>(tls ? HandshakePacer.FOR_TLS : LoopExecutor.SHARED, timeout, handshake, late -> Connections.control(late).beginAbort());
+            boolean tls, Duration timeout, BiFunction<Closeable, String, CompletableFuture<SlicConnection>> handshake) {
+        return new DialPlan<>(
+                tls ? HandshakePacer.FOR_TLS : LoopExecutor.SHARED,
+                timeout,
+                handshake,
+                late -> Connections.control(late).beginAbort());
     }
 }

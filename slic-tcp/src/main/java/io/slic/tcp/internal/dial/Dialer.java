@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import io.slic.internal.support.Deadline;
-import io.slic.internal.support.Waiting;
 import io.slic.internal.support.Quietly;
+import io.slic.internal.support.Waiting;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -17,7 +17,6 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
-import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeoutException;
 import java.util.function.Predicate;
 
@@ -46,7 +45,10 @@ public final class Dialer {
         SocketChannel channel = race(
                 target,
                 addresses,
-                new DialPlan<>(timeout, (socket, host) -> CompletableFuture.completedFuture((SocketChannel) socket), Quietly::close));
+                new DialPlan<>(
+                        timeout,
+                        (socket, host) -> CompletableFuture.completedFuture((SocketChannel) socket),
+                        Quietly::close));
         try {
             channel.configureBlocking(true);
             return channel;

@@ -1,7 +1,7 @@
 package io.slic.tcp.internal.dial;
 
-import io.slic.internal.support.Deadline;
 import io.slic.internal.loop.LoopExecutor;
+import io.slic.internal.support.Deadline;
 import io.slic.tcp.internal.tls.TlsHandshake;
 import java.time.Duration;
 import java.util.ArrayDeque;

@@ -1,10 +1,9 @@
 package io.slic.tcp.internal.dial;
 
-import java.io.Closeable;
 import io.slic.internal.loop.LoopExecutor;
 import io.slic.internal.support.Quietly;
+import java.io.Closeable;
 import java.net.SocketAddress;
-import java.nio.channels.SocketChannel;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -58,7 +57,9 @@ public final class Race<T> {
 
     /** Any thread may start a race or cancel it. The lookup gives one address or more, and must not block. */
     public static <T> CompletableFuture<Result<T>> start(
-            List<Target> targets, Function<Target, CompletableFuture<List<SocketAddress>>> lookup, DialPlan<T> dialPlan) {
+            List<Target> targets,
+            Function<Target, CompletableFuture<List<SocketAddress>>> lookup,
+            DialPlan<T> dialPlan) {
         var race = new Race<>(dialPlan, lookup);
         targets.forEach(target -> race.waiting.add(() -> race.lookUp(target)));
         race.undecided = targets.size();

@@ -53,9 +53,7 @@ public record Target(
     }
 
     public CompletableFuture<List<SocketAddress>> lookUpInBackground() {
-        return needsLookup()
-                ? LOOKUPS.submit(this::lookUp)
-                : CompletableFuture.completedFuture(List.of(address));
+        return needsLookup() ? LOOKUPS.submit(this::lookUp) : CompletableFuture.completedFuture(List.of(address));
     }
 
     /** A name that stands for just one of its addresses is followed by that one. */

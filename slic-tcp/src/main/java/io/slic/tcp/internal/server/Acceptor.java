@@ -1,18 +1,17 @@
 package io.slic.tcp.internal.server;
 
-import java.io.Closeable;
 import static io.slic.internal.support.Quietly.LOG;
 
 import io.slic.SlicConnection;
-import io.slic.internal.support.SharedThreads;
 import io.slic.internal.support.Deadline;
 import io.slic.internal.support.PeerText;
-import io.slic.internal.support.Waiting;
 import io.slic.internal.support.Quietly;
+import io.slic.internal.support.SharedThreads;
+import io.slic.internal.support.Waiting;
+import java.io.Closeable;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.net.SocketAddress;
-import java.nio.channels.SocketChannel;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentNavigableMap;

@@ -3,7 +3,6 @@ package io.slic.tcp.internal.server;
 import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 
 import io.slic.internal.support.Quietly;
-import java.io.Closeable;
 import java.io.IOException;
 import java.net.BindException;
 import java.net.ConnectException;

@@ -3,15 +3,15 @@ package io.slic.tcp.internal.server;
 import static io.slic.internal.support.Quietly.LOG;
 import static java.util.Objects.requireNonNull;
 
-import io.slic.internal.spi.Connections;
 import io.slic.SlicConnection;
+import io.slic.internal.loop.LoopExecutor;
+import io.slic.internal.spi.Connections;
 import io.slic.internal.support.Deadline;
 import io.slic.internal.support.PeerText;
+import io.slic.internal.support.Quietly;
 import io.slic.tcp.ConnectionHook;
 import io.slic.tcp.internal.spi.PlainSession;
 import io.slic.tcp.internal.spi.Session;
-import io.slic.internal.loop.LoopExecutor;
-import io.slic.internal.support.Quietly;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.time.Duration;

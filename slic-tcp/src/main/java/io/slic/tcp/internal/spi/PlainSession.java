@@ -1,9 +1,9 @@
 package io.slic.tcp.internal.spi;
 
-import io.slic.internal.spi.Connections;
 import io.slic.SlicConnection;
 import io.slic.SlicStream;
 import io.slic.StreamHandler;
+import io.slic.internal.spi.Connections;
 import java.io.IOException;
 import java.time.Duration;
 

@@ -1,6 +1,5 @@
 package io.slic.tcp.internal.tls;
 
-import java.util.Arrays;
 import io.slic.tcp.internal.tls.CredentialException.Setting;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -14,6 +13,7 @@ import java.security.cert.Certificate;
 import java.security.cert.CertificateFactory;
 import java.security.cert.X509Certificate;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.LinkedHashSet;
 import java.util.List;

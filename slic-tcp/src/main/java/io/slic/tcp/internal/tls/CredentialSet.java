@@ -1,6 +1,5 @@
 package io.slic.tcp.internal.tls;
 
-import java.util.ArrayList;
 import static java.util.Objects.requireNonNull;
 
 import io.slic.tcp.internal.tls.CredentialException.Setting;
@@ -9,6 +8,7 @@ import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.security.cert.X509Certificate;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -19,7 +19,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param authorities the certificates of each file; with no files, the JDK's are trusted
  */
-record CredentialSet(@Nullable Identity identity, Map<Path, List<X509Certificate>> authorities, List<Rejection> rejections) {
+record CredentialSet(
+        @Nullable Identity identity, Map<Path, List<X509Certificate>> authorities, List<Rejection> rejections) {
     static CredentialSet parse(Sources sources, Map<Path, ByteBuffer> contents, Instant now)
             throws CredentialException {
         Path certificate = sources.certificate();

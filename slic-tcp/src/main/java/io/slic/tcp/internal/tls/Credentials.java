@@ -1,7 +1,7 @@
 package io.slic.tcp.internal.tls;
 
-import java.io.IOException;
 import io.slic.internal.support.DeferredLogger;
+import java.io.IOException;
 import java.lang.System.Logger;
 import java.lang.System.Logger.Level;
 import java.nio.ByteBuffer;

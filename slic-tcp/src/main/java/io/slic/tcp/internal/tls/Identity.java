@@ -1,8 +1,5 @@
 package io.slic.tcp.internal.tls;
 
-import java.security.interfaces.EdECKey;
-import java.security.interfaces.ECKey;
-import java.util.Arrays;
 import java.net.Socket;
 import java.nio.file.Path;
 import java.security.GeneralSecurityException;
@@ -10,9 +7,12 @@ import java.security.Principal;
 import java.security.PrivateKey;
 import java.security.Signature;
 import java.security.cert.X509Certificate;
+import java.security.interfaces.ECKey;
+import java.security.interfaces.EdECKey;
 import java.security.interfaces.RSAKey;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
@@ -129,9 +129,15 @@ final class Identity extends X509ExtendedKeyManager {
                 || switch (key) {
                     case ECKey ec ->
                         keyType.equals("ECDHE_ECDSA")
-                                || keyType.equals("EC/secp" + ec.getParams().getCurve().getField().getFieldSize() + "r1");
-                    case EdECKey ed -> keyType.equals("ECDHE_ECDSA") || keyType.equals(ed.getParams().getName());
-                    default -> keyType.endsWith("DHE_RSA") || (keyType.equals("KE:RSA") && key.getAlgorithm().equals("RSA"));
+                                || keyType.equals("EC/secp"
+                                        + ec.getParams().getCurve().getField().getFieldSize() + "r1");
+                    case EdECKey ed ->
+                        keyType.equals("ECDHE_ECDSA")
+                                || keyType.equals(ed.getParams().getName());
+                    default ->
+                        keyType.endsWith("DHE_RSA")
+                                || (keyType.equals("KE:RSA")
+                                        && key.getAlgorithm().equals("RSA"));
                 };
     }
 

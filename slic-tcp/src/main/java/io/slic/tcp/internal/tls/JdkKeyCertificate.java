@@ -1,9 +1,6 @@
 package io.slic.tcp.internal.tls;
 
 import java.math.BigInteger;
-import java.util.Date;
-import java.util.Set;
-import java.security.spec.X509EncodedKeySpec;
 import java.security.GeneralSecurityException;
 import java.security.InvalidKeyException;
 import java.security.KeyFactory;
@@ -17,6 +14,9 @@ import java.security.cert.CertificateException;
 import java.security.cert.CertificateExpiredException;
 import java.security.cert.CertificateNotYetValidException;
 import java.security.cert.X509Certificate;
+import java.security.spec.X509EncodedKeySpec;
+import java.util.Date;
+import java.util.Set;
 
 /**
  * A certificate whose public key is the JDK's own. Even the JDK's certificates get theirs from the first provider, and its
@@ -54,12 +54,16 @@ final class JdkKeyCertificate extends X509Certificate {
     }
 
     @Override
-    public void verify(PublicKey issuer) throws CertificateException, NoSuchAlgorithmException, InvalidKeyException, NoSuchProviderException, SignatureException {
+    public void verify(PublicKey issuer)
+            throws CertificateException, NoSuchAlgorithmException, InvalidKeyException, NoSuchProviderException,
+                    SignatureException {
         certificate.verify(issuer);
     }
 
     @Override
-    public void verify(PublicKey issuer, String provider) throws CertificateException, NoSuchAlgorithmException, InvalidKeyException, NoSuchProviderException, SignatureException {
+    public void verify(PublicKey issuer, String provider)
+            throws CertificateException, NoSuchAlgorithmException, InvalidKeyException, NoSuchProviderException,
+                    SignatureException {
         certificate.verify(issuer, provider);
     }
 

@@ -32,7 +32,8 @@ final class PrivateKeys {
         };
         String algorithm =
                 Encryption.supported(ALGORITHMS, Der.sequence(pkcs8).get(1).get(0), "key type");
-        return KeyFactory.getInstance(algorithm, JdkProviders.find("KeyFactory", algorithm)).generatePrivate(new PKCS8EncodedKeySpec(pkcs8));
+        return KeyFactory.getInstance(algorithm, JdkProviders.find("KeyFactory", algorithm))
+                .generatePrivate(new PKCS8EncodedKeySpec(pkcs8));
     }
 
     private static byte[] curve(Der sec1) throws InvalidKeyException {

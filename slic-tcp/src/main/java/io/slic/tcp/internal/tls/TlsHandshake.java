@@ -1,17 +1,16 @@
 package io.slic.tcp.internal.tls;
 
-import java.nio.channels.SelectableChannel;
-import io.slic.internal.support.BlockingPool;
-import io.slic.internal.support.DeferredLogger;
-import io.slic.internal.spi.Link;
 import io.slic.internal.loop.SelectorTask;
+import io.slic.internal.spi.Link;
+import io.slic.internal.support.BlockingPool;
 import io.slic.internal.support.Deadline;
+import io.slic.internal.support.DeferredLogger;
 import io.slic.internal.support.Quietly;
 import java.io.IOException;
 import java.lang.System.Logger;
 import java.lang.System.Logger.Level;
 import java.net.SocketTimeoutException;
-import java.nio.channels.SocketChannel;
+import java.nio.channels.SelectableChannel;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;

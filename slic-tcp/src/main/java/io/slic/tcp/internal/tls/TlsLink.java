@@ -1,18 +1,17 @@
 package io.slic.tcp.internal.tls;
 
-import io.slic.internal.spi.Link;
-import io.slic.internal.spi.ForwardingLink;
 import static javax.net.ssl.SSLEngineResult.HandshakeStatus.NEED_TASK;
 import static javax.net.ssl.SSLEngineResult.HandshakeStatus.NEED_WRAP;
 import static javax.net.ssl.SSLEngineResult.HandshakeStatus.NOT_HANDSHAKING;
 
+import io.slic.internal.spi.ForwardingLink;
+import io.slic.internal.spi.Link;
 import io.slic.internal.support.BufferPool;
 import io.slic.internal.support.PooledBuffer;
 import io.slic.internal.support.TlsRejectedException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.SelectionKey;
-import java.nio.channels.SocketChannel;
 import java.util.Optional;
 import javax.net.ssl.SSLEngine;
 import javax.net.ssl.SSLEngineResult;
@@ -110,7 +109,9 @@ final class TlsLink extends ForwardingLink {
     /** Before TLS 1.3, ending one direction ends both. */
     @Override
     public boolean supportsHalfClose() {
-        return below.supportsHalfClose() && session != null && session.getProtocol().equals("TLSv1.3");
+        return below.supportsHalfClose()
+                && session != null
+                && session.getProtocol().equals("TLSv1.3");
     }
 
     @Override

@@ -1,10 +1,9 @@
 package io.slic.tcp.internal.tls;
 
-import java.util.Arrays;
-import java.io.IOException;
 import static java.util.stream.Collectors.joining;
 
 import io.slic.internal.support.PeerText;
+import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.net.Socket;
 import java.nio.file.Path;
@@ -15,6 +14,7 @@ import java.security.cert.CertificateException;
 import java.security.cert.X509Certificate;
 import java.time.Instant;
 import java.time.InstantSource;
+import java.util.Arrays;
 import java.util.Comparator;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BinaryOperator;
@@ -103,7 +103,8 @@ final class Trust extends X509ExtendedTrustManager {
     @Override
     public void checkServerTrusted(X509Certificate[] chain, String authType, SSLEngine engine)
             throws CertificateException {
-        checkServer(chain, authType, engine.getPeerHost(), () -> servers.jdk.checkServerTrusted(chain, authType, engine));
+        checkServer(
+                chain, authType, engine.getPeerHost(), () -> servers.jdk.checkServerTrusted(chain, authType, engine));
     }
 
     @Override
@@ -172,7 +173,7 @@ final class Trust extends X509ExtendedTrustManager {
         }
         if (anchors.isEmpty) {
             throw new CertificateException(which + " needs " + authorities + ", and none is valid today"
- + (set.rejections().isEmpty() ? "" : " that is not marked as rejected"));
+                    + (set.rejections().isEmpty() ? "" : " that is not marked as rejected"));
         }
         try {
             check.run();

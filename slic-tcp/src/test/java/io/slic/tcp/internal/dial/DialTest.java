@@ -8,8 +8,8 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.slic.tcp.internal.server.BoundPort;
 import io.slic.internal.support.Quietly;
+import io.slic.tcp.internal.server.BoundPort;
 import java.io.IOException;
 import java.net.ConnectException;
 import java.net.InetAddress;

@@ -1,6 +1,5 @@
 package io.slic.tcp.internal.server;
 
-import java.io.Closeable;
 import static io.slic.tcp.Fixtures.ANY_PORT;
 import static io.slic.tcp.Fixtures.waitUntil;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -8,9 +7,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.slic.SlicConnection;
 import io.slic.internal.support.Quietly;
 import io.slic.testkit.SlicPair;
+import java.io.Closeable;
 import java.io.IOException;
 import java.net.Socket;
-import java.nio.channels.SocketChannel;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;

@@ -1,9 +1,5 @@
 package io.slic.tcp.internal.tls;
 
-import org.bouncycastle.jce.provider.BouncyCastleProvider;
-import java.security.Provider;
-import java.security.Security;
-import java.time.Instant;
 import static io.slic.tcp.EnginePair.connect;
 import static java.nio.charset.StandardCharsets.UTF_16;
 import static java.nio.charset.StandardCharsets.UTF_16LE;
@@ -19,10 +15,14 @@ import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.security.Provider;
+import java.security.Security;
+import java.time.Instant;
 import java.util.Arrays;
 import java.util.Base64;
 import java.util.List;
 import java.util.Random;
+import org.bouncycastle.jce.provider.BouncyCastleProvider;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.extension.RegisterExtension;

@@ -1,7 +1,8 @@
 package io.slic.tcp.internal.tls;
 
-import java.time.Duration;
 import static org.awaitility.Awaitility.await;
+
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.logging.Level;
@@ -34,7 +35,8 @@ final class TlsLog implements BeforeEachCallback, AfterEachCallback {
         Credentials.LOG.log(System.Logger.Level.INFO, marker);
         await().pollDelay(Duration.ZERO)
                 .pollInterval(Duration.ofMillis(1))
-                .until(() -> records.stream().anyMatch(record -> record.getMessage().equals(marker)));
+                .until(() ->
+                        records.stream().anyMatch(record -> record.getMessage().equals(marker)));
         return records.stream()
                 .filter(record -> record.getLevel().equals(Level.WARNING))
                 .map(LogRecord::getMessage)

@@ -1,13 +1,10 @@
 package io.slic.agent.internal.carry;
 
-import static java.util.concurrent.TimeUnit.SECONDS;
-
+import io.slic.tcp.internal.forward.SocketWrites;
 import java.io.IOException;
 import java.io.InputStream;
 import java.lang.System.Logger.Level;
 import java.net.Socket;
-import java.util.concurrent.locks.ReentrantLock;
-import org.jspecify.annotations.Nullable;
 
 /** One direction of a relay. */
 final class Flow {
@@ -21,8 +18,7 @@ final class Flow {
 
     private final Socket source;
     private final Socket sink;
-    private final ReentrantLock writing = new ReentrantLock();
-    private volatile @Nullable IOException writeFailure;
+    private final SocketWrites writes = new SocketWrites();
 
     Flow(Socket source, Socket sink) {
         this.source = source;
@@ -46,29 +42,17 @@ final class Flow {
         }
     }
 
-    /**
-     * The kernel reports a reset once. If it has told a write, a read of the same socket sees a clean end. A write after
-     * a clean end fails too, but as a broken pipe, and Java tells the two apart only in words.
-     */
     boolean sinkWasReset() throws InterruptedException {
-        if (writing.tryLock(1, SECONDS)) {
-            writing.unlock();
-        }
-        IOException failure = writeFailure;
-        return failure != null && String.valueOf(failure.getMessage()).contains("reset by peer");
+        return writes.sawReset();
     }
 
     private boolean write(byte[] buffer, int count) {
-        writing.lock();
         try {
-            sink.getOutputStream().write(buffer, 0, count);
+            writes.run(() -> sink.getOutputStream().write(buffer, 0, count));
             return true;
         } catch (IOException failure) {
-            writeFailure = failure;
             StandardErrorLog.AGENT.log(Level.DEBUG, () -> "cannot write to " + sink, failure);
             return false;
-        } finally {
-            writing.unlock();
         }
     }
 }

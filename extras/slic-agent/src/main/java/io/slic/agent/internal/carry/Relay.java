@@ -1,8 +1,8 @@
 package io.slic.agent.internal.carry;
 
-import io.slic.internal.support.BlockingPool;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import io.slic.internal.support.BlockingPool;
 import io.slic.socket.internal.impl.StreamSocket;
 import java.io.Closeable;
 import java.io.IOException;

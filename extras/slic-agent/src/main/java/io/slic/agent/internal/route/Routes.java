@@ -1,8 +1,8 @@
 package io.slic.agent.internal.route;
 
 import io.slic.internal.support.Deadline;
-import io.slic.tcp.internal.forward.TargetPattern;
 import io.slic.tcp.internal.dial.IpLiteral;
+import io.slic.tcp.internal.forward.TargetPattern;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;

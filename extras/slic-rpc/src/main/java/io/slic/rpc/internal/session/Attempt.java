@@ -135,7 +135,8 @@ final class Attempt {
             var wait = new CompletableFuture<SlicStream>();
             slot = wait;
             checkWanted();
-            opened = CallWaits.unlessFailed(wait, () -> open(call.deadline().left()), SlicStream::abort, "a stream slot");
+            opened = CallWaits.unlessFailed(
+                    wait, () -> open(call.deadline().left()), SlicStream::abort, "a stream slot");
         }
         stream = opened;
         checkWanted();

@@ -1,21 +1,18 @@
 package io.slic.rpc.internal.session;
 
-import io.slic.internal.support.UnclosableOutput;
 import io.slic.SlicException;
 import io.slic.SlicOutputStream;
 import io.slic.SlicStream;
+import io.slic.internal.loop.LoopExecutor;
 import io.slic.internal.spi.Connections;
 import io.slic.internal.support.Deadline;
+import io.slic.internal.support.UnclosableOutput;
 import io.slic.internal.wire.Parameters;
-import io.slic.internal.loop.LoopExecutor;
 import io.slic.rpc.internal.wire.Header;
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.OutputStream;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
-import java.util.concurrent.Future;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 

@@ -13,7 +13,9 @@ public final class Utf8 {
     /** Returns null if the bytes are not UTF-8. */
     public static @Nullable String decode(byte[] bytes, int offset, int length) {
         try {
-            return UTF_8.newDecoder().decode(ByteBuffer.wrap(bytes, offset, length)).toString();
+            return UTF_8.newDecoder()
+                    .decode(ByteBuffer.wrap(bytes, offset, length))
+                    .toString();
         } catch (CharacterCodingException invalid) {
             return null;
         }
