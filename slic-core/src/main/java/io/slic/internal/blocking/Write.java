@@ -29,9 +29,6 @@ final class Write {
     /** The lock is let go within a write, so it takes this to keep another thread's bytes out of it. */
     private boolean hasTurn;
 
-    /** A writer that sends for itself may never park, and would keep its carrier from the other streams. */
-    private boolean mustYield;
-
     Write(GuardedEngine guard, BlockingStream owner, Stream stream, List<ByteBuffer> parts, boolean last) {
         this.guard = guard;
         this.owner = owner;
@@ -45,7 +42,6 @@ final class Write {
     }
 
     /** Called without the lock. Once it is over, nothing refers to the parts. */
-    @SuppressWarnings("ThreadPriorityCheck") // On a virtual thread, a yield has a defined effect.
     void run(long deadline) throws IOException {
         SendSide side = stream.output();
         RecorderEvents.Stall stall = null;
@@ -71,9 +67,6 @@ final class Write {
         } finally {
             leaveTurnIfHeld();
             RecorderEvents.end(stall);
-        }
-        if (mustYield && Thread.currentThread().isVirtual()) {
-            Thread.yield();
         }
     }
 
@@ -124,7 +117,6 @@ final class Write {
         }
         try {
             boolean onHeap = lend();
-            mustYield = !last && guard.engine.counters().openStreams > 1;
             guard.offerToSend();
             if (onHeap) {
                 awaitFraming(deadline);

@@ -10,7 +10,7 @@ package io.slic.internal.io;
  * </ol>
  *
  * <p>Polling pays while bytes arrive a quarter faster than they did in the rest before it. That is not so when the load
- * comes at its own pace, when the core is lost to other work, or when the peer needs that core. Times are those of
+ * comes at its own pace, or when the peer needs our core. It also stops when either keeps losing its own. Times are those of
  * {@link System#nanoTime}, and spells and rests end at round ones, so that two peers on one machine try together.
  *
  * <p>The selector and the pump use it by turns. Where they overlap, or a writer asks meanwhile, a race spoils only an
@@ -42,6 +42,18 @@ public final class IoPolicy {
 
     /** What spells have gained beyond that rides out a collection or a burst of compiling. */
     static final long MOST_SAVED = 64_000_000;
+
+    /** A spell that has gained nothing by then would take long to use its advance up. */
+    static final long TRIAL = 16_000_000;
+
+    /** Two arrivals that lie so far apart show that this side or the peer had no core for a time slice. */
+    static final long STALL = 2_000_000;
+
+    /** Stalls may take a quarter of the time, and run so far ahead of that. One alone, as of a collection, never does. */
+    private static final long MOST_STALLED = 4_000_000;
+
+    /** A lost core holds calls up for milliseconds, so it counts as this many failures. */
+    private static final int FAILURES_OF_A_LOST_CORE = 4;
 
     /** A spell ends after about half a second, so that the rate without it is measured afresh. */
     static final long SPELL = 1 << 29;
@@ -82,6 +94,7 @@ public final class IoPolicy {
 
     private double earningsPerByte;
     private long saved;
+    private long stalled;
     private long spellEnd;
     private long lastPoll;
     private long silentSince;
@@ -129,8 +142,9 @@ public final class IoPolicy {
             return false;
         }
         earningsPerByte = (now - sampleStart) / LEAST_GAIN / bytes;
-        bytes = 0;
+        startSample(now);
         saved = Math.max(saved, ADVANCE);
+        stalled = 0;
         spellEnd = roundEnd(now + SPELL / 2, SPELL);
         lastPoll = now;
         silentSince = now;
@@ -149,10 +163,20 @@ public final class IoPolicy {
     Next afterPoll(boolean sent, long now) {
         boolean received = bytes > 0;
         saved = Math.min(saved + (long) (bytes * earningsPerByte) - (now - lastPoll), MOST_SAVED);
+        if (received) {
+            long gap = now - lastArrival;
+            stalled = Math.max(0, stalled - gap / 4 + (gap < STALL ? 0 : Math.min(gap, MOST_STALLED)));
+            lastArrival = now;
+        }
         bytes = 0;
         lastPoll = now;
-        lastArrival = received ? now : lastArrival;
-        if (saved <= 0 || now - spellEnd >= 0 || now - lastArrival > IDLE) {
+        if (stalled > MOST_STALLED) {
+            failures += FAILURES_OF_A_LOST_CORE - 1;
+            onPollingFailed(now);
+            return Next.STOP;
+        }
+        boolean failedTrial = failures > 0 && saved < ADVANCE && now - sampleStart > TRIAL;
+        if (saved <= 0 || failedTrial || now - spellEnd >= 0 || now - lastArrival > IDLE) {
             failures = saved > ADVANCE ? 0 : failures + 1;
             startRest(now);
             return Next.STOP;

@@ -9,6 +9,10 @@ final class Bottleneck {
     private static final long JITTER = 5_000_000;
 
     private static final int PERIODS_BETWEEN_PROBES = 4;
+
+    /** The queue goes as soon as the credit shrinks, and would come back with it. */
+    private static final int PERIODS_OF_CAUTION = 40;
+
     private static final long NO_PROBE = 0;
 
     private final Pings pings;
@@ -22,6 +26,7 @@ final class Bottleneck {
     private boolean shared;
     private long probe = NO_PROBE;
     private long probeSentAt = Long.MIN_VALUE / 2;
+    private long congestedUntil = Long.MIN_VALUE;
     private boolean congested;
 
     Bottleneck(Pings pings, Counters counters) {
@@ -29,7 +34,7 @@ final class Bottleneck {
         this.counters = counters;
     }
 
-    /** Whether several streams share the path, and wait in a queue on it for longer than a round trip. */
+    /** Whether several streams share the path, and have lately waited in a queue on it for longer than a round trip. */
     boolean isCongested() {
         return congested;
     }
@@ -48,13 +53,20 @@ final class Bottleneck {
             measureQueue(period, now);
         }
         latestStream = stream;
+        congested = now < congestedUntil;
     }
 
     void onPong(long now) {
         if (probe != NO_PROBE && pings.probesAnswered() >= probe) {
             probe = NO_PROBE;
-            congested = shared && now - probeSentAt > 2 * (pings.shortestRoundTrip() + JITTER);
+            noteDelay(pings.shortestRoundTrip() + JITTER, now);
             shared = false;
+        }
+    }
+
+    private void noteDelay(long period, long now) {
+        if (shared && now - probeSentAt > 2 * period) {
+            congestedUntil = now + PERIODS_OF_CAUTION * period;
         }
     }
 
@@ -69,7 +81,7 @@ final class Bottleneck {
 
     private void measureQueue(long period, long now) {
         if (probe != NO_PROBE) {
-            congested |= shared && now - probeSentAt > 2 * period;
+            noteDelay(period, now);
         } else if ((shared || congested) && now - probeSentAt > PERIODS_BETWEEN_PROBES * period) {
             probe = pings.probe(now);
             probeSentAt = now;

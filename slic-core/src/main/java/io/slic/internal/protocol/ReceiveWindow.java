@@ -83,7 +83,7 @@ final class ReceiveWindow {
         long message = (long) credit + unread + flightLeft;
         flightLeft = 0;
         starved = true;
-        long wanted = windows.path.isCongested() ? Math.min(message, windows.roomOnPath()) : message;
+        long wanted = Math.min(message, windows.roomForBlocked());
         resize(windows, Math.max(credit + unread, windows.forMessage(wanted)));
         return relieve(windows, unread);
     }

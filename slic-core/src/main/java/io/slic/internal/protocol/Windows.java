@@ -72,6 +72,12 @@ final class Windows {
         return path.window() - (path.isCongested() ? counters.promisedBytes - connection.credit() : 0);
     }
 
+    /** What a blocked stream may have. Beyond what the path has shown that it carries, one flight is risked in all. */
+    long roomForBlocked() {
+        long promised = Math.max(0, counters.promisedBytes - ConnectionCredit.RESERVE);
+        return path.isCongested() ? roomOnPath() : path.window() + largestMessage() - promised;
+    }
+
     /** Takes as much of the wanted growth as is allowed, and returns how much that was. */
     int grow(int wanted) {
         return (int) budget.take(Math.min(wanted, growthLeft()));

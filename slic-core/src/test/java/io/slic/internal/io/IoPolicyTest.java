@@ -56,7 +56,7 @@ class IoPolicyTest {
     void aLoadThatComesAtItsOwnPaceIsHardlyPolled() {
         shareOfTimePolled(100 * US, poll -> 100 * US, 60 * SECOND);
 
-        assertThat(shareOfTimePolled(100 * US, poll -> 100 * US, 10 * SECOND)).isLessThan(0.1);
+        assertThat(shareOfTimePolled(100 * US, poll -> 100 * US, 10 * SECOND)).isLessThan(0.05);
     }
 
     @Test
@@ -65,11 +65,11 @@ class IoPolicyTest {
     }
 
     @Test
-    void pollingStopsWhenItKeepsLosingItsCoreAndResumesAfterwards() {
-        LongUnaryOperator sharedCore = poll -> poll % 30 == 29 ? 3 * MS : 20 * US;
+    void evenPollingThatPaysStopsWhenItKeepsLosingItsCoreAndResumesAfterwards() {
+        LongUnaryOperator sharedCore = poll -> poll % 200 == 199 ? 3 * MS : 15 * US;
         shareOfTimePolled(100 * US, poll -> 20 * US, 2 * SECOND);
         shareOfTimePolled(100 * US, sharedCore, 20 * SECOND);
-        assertThat(shareOfTimePolled(100 * US, sharedCore, 10 * SECOND)).isLessThan(0.15);
+        assertThat(shareOfTimePolled(100 * US, sharedCore, 10 * SECOND)).isLessThan(0.05);
 
         assertThat(shareOfTimePolled(100 * US, poll -> 20 * US, 10 * SECOND)).isGreaterThan(0.85);
     }

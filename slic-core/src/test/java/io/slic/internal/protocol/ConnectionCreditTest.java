@@ -116,10 +116,38 @@ class ConnectionCreditTest {
 
     @Test
     void aBlockedStreamGetsCreditForTheRestOfItsMessage() {
-        Rig rig = Rig.server(credit(CREDIT));
+        Rig rig = Rig.server(credit(1000));
         rig.receive(draw(0, 1000), draw(0, 0));
 
         assertThat(rig.sent()).map(Raw::toString).contains("Window 0 " + (FLIGHT - 1000));
+    }
+
+    @Test
+    void aBlockedStreamGetsNoMoreThanAWindowWhileOtherFlightsMayFillThePath() {
+        Rig rig = Rig.server(credit(CREDIT));
+        rig.receive(draw(0, 0));
+
+        assertThat(rig.sent()).map(Raw::toString).contains("Window 0 " + INITIAL_WINDOW);
+    }
+
+    @Test
+    void aSenderThatRunsShortGetsMoreCreditUpToHalfTheBudget() {
+        Rig rig = Rig.server(credit(CREDIT).andThen(setup -> setup.budget = new Budget(3L * CREDIT, null)));
+        rig.receive(draw(0, 0));
+
+        assertThat(granted(rig.sent())).isEqualTo(CREDIT / 2 + ConnectionCredit.RESERVE);
+    }
+
+    @Test
+    void creditThatIsReturnedOrNeverAgreedIsNoLongerCounted() {
+        Rig rig = Rig.server(credit(CREDIT));
+        rig.receive(numbers(CONNECTION_RETURN, 1000));
+        assertThat(rig.engine.counters().promisedBytes).isEqualTo(CREDIT - 1000);
+        rig.engine.closing().abort();
+        assertThat(rig.engine.counters().promisedBytes).isZero();
+
+        Rig withPlainPeer = Rig.server(credit(CREDIT).andThen(setup -> setup.peerExtensions = 0));
+        assertThat(withPlainPeer.engine.counters().promisedBytes).isZero();
     }
 
     @Test

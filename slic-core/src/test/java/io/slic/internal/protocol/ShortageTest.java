@@ -113,6 +113,21 @@ class ShortageTest {
     }
 
     @Test
+    void aHandlerThatDoesNotReadLosesItsStreamOnlyAfterThoseThatWait() {
+        Rig rig = server(false);
+        rig.receive(data(0, FRAME), data(4, FRAME));
+        Stream idle = rig.engine.accept();
+        othersHold(16);
+
+        rig.receive(data(0, FRAME));
+
+        assertThat(rig.sent())
+                .map(Raw::toString)
+                .containsExactly("WritesClosed 4", "ReadsClosed 4", "WritesClosed 0", "ReadsClosed 0");
+        assertThat(idle.input().failure().toString()).contains("short of memory");
+    }
+
+    @Test
     void aPlainPeerThatFloodsAOneWayStreamIsTurnedAway() {
         Rig rig = server(false);
         rig.receive(data(2, FRAME));
