@@ -121,10 +121,17 @@ public final class SocketSettings {
     }
 
     private static SocketAddress address(String item) {
-        // What stands before an @ may be part of a proxy's password.
-        return AddressText.parse(item)
-                .orElseThrow(() ->
-                        new IllegalArgumentException("'" + PeerText.escape(item.substring(item.lastIndexOf('@') + 1))
-                                + "' is not HOST:PORT, [IPv6]:PORT, unix:PATH, NAME=VALUE or plaintext"));
+        return AddressText.parse(item).orElseThrow(() -> {
+            List<String> fields = AddressText.fields(item);
+            boolean onlyThePort = fields.size() == 2
+                    && fields.getLast().matches("\\d+")
+                    && !fields.getFirst().isEmpty();
+            // What stands before an @ may be part of a proxy's password.
+            String shown = "'" + PeerText.escape(item.substring(item.lastIndexOf('@') + 1)) + "' ";
+            return new IllegalArgumentException(shown
+                    + (onlyThePort
+                            ? "has a port out of range"
+                            : "is not HOST:PORT, [IPv6]:PORT, unix:PATH, NAME=VALUE or plaintext"));
+        });
     }
 }
