@@ -241,7 +241,7 @@ public final class GuardedEngine implements Wakeups {
         tickBy(deadline);
     }
 
-    /** Waiters with no thread. The condition is asked under the lock; the action runs outside it, and must not block. */
+    /** Waits with no thread. The condition is asked under the lock; the action runs outside it, and must not block. */
     public void when(WaitList awaited, BooleanSupplier condition, Runnable action) {
         when(awaited, Engine.NEVER, condition, action);
     }

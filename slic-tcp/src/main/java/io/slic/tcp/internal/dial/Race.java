@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  * A race lives on the loop.
  */
 public final class Race<T> {
-    /** The RFC's Connection ConnectAttempt Delay. */
+    /** The RFC's Connection Attempt Delay. */
     static final Duration HEAD_START = Duration.ofMillis(250);
 
     /** How a race ended. */

@@ -47,7 +47,7 @@ public final class CallWaits {
     }
 
     /**
-     * CallWaits for a task so that another thread can end the wait by failing the future. The task gets a thread of its
+     * Waits for a task so that another thread can end the wait by failing the future. The task gets a thread of its
      * own, because an interrupt of the caller's thread could not be told from the application's.
      */
     static <T> T unlessFailed(CompletableFuture<T> result, Blocking<T> task, Consumer<T> unwanted, String waitingFor)
