@@ -14,7 +14,8 @@ module io.slic {
             io.slic.rpc,
             io.slic.tcp;
     exports io.slic.internal.spi to
-            io.slic.rpc,
+ io.slic.grpc,
+ io.slic.rpc,
             io.slic.tcp,
             io.slic.testkit;
     exports io.slic.internal.support to

@@ -1,5 +1,8 @@
 package io.slic;
 
+import io.slic.internal.spi.HandlerPlan;
+import io.slic.internal.spi.Internals;
+
 import static io.slic.internal.blocking.BlockingConnection.NO_TIMEOUT;
 import static java.util.Objects.requireNonNull;
 
@@ -22,7 +25,6 @@ import java.util.concurrent.Semaphore;
 import java.util.concurrent.ThreadFactory;
 import java.util.function.BooleanSupplier;
 import javax.net.ssl.SSLSession;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Many independent streams over one transport. Client and server differ only in who starts the handshake: either may
@@ -44,7 +46,7 @@ public final class SlicConnection implements Closeable {
     public static final long CODE_SERVER_BUSY = Ending.BUSY_CODE;
 
     static {
-        Connections.provide(new Starter());
+        Internals.provide(Connections.class, new Starter());
     }
 
     final BlockingConnection inside;
@@ -169,13 +171,13 @@ public final class SlicConnection implements Closeable {
     /**
      * Runs the handler for each stream of the peer, each on a virtual thread, and blocks until the connection has ended
      * and every handler has returned. No more handlers run at once than the two stream limits add up to, however many
-     * streams the peer cancels. {@link #whenEnded} tells why the connection ended.
+     * streams the peer cancels. One that no carrier takes within 50 milliseconds starts on a platform thread. {@link #whenEnded} tells why the connection ended.
      *
      * @param handler serves one stream
      * @throws InterruptedIOException if this thread is interrupted, which interrupts the handlers too
      */
     public void serve(StreamHandler handler) throws InterruptedIOException {
-        startHandlers(handler, null, Handlers.VIRTUAL).await();
+        startHandlers(handler, new HandlerPlan(null, null), Handlers.VIRTUAL).await();
     }
 
     /**
@@ -188,7 +190,7 @@ public final class SlicConnection implements Closeable {
      */
     public void serve(StreamHandler handler, Semaphore handlerPermits) throws InterruptedIOException {
         requireNonNull(handlerPermits, "handlerPermits");
-        startHandlers(handler, handlerPermits, Handlers.VIRTUAL).await();
+        startHandlers(handler, new HandlerPlan(handlerPermits, null), Handlers.VIRTUAL).await();
     }
 
     /**
@@ -309,11 +311,11 @@ public final class SlicConnection implements Closeable {
         return inside.toString();
     }
 
-    Handlers startHandlers(StreamHandler handler, @Nullable Semaphore permits, ThreadFactory firstThread) {
+    Handlers startHandlers(StreamHandler handler, HandlerPlan plan, ThreadFactory firstThread) {
         requireNonNull(handler, "handler");
         long streams = inside.get(Engine::peerStreamsAllowed);
         int limit = Math.clamp(streams, 1, Integer.MAX_VALUE);
-        return inside.serve(stream -> handler.handle(new SlicStream(this, stream)), limit, permits, firstThread);
+        return inside.serve(stream -> handler.handle(new SlicStream(this, stream)), limit, plan, firstThread);
     }
 
     private SlicStream open(boolean unidirectional, long timeoutNanos) throws IOException {

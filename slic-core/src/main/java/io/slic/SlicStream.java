@@ -2,14 +2,11 @@ package io.slic;
 
 import io.slic.internal.blocking.BlockingStream;
 import io.slic.internal.protocol.Stream;
-import io.slic.internal.support.Deadline;
 import io.slic.internal.support.UnclosableOutput;
 import io.slic.internal.wire.Frame;
 import java.io.Closeable;
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import java.nio.channels.ByteChannel;
-import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
@@ -36,7 +33,7 @@ public final class SlicStream implements Closeable {
     }
 
     private final SlicConnection connection;
-    private final BlockingStream stream;
+    final BlockingStream stream;
     private final SlicInputStream input;
     private final SlicOutputStream output;
 
@@ -50,17 +47,11 @@ public final class SlicStream implements Closeable {
         this.output = new SlicOutputStream(stream);
     }
 
-    void write(List<ByteBuffer> parts, boolean last, Deadline deadline) throws IOException {
-        stream.write(parts, last, deadline);
-    }
 
-    boolean tryToFinishWith(List<ByteBuffer> parts) throws IOException {
-        return stream.tryToFinishWith(parts);
-    }
 
-    void setReadDeadline(Deadline deadline) {
-        stream.setReadDeadline(deadline);
-    }
+
+
+
 
     /**
      * Gives the direction that this side reads.

@@ -1,5 +1,8 @@
 package io.slic;
 
+import io.slic.internal.spi.HandlerPlan;
+import io.slic.internal.spi.StreamControl;
+
 import static java.util.Objects.requireNonNull;
 
 import io.slic.internal.blocking.BlockingConnection;
@@ -11,19 +14,15 @@ import io.slic.internal.spi.ConnectionControl;
 import io.slic.internal.spi.ConnectionWatch;
 import io.slic.internal.spi.Connections;
 import io.slic.internal.spi.Link;
-import io.slic.internal.support.Deadline;
 import io.slic.internal.support.TlsRejectedException;
 import java.io.Closeable;
 import java.io.IOException;
-import java.nio.ByteBuffer;
-import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Semaphore;
 import java.util.concurrent.ThreadFactory;
 import java.util.function.BooleanSupplier;
 
 /** Takes a transport through the Slic handshake, with a thread that waits or without, and closes it on any failure. */
-final class Starter extends Connections {
+final class Starter implements Connections {
     private static final HeapAccount HEAP = new HeapAccount(Runtime.getRuntime().maxMemory());
 
     static SlicConnection await(DuplexConnection transport, SlicOptions options, Role role, BooleanSupplier hasRoom)
@@ -31,7 +30,7 @@ final class Starter extends Connections {
         SlicConnection connection;
         try {
             requireNonNull(hasRoom, "hasRoom");
-            connection = start(get().linkOf(transport), options, role);
+            connection = start(Connections.INSTANCE.linkOf(transport), options, role);
         } catch (IOException | RuntimeException | Error failure) {
             closeAfter(failure, transport);
             throw failure;
@@ -67,31 +66,25 @@ final class Starter extends Connections {
 
     @Override
     public CompletableFuture<?> serve(
-            SlicConnection connection, StreamHandler handler, Semaphore permits, ThreadFactory firstThread) {
+            SlicConnection connection, StreamHandler handler, HandlerPlan plan, ThreadFactory firstThread) {
         var served = new CompletableFuture<Boolean>();
-        Handlers handlers = connection.startHandlers(handler, permits, firstThread);
+        Handlers handlers = connection.startHandlers(handler, plan, firstThread);
         handlers.whenDone(() -> served.complete(true));
         var unused = served.whenComplete((done, failure) -> handlers.stop());
         return served;
     }
 
+
+
+
+
     @Override
-    public void write(SlicStream stream, List<ByteBuffer> parts, boolean last, Deadline deadline) throws IOException {
-        stream.write(parts, last, deadline);
+    public StreamControl controlOf(SlicStream stream) {
+        return stream.stream;
     }
 
     @Override
-    public boolean tryToFinishWith(SlicStream stream, List<ByteBuffer> parts) throws IOException {
-        return stream.tryToFinishWith(parts);
-    }
-
-    @Override
-    public void setReadDeadline(SlicStream stream, Deadline deadline) {
-        stream.setReadDeadline(deadline);
-    }
-
-    @Override
-    protected ConnectionControl controlOf(SlicConnection connection) {
+    public ConnectionControl controlOf(SlicConnection connection) {
         return connection.inside;
     }
 

@@ -47,7 +47,7 @@ final class Handshakes {
                                     session -> tls.checkSession(session, true),
                                     options.handshakeTimeout());
                         },
-                (link, result) -> Connections.get().startClient(link, options, result));
+                (link, result) -> Connections.INSTANCE.startClient(link, options, result));
     }
 
     static CompletableFuture<SlicConnection> server(
@@ -62,7 +62,7 @@ final class Handshakes {
                                 tls::serverEngine,
                                 session -> tls.checkSession(session, false),
                                 options.handshakeTimeout()),
-                (link, result) -> Connections.get().startServer(link, options, hasRoom, result));
+                (link, result) -> Connections.INSTANCE.startServer(link, options, hasRoom, result));
     }
 
     private static CompletableFuture<SlicConnection> run(

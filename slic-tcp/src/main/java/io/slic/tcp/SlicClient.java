@@ -1,5 +1,7 @@
 package io.slic.tcp;
 
+import io.slic.tcp.internal.client.ServerList;
+
 import static java.util.Objects.requireNonNull;
 
 import io.slic.DuplexConnector;
@@ -19,7 +21,6 @@ import io.slic.tcp.internal.dial.Target;
 import io.slic.tcp.internal.spi.PlainSession;
 import io.slic.tcp.internal.spi.Session;
 import io.slic.tcp.internal.spi.SessionSource;
-import io.slic.tcp.internal.spi.Sessions;
 import java.io.Closeable;
 import java.io.IOException;
 import java.net.SocketAddress;
@@ -70,14 +71,7 @@ public final class SlicClient implements Closeable {
         if (maxReplySize < 0) {
             throw new IllegalArgumentException("maxReplySize must not be negative: " + maxReplySize);
         }
-        try {
-            return new StreamCall(pool, Deadline.after(deadline)).exchange(request, maxReplySize);
-        } catch (StreamCall.Failed failed) {
-            if (failed.neverProcessed()) {
-                throw new NeverProcessedException(failed.failure());
-            }
-            throw new OutcomeUnknownException(failed.failure());
-        }
+        return StreamCall.exchange(pool, request, Deadline.after(deadline), maxReplySize);
     }
 
     /**
@@ -89,7 +83,7 @@ public final class SlicClient implements Closeable {
      * @throws IOException if there is none in time, the server refuses this client, or the client is closed
      */
     public SlicStream openStream(Duration timeout) throws IOException {
-        return new StreamCall(pool, Deadline.after(timeout)).open(false);
+        return StreamCall.open(pool, Deadline.after(timeout), false);
     }
 
     /**
@@ -100,7 +94,7 @@ public final class SlicClient implements Closeable {
      * @throws IOException if there is none in time, the server refuses this client, or the client is closed
      */
     public SlicStream openUnidirectionalStream(Duration timeout) throws IOException {
-        return new StreamCall(pool, Deadline.after(timeout)).open(true);
+        return StreamCall.open(pool, Deadline.after(timeout), true);
     }
 
     /**
@@ -153,16 +147,6 @@ public final class SlicClient implements Closeable {
         private static final Duration LONGEST_BACKOFF = Duration.ofDays(1);
         private static final int MOST_CONNECTIONS_PER_SERVER = 1024;
 
-        static {
-            Sessions.registerClients(new Sessions.Clients() {
-                @Override
-                public <S extends Session> SessionSource<S> connect(Builder settings, Session.Opener<S> opener) {
-                    return settings.pool(
-                            Preparation.onAThread(settings.hook, opener), SlicTls.forProtocol(settings.tls, opener));
-                }
-            });
-        }
-
         private final List<Target> targets = new ArrayList<>();
         private @Nullable ProxyServer proxy;
         private @Nullable SlicTls tls;
@@ -172,7 +156,9 @@ public final class SlicClient implements Closeable {
         private boolean spread;
         private int connectionsPerServer = 1;
 
-        private Builder() {}
+        private Duration resumeWithin = Duration.ZERO;
+
+ private Builder() {}
 
         /**
          * Adds a server to try. An unresolved address is looked up again for each connection.
@@ -285,6 +271,18 @@ public final class SlicClient implements Closeable {
         }
 
         /**
+         * Lets each connection outlive its socket. When that breaks or goes silent, the client dials the same server again, and every open stream goes on with no byte lost or repeated. Meanwhile new calls go to another server if there is one. A server that does not allow it gives an ordinary connection, which is logged once. By default it is off.
+         *
+         * @param time how long a connection may be without a socket, unless the server allows less; zero turns it off
+         * @return this builder
+         * @throws IllegalArgumentException if it is negative
+         */
+        public Builder resumeWithin(Duration time) {
+            resumeWithin = SlicTcp.checkResumeTime(time);
+            return this;
+        }
+
+        /**
          * Sets what runs for each new connection before any caller gets it. If it throws, that attempt has failed.
          *
          * @param hook the hook
@@ -324,6 +322,10 @@ public final class SlicClient implements Closeable {
             return new SlicClient(pool(Preparation.plain(hook), tls));
         }
 
+        <S extends Session> SessionSource<S> build(Session.Opener<S> opener) {
+            return pool(Preparation.onAThread(hook, opener), SlicTls.forProtocol(tls, opener));
+        }
+
         private <S extends Session> SessionPool<S> pool(Preparation<S> preparation, @Nullable SlicTls tls) {
             if (targets.isEmpty()) {
                 throw new IllegalStateException("a client needs at least one address");
@@ -335,8 +337,7 @@ public final class SlicClient implements Closeable {
                             : target)
                     .distinct()
                     .toList();
-            return new SessionPool<>(new ClientPlan<>(
-                    routed, spread, connectionsPerServer, backoff, SlicTcp.dialPlan(tls, options), preparation));
+            return new SessionPool<>(new ServerList(routed, spread ? ServerList.Choice.LEAST_BUSY : ServerList.Choice.FAIL_OVER), new ClientPlan<>(connectionsPerServer, backoff, SlicTcp.dialPlan(tls, options), preparation));
         }
     }
 }

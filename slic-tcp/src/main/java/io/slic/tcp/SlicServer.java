@@ -1,12 +1,14 @@
 package io.slic.tcp;
 
+import java.util.concurrent.Executor;
+import io.slic.internal.spi.HandlerPlan;
+
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import io.slic.DuplexListener;
 import io.slic.SlicConnection;
 import io.slic.SlicOptions;
-import io.slic.SlicStream;
 import io.slic.StreamHandler;
 import io.slic.internal.support.Deadline;
 import io.slic.internal.support.FairPermits;
@@ -18,7 +20,6 @@ import io.slic.tcp.internal.server.Port;
 import io.slic.tcp.internal.server.ServerConnections;
 import io.slic.tcp.internal.server.ServerPlan;
 import io.slic.tcp.internal.spi.Session;
-import io.slic.tcp.internal.spi.Sessions;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InterruptedIOException;
@@ -32,7 +33,7 @@ import java.util.concurrent.Semaphore;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Accepts connections and runs a handler for each of their streams on a virtual thread. A handler that returns finishes
+ * Accepts connections and runs a handler for each of their streams on a virtual thread, or on a platform thread if no carrier takes it within 50 milliseconds. A handler that returns finishes
  * its stream; one that throws aborts that stream alone and is logged. All its threads are daemon threads, so a program
  * that only serves should wait in {@link #awaitTermination}.
  *
@@ -103,15 +104,16 @@ public final class SlicServer implements Closeable {
         terminated.await();
     }
 
+    void beginShutdown() {
+        acceptor.close();
+        clients.retire();
+    }
+
     /**
      * Collects a server's settings on one thread at a time. Nothing blocks. The default bounds follow the most heap that
      * the JVM may use, and assume that this server is the only large one in it.
      */
     public static final class Builder {
-        static {
-            Sessions.registerServers((settings, opener) -> settings.start(SlicStream::abort, opener));
-        }
-
         private SocketAddress address = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
         private @Nullable DuplexListener listener;
         private @Nullable SlicTls tls;
@@ -120,9 +122,12 @@ public final class SlicServer implements Closeable {
         private @Nullable Integer maxConnections;
         private @Nullable Integer maxHandshakes;
         private @Nullable Integer maxHandlers;
+ private @Nullable Executor executor;
         private ServerPlan.@Nullable MaxAge maxAge;
 
-        private Builder() {}
+        private Duration resumeWithin = Duration.ZERO;
+
+ private Builder() {}
 
         /**
          * Sets where to listen. The default is a free port on loopback.
@@ -168,6 +173,18 @@ public final class SlicServer implements Closeable {
          */
         public Builder options(SlicOptions options) {
             this.options = requireNonNull(options, "options");
+            return this;
+        }
+
+        /**
+         * Lets the connections of clients that {@linkplain SlicClient.Builder#resumeWithin ask for it} outlive their sockets. One that waits for its client counts against {@link #maxConnections}, and is the first to go when there is no room. By default it is off.
+         *
+         * @param time the longest that a connection may be without a socket; zero turns it off
+         * @return this builder
+         * @throws IllegalArgumentException if it is negative
+         */
+        public Builder resumeWithin(Duration time) {
+            resumeWithin = SlicTcp.checkResumeTime(time);
             return this;
         }
 
@@ -228,6 +245,18 @@ public final class SlicServer implements Closeable {
         }
 
         /**
+         * Runs the handlers on an executor of the application's, under the same bounds. A stream that it rejects is
+         * aborted. The server does not shut it down.
+         *
+         * @param executor gets one task for each stream
+         * @return this builder
+         */
+        public Builder executor(Executor executor) {
+            this.executor = requireNonNull(executor, "executor");
+            return this;
+        }
+
+        /**
          * Retires each connection as {@link SlicConnection#shutdown} does when it has reached an age, so that its client
          * connects anew and a load balancer can even the load out. A random part of up to a fifth is taken off the age.
          * By default connections are not retired.
@@ -259,14 +288,14 @@ public final class SlicServer implements Closeable {
             return start(requireNonNull(handler, "handler"), null);
         }
 
-        private SlicServer start(StreamHandler handler, Session.@Nullable Opener<?> opener) throws IOException {
+        SlicServer start(StreamHandler handler, Session.@Nullable Opener<?> opener) throws IOException {
             SlicTcp.checkTlsPossible(address, listener == null ? tls : null);
             HeapLimits limits = HeapLimits.ofThisProcess(tls != null);
             var room = new Semaphore(requireNonNullElse(maxConnections, limits.connections()));
             var plan = new ServerPlan(hook, opener, handler, maxAge);
             Semaphore handlerPermits =
                     maxHandlers == null ? new FairPermits(limits.handlers()) : new Semaphore(maxHandlers, true);
-            var clients = new ServerConnections(plan, room, handlerPermits);
+            var clients = new ServerConnections(plan, room, new HandlerPlan(handlerPermits, executor));
             int handshakes = requireNonNullElse(maxHandshakes, limits.handshakes());
             Acceptor.Handshake handshake = SlicTcp.answering(SlicTls.forProtocol(tls, opener), options);
             var acceptor = new Acceptor(

@@ -1,5 +1,10 @@
 package io.slic.tcp;
 
+import java.time.Duration;
+
+import io.slic.internal.spi.Internals;
+import io.slic.tcp.internal.spi.Sessions;
+
 import static java.net.StandardSocketOptions.SO_KEEPALIVE;
 import static java.util.Objects.requireNonNull;
 
@@ -38,7 +43,11 @@ import org.jspecify.annotations.Nullable;
  * addresses, each gets a quarter of a second before the next is tried beside it, and the first to finish is used.
  */
 public final class SlicTcp {
-    private SlicTcp() {}
+    static {
+ Internals.provide(Sessions.class, new SessionAccess());
+ }
+
+ private SlicTcp() {}
 
     /**
      * Connects with no encryption and the default options.
@@ -173,6 +182,13 @@ public final class SlicTcp {
         };
     }
 
+    static Duration checkResumeTime(Duration time) {
+        if (time.isNegative()) {
+            throw new IllegalArgumentException("resumeWithin must not be negative: " + time);
+        }
+        return time;
+    }
+
     static void checkTlsPossible(SocketAddress address, @Nullable SlicTls tls) {
         if (tls != null && !(address instanceof InetSocketAddress || address instanceof OwnTransport)) {
             throw new IllegalArgumentException("TLS needs a TCP address, not " + address);
@@ -182,7 +198,7 @@ public final class SlicTcp {
     /** The transport is a socket that the library has connected or accepted, or one of the application's. */
     private static Link linkOf(Closeable transport) throws IOException {
         if (!(transport instanceof SocketChannel channel)) {
-            return Connections.get().linkOf((DuplexConnection) transport);
+            return Connections.INSTANCE.linkOf((DuplexConnection) transport);
         }
         // With no idle timeout there are no Pings, and only TCP can find that the peer has gone.
         if (channel.supportedOptions().contains(SO_KEEPALIVE)) {

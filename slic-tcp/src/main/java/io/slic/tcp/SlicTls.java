@@ -32,13 +32,15 @@ import org.jspecify.annotations.Nullable;
 public final class SlicTls {
     private static final List<String> VERSIONS = List.of("TLSv1.3", "TLSv1.2");
 
-    private final Supplier<SSLContext> context;
+    private enum ClientCertificate { IGNORED, OPTIONAL, REQUIRED }
+
+ private final Supplier<SSLContext> context;
     private final @Nullable Credentials files;
     private final List<String> versions;
     private final List<String> applicationProtocols;
     private final @Nullable String serverName;
     private final boolean verifiesHostName;
-    private final boolean requiresClientCertificate;
+    private final ClientCertificate clientCertificate;
 
     private SlicTls(
             Supplier<SSLContext> context,
@@ -47,14 +49,14 @@ public final class SlicTls {
             List<String> applicationProtocols,
             @Nullable String serverName,
             boolean verifiesHostName,
-            boolean requiresClientCertificate) {
+            ClientCertificate clientCertificate) {
         this.context = context;
         this.files = files;
         this.versions = versions;
         this.applicationProtocols = applicationProtocols;
         this.serverName = serverName;
         this.verifiesHostName = verifiesHostName;
-        this.requiresClientCertificate = requiresClientCertificate;
+        this.clientCertificate = clientCertificate;
     }
 
     /** {@return a builder that takes the certificate, the key and the authorities from files} */
@@ -71,7 +73,7 @@ public final class SlicTls {
      */
     public static SlicTls of(SSLContext context) {
         requireNonNull(context, "context");
-        return new SlicTls(() -> context, null, VERSIONS, List.of(), null, true, false);
+        return new SlicTls(() -> context, null, VERSIONS, List.of(), null, true, ClientCertificate.IGNORED);
     }
 
     /**
@@ -87,7 +89,7 @@ public final class SlicTls {
             throw new IllegalArgumentException("TLS versions must be among " + VERSIONS + ", not " + chosen);
         }
         return new SlicTls(
-                context, files, chosen, applicationProtocols, serverName, verifiesHostName, requiresClientCertificate);
+                context, files, chosen, applicationProtocols, serverName, verifiesHostName, clientCertificate);
     }
 
     /**
@@ -102,7 +104,7 @@ public final class SlicTls {
             throw new IllegalArgumentException("an application protocol needs a name");
         }
         return new SlicTls(
-                context, files, versions, List.of(names), serverName, verifiesHostName, requiresClientCertificate);
+                context, files, versions, List.of(names), serverName, verifiesHostName, clientCertificate);
     }
 
     /**
@@ -114,18 +116,23 @@ public final class SlicTls {
     public SlicTls withServerName(String name) {
         requireNonNull(name, "name");
         return new SlicTls(
-                context, files, versions, applicationProtocols, name, verifiesHostName, requiresClientCertificate);
+                context, files, versions, applicationProtocols, name, verifiesHostName, clientCertificate);
     }
 
     /** {@return settings in which a client takes any trusted certificate, whichever host it was issued to} */
     public SlicTls withoutHostNameVerification() {
         return new SlicTls(
-                context, files, versions, applicationProtocols, serverName, false, requiresClientCertificate);
+                context, files, versions, applicationProtocols, serverName, false, clientCertificate);
     }
 
     /** {@return settings in which a server refuses a client that has no trusted certificate} */
     public SlicTls withClientCertificateRequired() {
-        return new SlicTls(context, files, versions, applicationProtocols, serverName, verifiesHostName, true);
+        return new SlicTls(context, files, versions, applicationProtocols, serverName, verifiesHostName, ClientCertificate.REQUIRED);
+    }
+
+    /** {@return settings in which a server checks a client's certificate if it has one, and takes it if it has none} */
+    public SlicTls withClientCertificateOptional() {
+        return new SlicTls(context, files, versions, applicationProtocols, serverName, verifiesHostName, ClientCertificate.OPTIONAL);
     }
 
     /**
@@ -186,13 +193,17 @@ public final class SlicTls {
         if (serverMustNotResume()) {
             SessionResumption.withholdTickets(parameters, handshake);
         }
-        parameters.setNeedClientAuth(requiresClientCertificate);
+        switch (clientCertificate) {
+            case IGNORED -> parameters.setNeedClientAuth(false);
+            case OPTIONAL -> parameters.setWantClientAuth(true);
+            case REQUIRED -> parameters.setNeedClientAuth(true);
+        }
         return withProtocols(parameters);
     }
 
     /** We cannot tell when the trust manager in the user's own context changes its mind. */
     private boolean serverMustNotResume() {
-        return files == null && requiresClientCertificate;
+        return files == null && clientCertificate != ClientCertificate.IGNORED;
     }
 
     private SSLParameters withProtocols(SSLParameters parameters) {
@@ -348,7 +359,7 @@ public final class SlicTls {
             }
             var sources = new Sources(certificate, key, alias, authorities, password, keyPassword, authoritiesPassword);
             var files = new Credentials(sources, InstantSource.system());
-            return new SlicTls(files::context, files, VERSIONS, List.of(), null, true, !authorities.isEmpty());
+            return new SlicTls(files::context, files, VERSIONS, List.of(), null, true, authorities.isEmpty() ? ClientCertificate.IGNORED : ClientCertificate.REQUIRED);
         }
     }
 }

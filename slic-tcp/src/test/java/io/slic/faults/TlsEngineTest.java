@@ -125,7 +125,7 @@ class TlsEngineTest extends FaultTest {
         SSLEngine engine = SocketPair.SERVER_TLS.createSSLEngine();
         engine.setUseClientMode(false);
         var handshake = TlsHandshake.begin(
-                Connections.get().linkOf(faulty), () -> engine, session -> {}, Duration.ofSeconds(20));
+                Connections.INSTANCE.linkOf(faulty), () -> engine, session -> {}, Duration.ofSeconds(20));
         SSLSocket sender = closeLater(SocketPair.layer(SocketPair.CLIENT_TLS, sockets.client(), "TLSv1.3"));
         sender.startHandshake();
         Link link = closeLater(handshake.get());

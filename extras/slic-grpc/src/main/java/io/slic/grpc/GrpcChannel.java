@@ -1,5 +1,8 @@
 package io.slic.grpc;
 
+import io.slic.grpc.internal.ChannelSettings;
+import io.slic.grpc.internal.GrpcRuntime;
+
 import static java.util.Objects.requireNonNull;
 
 import io.grpc.CallOptions;
@@ -7,7 +10,6 @@ import io.grpc.Channel;
 import io.grpc.ClientCall;
 import io.grpc.MethodDescriptor;
 import io.slic.grpc.internal.Destination;
-import io.slic.grpc.internal.OutgoingCall;
 import io.slic.rpc.Caller;
 
 /**
@@ -29,19 +31,21 @@ public final class GrpcChannel extends Channel {
      *
      * @param caller usually an {@link io.slic.rpc.RpcClient}, or either side's {@link io.slic.rpc.RpcConnection}
      * @return the channel
-     */
+ * @throws IllegalStateException if {@code grpc-api} is older than 1.60
+ */
     public static GrpcChannel of(Caller caller) {
-        return new GrpcChannel(new Destination(requireNonNull(caller, "caller")));
+        GrpcRuntime.checkVersion();
+ return new GrpcChannel(new Destination(requireNonNull(caller, "caller"), ChannelSettings.ofCaller()));
     }
 
     @Override
     public <I, O> ClientCall<I, O> newCall(MethodDescriptor<I, O> method, CallOptions options) {
-        return new OutgoingCall<>(destination, method, options);
+        return destination.newCall(method, options);
     }
 
     /** {@return {@code slic}, since a request names no host} */
     @Override
     public String authority() {
-        return Destination.AUTHORITY;
+        return destination.authority();
     }
 }

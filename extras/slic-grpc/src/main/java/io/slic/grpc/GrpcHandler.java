@@ -1,16 +1,18 @@
 package io.slic.grpc;
 
+import io.slic.grpc.internal.Arrival;
+import io.slic.grpc.internal.GrpcRuntime;
+import io.slic.grpc.internal.ServerSettings;
+
 import io.grpc.BindableService;
 import io.grpc.ServerMethodDefinition;
 import io.grpc.ServerServiceDefinition;
 import io.slic.grpc.internal.Frames;
-import io.slic.grpc.internal.IncomingCall;
 import io.slic.rpc.Handler;
 import io.slic.rpc.Request;
 import io.slic.rpc.Response;
 import io.slic.rpc.Router;
 import io.slic.rpc.RpcConnection;
-import io.slic.rpc.internal.spi.EarlyAnswer;
 import java.util.List;
 import java.util.stream.Stream;
 
@@ -27,15 +29,16 @@ public final class GrpcHandler implements Handler {
     private final Router router = new Router();
 
     private GrpcHandler(List<ServerServiceDefinition> services, int maxMessageSize) {
-        this.services = services;
+        GrpcRuntime.checkVersion();
+ this.services = services;
+ var settings = ServerSettings.ofHandler(maxMessageSize);
         for (ServerServiceDefinition service : services) {
             String name = service.getServiceDescriptor().getName();
             for (ServerMethodDefinition<?, ?> method : service.getMethods()) {
                 router.route(
                         "/" + name,
                         method.getMethodDescriptor().getFullMethodName().substring(name.length() + 1),
-                        request -> new IncomingCall<>(method, request, maxMessageSize)
-                                .serve(EarlyAnswer.of(request, this)));
+                        request -> new Arrival(request, settings).serve(method, this));
             }
         }
     }
@@ -70,7 +73,7 @@ public final class GrpcHandler implements Handler {
      * @throws IllegalStateException if the current context is not that of a call to a {@code GrpcHandler}
      */
     public static RpcConnection currentConnection() {
-        return IncomingCall.currentRequest().connection();
+        return Arrival.currentRequest().connection();
     }
 
     /**

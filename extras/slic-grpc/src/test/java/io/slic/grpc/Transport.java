@@ -1,11 +1,7 @@
 package io.slic.grpc;
 
 import io.grpc.Channel;
-import io.grpc.ManagedChannel;
-import io.grpc.Server;
 import io.grpc.ServerServiceDefinition;
-import io.grpc.netty.shaded.io.grpc.netty.NettyChannelBuilder;
-import io.grpc.netty.shaded.io.grpc.netty.NettyServerBuilder;
 import io.slic.rpc.RpcClient;
 import io.slic.rpc.RpcServer;
 import io.slic.tcp.SlicServer;
@@ -13,7 +9,6 @@ import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.time.Duration;
-import java.util.concurrent.TimeUnit;
 
 /** What carries a suite's calls. gRPC's own transport is here to show that the suites expect the right things. */
 enum Transport {
@@ -29,23 +24,16 @@ enum Transport {
             });
         }
     },
+    BUILDERS {
+        @Override
+        Link start(ServerServiceDefinition service) throws IOException {
+            return Builders.SLIC.link(service);
+        }
+    },
     NETTY {
         @Override
         Link start(ServerServiceDefinition service) throws IOException {
-            Server server = NettyServerBuilder.forAddress(ANY_PORT)
-                    .addService(service)
-                    .maxInboundMessageSize(SERVER_LIMIT)
-                    .build()
-                    .start();
-            ManagedChannel channel = NettyChannelBuilder.forAddress(
-                            server.getListenSockets().getFirst())
-                    .usePlaintext()
-                    .build();
-            return new Link(channel, () -> {
-                // A call whose credentials never came keeps the channel from terminating.
-                channel.shutdownNow();
-                server.shutdownNow().awaitTermination(10, TimeUnit.SECONDS);
-            });
+            return Builders.NETTY.link(service);
         }
     };
 

@@ -1,6 +1,5 @@
 package io.slic.rpc;
 
-import io.slic.rpc.internal.session.CallWaits;
 import java.io.IOException;
 
 /** Makes calls, as {@link RpcClient} and {@link RpcConnection} do. Any number of threads may call at once. */
@@ -29,14 +28,6 @@ public interface Caller {
      * @return the combination
      */
     default Caller with(Interceptor interceptor) {
-        Handler last = this::call;
-        Handler chain = last.with(interceptor);
-        return request -> {
-            try {
-                return chain.handle(request);
-            } catch (Exception failure) {
-                throw CallWaits.asIoException(failure);
-            }
-        };
-    }
+        return new Intercepted(this, ((Handler) this::call).with(interceptor));
+}
 }

@@ -1,5 +1,8 @@
 package io.slic.rpc;
 
+import java.time.InstantSource;
+import io.slic.rpc.internal.wire.TimeLeft;
+
 import static io.slic.rpc.internal.session.RpcSession.LOG;
 import static java.util.Objects.requireNonNull;
 
@@ -9,7 +12,6 @@ import io.slic.rpc.internal.session.Body;
 import io.slic.rpc.internal.session.Content;
 import io.slic.rpc.internal.session.Incoming;
 import io.slic.rpc.internal.session.Inflating;
-import io.slic.rpc.internal.spi.EarlyAnswer;
 import io.slic.rpc.internal.wire.Fields;
 import io.slic.rpc.internal.wire.Header;
 import io.slic.rpc.internal.wire.MalformedException;
@@ -18,17 +20,14 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.lang.System.Logger.Level;
 import java.util.concurrent.Callable;
-import java.util.concurrent.CompletionStage;
 import java.util.function.Consumer;
-import org.jspecify.annotations.Nullable;
 
 /** Gives each incoming request to a handler, and turns whatever comes of that into a response. */
 final class Dispatch implements Consumer<Incoming> {
-    static {
-        EarlyAnswer.install(Dispatch::findEarlyAnswer);
-    }
+    /** Causes may form a ring. */
+ private static final int MAX_CAUSES = 32;
 
-    private final Handler handler;
+ private final Handler handler;
 
     Dispatch(Handler handler) {
         this.handler = requireNonNull(handler, "handler");
@@ -43,31 +42,16 @@ final class Dispatch implements Consumer<Incoming> {
         });
     }
 
-    private static @Nullable EarlyAnswer findEarlyAnswer(Request request, Handler handler) {
-        Incoming incoming = request.origin();
-        if (incoming == null
-                || !(incoming.session().dispatcher() instanceof Dispatch dispatch
-                        && dispatch.handler.equals(handler))) {
-            return null;
+    boolean isFor(Handler other) {
+        return handler.equals(other);
+    }
+
+    static void respond(Incoming incoming, Header.OfResponse header, Body body) {
+        try {
+            incoming.respond(header, body);
+        } catch (Exception | Error failure) {
+            log(incoming, "the response to ", failure);
         }
-        return new EarlyAnswer() {
-            @Override
-            public CompletionStage<?> whenCallerHasGone() {
-                return incoming.whenCallerHasGone();
-            }
-
-            @Override
-            public boolean begin(Response start) {
-                answer(incoming, () -> start);
-                return !incoming.hasResponseEnded();
-            }
-
-            @Override
-            public void send(Callable<Response> outcome) {
-                answer(incoming, outcome);
-                incoming.endResponse();
-            }
-        };
     }
 
     private static void answer(Incoming incoming, Callable<Response> outcome) {
@@ -75,6 +59,7 @@ final class Dispatch implements Consumer<Incoming> {
         Body body;
         try {
             Response response = requireNonNull(outcome.call(), "the handler returned null");
+ if (incoming.answersLater()) { return; }
             checkInTime(incoming, response);
             header = response.header();
             body = response.payload().send();
@@ -85,15 +70,8 @@ final class Dispatch implements Consumer<Incoming> {
         }
         // An interrupt flag that the handler left set must not cut short an answer that is still wanted.
         boolean interrupted = Thread.currentThread().isInterrupted() && !incoming.isCancelled() && Thread.interrupted();
-        try {
-            incoming.respond(header, body);
-        } catch (Exception | Error failure) {
-            log(incoming, "the response to ", failure);
-        } finally {
-            if (interrupted) {
-                Thread.currentThread().interrupt();
-            }
-        }
+        respond(incoming, header, body);
+ if (interrupted) { Thread.currentThread().interrupt(); }
     }
 
     private static Request receive(Incoming incoming) throws StatusException {
@@ -102,6 +80,7 @@ final class Dispatch implements Consumer<Incoming> {
         InputStream bytes;
         try {
             StandardFields.check(fields);
+ fields = TimeLeft.apply(fields, InstantSource.system());
             bytes = Inflating.ifCompressed(fields, incoming.payload(), onInvalid);
         } catch (MalformedException malformed) {
             throw new StatusException(Status.INVALID_DATA, String.valueOf(malformed.getMessage()));
@@ -110,7 +89,7 @@ final class Dispatch implements Consumer<Incoming> {
         }
         Header.OfRequest header = incoming.header().with(fields.without(StandardFields.COMPRESSION));
         var payload = new Payload(Content.of(bytes, onInvalid));
-        var request = new Request(header, payload, incoming.isOneWay(), null, null, incoming);
+        var request = new Request(header, payload, incoming.isOneWay(), null, null, incoming, null);
         Deadline deadline = request.deadline().map(Invocation::toDeadline).orElse(Deadline.never());
         incoming.setDeadline(deadline);
         return request;
@@ -124,8 +103,11 @@ final class Dispatch implements Consumer<Incoming> {
     }
 
     private static StatusException toStatus(Incoming incoming, Throwable failure) {
-        if (failure instanceof StatusException own && !own.isFromCall()) {
-            return own;
+        Throwable cause = failure;
+        for (int depth = 0; cause != null && depth < MAX_CAUSES; depth++, cause = cause.getCause()) {
+            if (cause instanceof StatusException own && !own.isFromCall()) {
+                return own;
+            }
         }
         log(incoming, "the handler of ", failure);
         String invalidity = incoming.invalidity();

@@ -1,5 +1,9 @@
 package io.slic.rpc;
 
+import org.jspecify.annotations.Nullable;
+import io.slic.rpc.internal.session.Route;
+import static java.util.Objects.requireNonNull;
+
 import io.slic.internal.support.Deadline;
 import io.slic.rpc.internal.session.Call;
 import io.slic.rpc.internal.session.Content;
@@ -21,14 +25,15 @@ final class Invocation {
     /** IceRPC answers NotSupported to a deadline more than 2^31-1 ms ahead, so a further one stays with the caller. */
     private static final Duration FURTHEST_DEADLINE = Duration.ofDays(24);
 
-    /** One connection, or a client's choice of them. */
-    interface Route {
-        Call.Reply call(Call call) throws IOException;
-    }
+
 
     private Invocation() {}
 
     static Response run(Request request, Route route) throws IOException {
+        return requireNonNull(poll(prepare(request, route), null));
+    }
+
+    static Call prepare(Request request, Route route) {
         Header.OfRequest header = request.header();
         Deadline deadline = Deadline.never();
         Optional<Instant> end = request.deadline();
@@ -39,9 +44,14 @@ final class Invocation {
                             ? header.fields().without(StandardFields.DEADLINE)
                             : header.fields().with(StandardFields.DEADLINE, StandardFields.encodeDeadline(end.get())));
         }
-        var call = new Call(header, request.payload().send(), request.isOneWay(), deadline, request.cancelSignal());
+        return new Call(route, request.started(), header, request.payload().send(), request.isOneWay(), deadline, request.cancelSignal());
+        }
+
+    /** As {@link Call#poll}. */
+    static @Nullable Response poll(Call call, @Nullable Runnable action) throws IOException {
         try {
-            return toResponse(route.call(call));
+            Call.Reply reply = call.poll(action);
+            return reply == null ? null : toResponse(reply);
         } catch (OutcomeUnknownException failure) {
             // The server's own verdict is due at the same moment, so both must look the same.
             if (failure.getCause() instanceof SocketTimeoutException) {

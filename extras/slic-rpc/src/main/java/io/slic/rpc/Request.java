@@ -1,5 +1,9 @@
 package io.slic.rpc;
 
+import io.slic.rpc.internal.session.CallState;
+import io.slic.rpc.internal.spi.Calls;
+import io.slic.internal.spi.Internals;
+
 import static java.util.Objects.requireNonNull;
 
 import io.slic.internal.support.PeerText;
@@ -23,12 +27,17 @@ import org.jspecify.annotations.Nullable;
  * cancellation along.
  */
 public final class Request {
-    private final Header.OfRequest header;
+    static {
+ Internals.provide(Calls.class, new CallAccess());
+ }
+
+ private final Header.OfRequest header;
     private final Payload payload;
     private final boolean oneWay;
     private final @Nullable Duration timeout;
     private final @Nullable CompletionStage<?> cancellation;
     private final @Nullable Incoming origin;
+ private final @Nullable CallState started;
 
     Request(
             Header.OfRequest header,
@@ -36,13 +45,15 @@ public final class Request {
             boolean oneWay,
             @Nullable Duration timeout,
             @Nullable CompletionStage<?> cancellation,
-            @Nullable Incoming origin) {
+            @Nullable Incoming origin,
+ @Nullable CallState started) {
         this.header = header;
         this.payload = payload;
         this.oneWay = oneWay;
         this.timeout = timeout;
         this.cancellation = cancellation;
         this.origin = origin;
+ this.started = started;
     }
 
     /**
@@ -56,7 +67,7 @@ public final class Request {
     public static Request of(String path, String operation) {
         var header = new Header.OfRequest(
                 Header.OfRequest.checkPath(path), requireNonNull(operation, "operation"), Fields.NONE);
-        return new Request(header, Payload.empty(), false, null, null, null);
+        return new Request(header, Payload.empty(), false, null, null, null, null);
     }
 
     /** {@return the path, still escaped} */
@@ -81,7 +92,7 @@ public final class Request {
      * @return the changed copy
      */
     public Request withPayload(Payload payload) {
-        return new Request(header, requireNonNull(payload, "payload"), oneWay, timeout, cancellation, origin);
+        return new Request(header, requireNonNull(payload, "payload"), oneWay, timeout, cancellation, origin, started);
     }
 
     /** {@return the names and values of the Context field, which may be none} */
@@ -128,8 +139,7 @@ public final class Request {
     }
 
     /**
-     * Sets the moment by which the whole call must end, from connecting to the last byte of the response. The server is
-     * told, and judges by its own clock.
+     * Sets the moment by which the whole call must end, from connecting to the last byte of the response. A server of ours is told the time that is left, so the two clocks need not agree. IceRPC judges by its own clock.
      *
      * @param deadline the moment
      * @return the changed copy
@@ -149,7 +159,7 @@ public final class Request {
         if (timeout.isNegative()) {
             throw new IllegalArgumentException("a timeout must not be negative: " + timeout);
         }
-        return new Request(header, payload, oneWay, timeout, cancellation, origin);
+        return new Request(header, payload, oneWay, timeout, cancellation, origin, started);
     }
 
     /** {@return whether the Idempotent field is there} */
@@ -178,7 +188,7 @@ public final class Request {
      * @return the changed copy
      */
     public Request asOneWay() {
-        return new Request(header, payload, true, timeout, cancellation, origin);
+        return new Request(header, payload, true, timeout, cancellation, origin, started);
     }
 
     /**
@@ -224,7 +234,7 @@ public final class Request {
      * @return the changed copy
      */
     public Request withCancellation(CompletionStage<?> signal) {
-        return new Request(header, payload, oneWay, timeout, requireNonNull(signal, "signal"), origin);
+        return new Request(header, payload, oneWay, timeout, requireNonNull(signal, "signal"), origin, started);
     }
 
     /** {@return whether {@link #whenCancelled} has a reason to complete} */
@@ -272,6 +282,15 @@ public final class Request {
         return origin;
     }
 
+    @Nullable
+    CallState started() {
+        return started;
+    }
+
+    Request asPartOf(CallState call) {
+        return new Request(header, payload, oneWay, timeout, cancellation, origin, call);
+    }
+
     Header.OfRequest header() {
         return header;
     }
@@ -282,7 +301,7 @@ public final class Request {
     }
 
     private Request with(Fields fields) {
-        return new Request(header.with(fields), payload, oneWay, timeout, cancellation, origin);
+        return new Request(header.with(fields), payload, oneWay, timeout, cancellation, origin, started);
     }
 
     private <T> Optional<T> decode(long key, StandardFields.Format<T> format) {

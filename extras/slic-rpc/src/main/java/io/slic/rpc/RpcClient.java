@@ -3,7 +3,6 @@ package io.slic.rpc;
 import io.slic.internal.support.Deadline;
 import io.slic.rpc.internal.session.Retries;
 import io.slic.rpc.internal.session.RpcSession;
-import io.slic.rpc.internal.spi.Connecting;
 import io.slic.tcp.SlicClient;
 import io.slic.tcp.internal.spi.Sessions;
 import java.io.Closeable;
@@ -22,12 +21,7 @@ import java.time.Duration;
  * <p>Any number of threads may call any method at once. All but the factories block.
  */
 public final class RpcClient implements Caller, Closeable {
-    static {
-        Connecting.install((client, timeout, cancellation) -> new RpcConnection(
-                client.retries.connect(timeout == null ? Deadline.never() : Deadline.after(timeout), cancellation)));
-    }
-
-    private final Retries retries;
+    final Retries retries;
 
     private RpcClient(Retries retries) {
         this.retries = retries;
@@ -64,12 +58,12 @@ public final class RpcClient implements Caller, Closeable {
      * @throws IllegalStateException if there is no address
      */
     public static RpcClient of(SlicClient.Builder transport, Handler handler, RpcOptions options) {
-        return new RpcClient(new Retries(Sessions.connect(transport, options.protocol(handler, true, opened -> {}))));
+        return new RpcClient(new Retries(Sessions.INSTANCE.connect(transport, options.protocol(handler, true, opened -> {}))));
     }
 
     @Override
     public Response call(Request request) throws IOException {
-        return Invocation.run(request, retries::call);
+        return Invocation.run(request, retries);
     }
 
     /**
@@ -80,11 +74,11 @@ public final class RpcClient implements Caller, Closeable {
      * @throws IOException if there is none, with the last cause
      */
     public RpcConnection connection() throws IOException {
-        return new RpcConnection(retries.connect(Deadline.never()));
+        return new RpcConnection(retries.connect(Deadline.never(), false));
     }
 
     /**
-     * Shuts every connection down as {@link RpcConnection#shutdown} does, and makes no more.
+     * Takes no more calls, lets those that were started finish, and shuts every connection down as {@link RpcConnection#shutdown} does. A call that still waits for a connection gets one more try of each server.
      *
      * @param timeout how long calls may go on
      * @return whether they all ended in time

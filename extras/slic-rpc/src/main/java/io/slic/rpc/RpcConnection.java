@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * are equal.
  */
 public final class RpcConnection implements Caller, Closeable {
-    private final RpcSession session;
+    final RpcSession session;
 
     RpcConnection(RpcSession session) {
         this.session = session;
@@ -62,7 +62,7 @@ public final class RpcConnection implements Caller, Closeable {
 
     @Override
     public Response call(Request request) throws IOException {
-        return Invocation.run(request, session::call);
+        return Invocation.run(request, session);
     }
 
     /** {@return whether new calls may be made: neither side has begun to shut down} */

@@ -55,7 +55,7 @@ public final class RpcServer implements Closeable {
             sessions.add(session);
             var unused = session.connection().whenEnded().thenRun(() -> sessions.remove(session));
         });
-        return new RpcServer(Sessions.serve(transport, protocol), sessions);
+        return new RpcServer(Sessions.INSTANCE.serve(transport, protocol), sessions);
     }
 
     /** {@return the bound address, with the port that was picked} */

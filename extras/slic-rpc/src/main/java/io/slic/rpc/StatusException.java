@@ -12,7 +12,7 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A response whose status is not {@link Status#OK}. A handler throws one to send it, and the caller's call throws it.
+ * A response whose status is not {@link Status#OK}. A handler throws one to send it, by itself or as the cause of another exception, and the caller's call throws it.
  *
  * <p>One that a handler lets escape from a call of its own is not sent on, since another server's NotFound or
  * Unavailable would be untrue of this request. It counts as an unexpected exception. To pass it on, throw a new one.

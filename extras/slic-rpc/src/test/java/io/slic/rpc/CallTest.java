@@ -1,5 +1,7 @@
 package io.slic.rpc;
 
+import java.util.concurrent.CompletionException;
+
 import static io.slic.rpc.Fixtures.CALL;
 import static io.slic.rpc.Fixtures.ECHO;
 import static io.slic.rpc.Fixtures.PLAIN;
@@ -208,5 +210,17 @@ class CallTest {
     private static Interceptor appending(String mark) {
         return (request, next) ->
                 next.handle(request.withPayload(Payload.of(request.payload().text() + mark)));
+    }
+
+    @Test
+    void anErrorKeepsItsStatusWhenItIsWrappedOrTooLongForAHeader() throws Exception {
+        try (var own = new Fixtures()) {
+            RpcConnection client = own.serving(request -> {
+                throw new CompletionException(new StatusException(Status.APPLICATION_ERROR, "é".repeat(20_000)));
+            });
+            StatusException error = catchThrowableOfType(StatusException.class, () -> client.call(Fixtures.CALL));
+            assertThat(error.status()).isEqualTo(Status.APPLICATION_ERROR);
+            assertThat(error.detail()).matches("é{8000,8191}");
+        }
     }
 }

@@ -1,5 +1,8 @@
 package io.slic.rpc;
 
+import java.util.HashMap;
+import io.slic.rpc.internal.wire.TimeLeft;
+
 import static io.slic.rpc.Fixtures.LONG;
 import static io.slic.rpc.Fixtures.eventually;
 import static io.slic.rpc.Fixtures.inBackground;
@@ -83,7 +86,10 @@ class CaptureReplayTest {
             shutDownCleanly.getNow(true); // The application's own failure explains more.
         }
         assertThat(shutDownCleanly.join()).isTrue();
-        assertThat(replay.whatOursSaid()).hasSizeGreaterThan(1).isEqualTo(replay.whatWasRecorded());
+        Map<Long, String> said = new HashMap<>(replay.whatOursSaid());
+        // IceRPC skips our field for the time that is left.
+        said.replaceAll((id, text) -> text.replaceFirst(", " + TimeLeft.FIELD + "=\\p{XDigit}{32}", ""));
+        assertThat(said).hasSizeGreaterThan(1).isEqualTo(replay.whatWasRecorded());
     }
 
     /** The recorded deadline has passed. */

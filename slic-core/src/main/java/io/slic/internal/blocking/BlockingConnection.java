@@ -1,5 +1,7 @@
 package io.slic.internal.blocking;
 
+import io.slic.internal.spi.HandlerPlan;
+
 import static java.util.Objects.requireNonNull;
 
 import io.slic.internal.io.BlockingDriver;
@@ -20,7 +22,6 @@ import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.lang.System.Logger.Level;
 import java.time.Duration;
-import java.util.concurrent.Semaphore;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BooleanSupplier;
@@ -166,8 +167,8 @@ public final class BlockingConnection implements ConnectionControl {
     }
 
     /** Starts to run a handler for each stream. The factory makes the first thread, from which the others inherit. */
-    public Handlers serve(Handlers.Handler handler, int limit, @Nullable Semaphore permits, ThreadFactory firstThread) {
-        var handlers = new Handlers(guard, this, handler, limit, permits);
+    public Handlers serve(Handlers.Handler handler, int limit, HandlerPlan plan, ThreadFactory firstThread) {
+        var handlers = new Handlers(guard, this, handler, limit, plan);
         guard.run(() -> servers++);
         handlers.whenDone(() -> guard.run(() -> {
             servers--;
@@ -289,6 +290,11 @@ public final class BlockingConnection implements ConnectionControl {
     @Override
     public void whenClosing(Runnable action) {
         guard.when(guard.changed, () -> !engine.isOpen(), action);
+    }
+
+    @Override
+    public void onStreamEnds(Runnable action) {
+        guard.onStreamEnds(action);
     }
 
     @Override

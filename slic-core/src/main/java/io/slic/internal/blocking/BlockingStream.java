@@ -1,5 +1,10 @@
 package io.slic.internal.blocking;
 
+import io.slic.internal.protocol.Engine;
+import io.slic.internal.spi.StreamControl;
+import io.slic.internal.io.Waiter;
+import static java.util.Objects.requireNonNull;
+
 import io.slic.internal.io.GuardedEngine;
 import io.slic.internal.io.StreamListener;
 import io.slic.internal.io.WaitList;
@@ -17,7 +22,7 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The calls on one stream, each under its connection's lock, with the waiting that they need. Any thread may call. */
-public final class BlockingStream implements StreamListener {
+public final class BlockingStream implements StreamControl, StreamListener {
     public static final int END = -1;
 
     private final GuardedEngine guard;
@@ -25,7 +30,13 @@ public final class BlockingStream implements StreamListener {
     private @Nullable WaitList readers;
     private @Nullable WaitList writers;
     private @Nullable StreamWatch watch;
+    private @Nullable Waiter readWatcher;
+    private @Nullable Runnable cutShortListener;
     private boolean closedHere;
+
+    /** Set before a handler gets the stream. */
+    @Nullable
+    Serving serving;
 
     /** Whether a {@link Write} has the turn. */
     boolean isBeingWritten;
@@ -70,9 +81,58 @@ public final class BlockingStream implements StreamListener {
         }
     }
 
-    /** By the thread that reads: no later read waits beyond this, whatever its timeout. */
+    @Override
     public void setReadDeadline(Deadline deadline) {
         readDeadline = deadline;
+    }
+
+    @Override
+    public Serving serving() {
+        return requireNonNull(serving, "no handler has this stream");
+    }
+
+    @Override
+    public boolean isReadableElse(Runnable action) {
+        if (atEnd) {
+            return true;
+        }
+        guard.lock();
+        try {
+            ReceiveSide side = stream.input();
+            if (side.available() > 0 || side.lastReceived() || side.failure() != null) {
+                return true;
+            }
+            if (readWatcher != null) {
+                guard.waits.withdraw(readWatcher);
+            }
+            readWatcher = Waiter.running(action);
+            side.onApplicationWaits();
+            guard.enlist(readWatcher, readers(), Engine.NEVER);
+            guard.offerToSend();
+            return false;
+        } finally {
+            guard.unlock();
+        }
+    }
+
+    @Override
+    public void whenWritable(Runnable action) {
+        SendSide side = stream.output();
+        guard.when(guard.get(this::writers), () -> {
+            side.askForCredit();
+            return side.room() > 0 || side.failure() != null || side.finishRequested();
+        }, action);
+    }
+
+    @Override
+    public void whenCutShort(Runnable action) {
+        guard.lock();
+        try {
+            cutShortListener = action;
+            tellIfCutShort();
+        } finally {
+            guard.unlock();
+        }
     }
 
     /** Blocks for at least one byte, and returns how many it moved, or {@link #END}. */
@@ -132,17 +192,17 @@ public final class BlockingStream implements StreamListener {
 
     /** Blocks until every byte is sent or queued. */
     public void write(ByteBuffer source, long timeoutNanos) throws IOException {
-        new Write(guard, this, stream, List.of(source), false).run(guard.deadlineAfter(timeoutNanos));
+        new Write(guard, this, stream, List.of(source), false).run(true, guard.deadlineAfter(timeoutNanos));
     }
 
-    /** Writes the parts in turn, and then the end if they are the last. They share frames, with the end too. */
+    @Override
     public void write(List<ByteBuffer> parts, boolean last, Deadline deadline) throws IOException {
-        new Write(guard, this, stream, parts, last).run(guard.timeOf(deadline));
+        new Write(guard, this, stream, parts, last).run(true, guard.timeOf(deadline));
     }
 
-    /** Writes as much of the parts as needs no wait for the peer. If that is all, it ends the output and returns true. */
-    public boolean tryToFinishWith(List<ByteBuffer> parts) throws IOException {
-        return new Write(guard, this, stream, parts, true).tryToRun();
+    @Override
+    public boolean tryToWrite(List<ByteBuffer> parts, boolean last) throws IOException {
+        return new Write(guard, this, stream, parts, last).run(false, Engine.NEVER);
     }
 
     public void flush(long timeoutNanos) throws IOException {
@@ -240,6 +300,7 @@ public final class BlockingStream implements StreamListener {
 
     @Override
     public void onChanged() {
+ tellIfCutShort();
         if (watch != null) {
             watch.update(stream, guard.waits);
         }
@@ -270,11 +331,8 @@ public final class BlockingStream implements StreamListener {
             if (side.lastReceived()) {
                 return false;
             }
-            if (readers == null) {
-                readers = new WaitList();
-            }
             side.onApplicationWaits();
-            guard.await(readers, deadline, "data");
+ guard.await(readers(), deadline, "data");
         }
         return true;
     }
@@ -296,5 +354,19 @@ public final class BlockingStream implements StreamListener {
     /** Whether the direction ended although neither application chose that. */
     private static boolean isLoss(Ending failure) {
         return !failure.isOwnDoing() && failure.kind() != Ending.Kind.STREAM_STOPPED;
+    }
+
+    private WaitList readers() {
+        if (readers == null) {
+            readers = new WaitList();
+        }
+        return readers;
+    }
+
+    private void tellIfCutShort() {
+        if (cutShortListener != null && stream.firstFailure() != null) {
+            guard.waits.afterUnlocking(cutShortListener);
+            cutShortListener = null;
+        }
     }
 }

@@ -1,5 +1,13 @@
 package io.slic.internal.blocking;
 
+import java.util.concurrent.atomic.AtomicInteger;
+import io.slic.internal.loop.Carriers;
+import java.util.concurrent.Executor;
+import io.slic.internal.spi.HandlerPlan;
+import io.slic.internal.support.Interruptible;
+import java.util.concurrent.RejectedExecutionException;
+import io.slic.internal.spi.StreamControl;
+
 import static java.util.Objects.requireNonNull;
 
 import io.slic.internal.io.GuardedEngine;
@@ -16,7 +24,7 @@ import java.util.concurrent.ThreadFactory;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Runs a handler for each stream of one connection, on a new virtual thread. No thread waits for streams: one that is
+ * Runs a handler for each stream of one connection, on a new thread or on the application's executor. No thread waits for streams: one that is
  * not started yet stands by. It serves a lone stream itself. Of several it serves none, since that reply would run
  * ahead of the others and take a system call of its own.
  */
@@ -44,7 +52,8 @@ public final class Handlers {
     /** A cancelled stream frees its slot while its handler runs on, so the slots alone bound nothing. */
     private final int limit;
 
-    private final @Nullable Semaphore permits;
+    private final HandlerPlan plan;
+ private final @Nullable Semaphore permits;
     private final WaitList running = new WaitList();
     private final WaitList room = new WaitList();
     private final WaitList done = new WaitList();
@@ -56,15 +65,15 @@ public final class Handlers {
             GuardedEngine guard,
             BlockingConnection connection,
             Handler handler,
-            int limit,
-            @Nullable Semaphore permits) {
+            int limit, HandlerPlan plan) {
         this.guard = guard;
         this.engine = guard.engine;
         this.connection = connection;
         this.handler = handler;
         this.threadName = guard.name + "-handler";
         this.limit = limit;
-        this.permits = permits;
+        this.plan = plan;
+ this.permits = plan.permits();
     }
 
     /** Blocks until no stream can come and every handler has returned. An interrupt stops them. */
@@ -105,7 +114,7 @@ public final class Handlers {
         if (acceptor != null) {
             guard.waits.withdraw(acceptor);
             // It may be waiting for a permit.
-            acceptor.thread.interrupt();
+            acceptor.work.interrupt();
         }
         stopAccepting();
         guard.waits.endAll(running);
@@ -161,9 +170,10 @@ public final class Handlers {
                         var stream = new BlockingStream(guard, engine.accept());
                         hasPermit = false;
                         count++;
-                        several |= mayAccept();
+                        several |= mayAccept() || plan.executor() != null;
                         Worker server = several ? next : self;
                         server.stream = stream;
+ stream.serving = server;
                         guard.enlist(server, running, Engine.NEVER);
                         if (server.equals(self)) {
                             standBy(next);
@@ -173,8 +183,7 @@ public final class Handlers {
                 } finally {
                     guard.unlock();
                 }
-                if (next.stream != null) {
-                    next.startServing();
+                if (next.stream != null) { next.startServing();
                 } else if (permits != null) {
                     permits.acquire();
                     hasPermit = true;
@@ -212,19 +221,17 @@ public final class Handlers {
                     () -> "the handler of " + stream + " of " + connection + " failed",
                     failure);
         } finally {
-            finish(worker, stream, returned);
-        }
-    }
+            worker.onReturned(returned); } }
 
-    private void finish(Worker worker, BlockingStream stream, boolean returned) {
-        releasePermit();
+    private void finish(Worker worker, BlockingStream stream) {
         guard.lock();
         try {
             guard.waits.withdraw(worker);
             count--;
+            engine.counters().retainedStreams -= worker.retained ? 1 : 0;
             guard.waits.endAll(isDone() ? done : room);
             // Even if memory ran out before the abort, half a reply must not get a clean end.
-            if (returned) {
+            if (worker.returned) {
                 stream.closeUnderLock();
             } else {
                 stream.abortUnderLock(Frame.NO_CODE);
@@ -241,42 +248,59 @@ public final class Handlers {
     }
 
     /** A thread that stands by until it is woken, or one that serves a stream until it is interrupted. */
-    private final class Worker extends Waiter implements Runnable {
-        final Thread thread;
+    private final class Worker extends Waiter implements Runnable, StreamControl.Serving {
+        final Interruptible work = new Interruptible();
+        private final AtomicInteger holds = new AtomicInteger(1);
+        private Carriers.@Nullable Job job;
+        private volatile @Nullable Runnable stopListener;
 
         @Nullable
         BlockingStream stream;
 
+        boolean returned;
+        boolean retained;
+
         Worker(ThreadFactory threads) {
-            thread = requireNonNull(threads.newThread(this));
-            thread.setName(threadName);
+            job = plan.carriers().prepare(threads, threadName, this);
         }
 
         @Override
         protected void wake() {
             if (stream != null) {
-                thread.interrupt();
+                work.interrupt();
+                Runnable listener = stopListener;
+                if (listener != null) {
+                    listener.run();
+                }
                 return;
             }
             try {
-                thread.start();
+                requireNonNull(job).start();
             } catch (RuntimeException | Error failure) {
                 giveUp(failure);
             }
         }
 
         void startServing() {
-            BlockingStream own = requireNonNull(stream);
             try {
-                thread.start();
+                if (plan.executor() == null) {
+                    requireNonNull(job).start();
+                } else {
+                    plan.executor().execute(this);
+                }
+            } catch (RejectedExecutionException full) {
+                onReturned(false);
+                LOG.log(Level.DEBUG, () -> "the executor refused a stream of " + connection, full);
             } catch (RuntimeException | Error failure) {
-                finish(this, own, false);
+                onReturned(false);
                 throw failure;
             }
         }
 
         @Override
         public void run() {
+            job = null;
+            work.begin();
             try {
                 if (stream == null) {
                     acceptAll(this);
@@ -286,9 +310,45 @@ public final class Handlers {
                     giveUp(failure);
                 }
             }
-            if (stream != null) {
-                serve(this, stream);
+            try {
+                if (stream != null) {
+                    serve(this, stream);
+                }
+            } finally {
+                work.end();
             }
+        }
+
+        void onReturned(boolean normally) {
+            returned = normally;
+            releasePermit();
+            if (holds.get() > 1) {
+                retained = true;
+                guard.run(() -> engine.counters().retainedStreams++);
+            }
+            release();
+        }
+
+        @Override
+        public void retain() {
+            holds.incrementAndGet();
+        }
+
+        @Override
+        public void release() {
+            if (holds.decrementAndGet() == 0) {
+                finish(this, requireNonNull(stream));
+            }
+        }
+
+        @Override
+        public void whenStopped(Runnable action) {
+            stopListener = action;
+        }
+
+        @Override
+        public @Nullable Executor executor() {
+            return plan.executor();
         }
     }
 }

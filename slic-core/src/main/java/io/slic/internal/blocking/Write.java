@@ -4,7 +4,6 @@ import io.slic.internal.io.FrameWriter;
 import io.slic.internal.io.GuardedEngine;
 import io.slic.internal.io.WaitList;
 import io.slic.internal.protocol.Ending;
-import io.slic.internal.protocol.Engine;
 import io.slic.internal.protocol.SendSide;
 import io.slic.internal.protocol.Stream;
 import java.io.IOException;
@@ -41,8 +40,8 @@ final class Write {
         this.size = left;
     }
 
-    /** Called without the lock. Once it is over, nothing refers to the parts. */
-    void run(long deadline) throws IOException {
+    /** Called without the lock. Returns whether all was taken, after which nothing refers to the parts. */
+ boolean run(boolean waitsForRoom, long deadline) throws IOException {
         SendSide side = stream.output();
         RecorderEvents.Stall stall = null;
         try {
@@ -50,6 +49,7 @@ final class Write {
                 guard.lock();
                 try {
                     while (!offer(deadline)) {
+ if (!waitsForRoom) { return false; }
                         if (stall == null) {
                             stall = RecorderEvents.beginStall(
                                     guard.name, side.isOutOfCredit() ? "credit" : "transport");
@@ -64,34 +64,15 @@ final class Write {
                     guard.unlock();
                 }
             }
-        } finally {
-            leaveTurnIfHeld();
-            RecorderEvents.end(stall);
+        return true; } finally {
+ if (hasTurn) { guard.run(this::leaveTurn); }
+ RecorderEvents.end(stall);
         }
     }
 
-    /** As {@link #run}, but returns false where that would wait for room. */
-    boolean tryToRun() throws IOException {
-        try {
-            for (boolean hadRoom = true; hadRoom && !done; ) {
-                guard.lock();
-                try {
-                    hadRoom = offer(Engine.NEVER);
-                } finally {
-                    guard.unlock();
-                }
-            }
-            return done;
-        } finally {
-            leaveTurnIfHeld();
-        }
-    }
 
-    private void leaveTurnIfHeld() {
-        if (hasTurn) {
-            guard.run(this::leaveTurn);
-        }
-    }
+
+
 
     private void leaveTurn() {
         hasTurn = false;

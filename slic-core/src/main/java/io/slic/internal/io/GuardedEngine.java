@@ -42,6 +42,7 @@ public final class GuardedEngine implements Wakeups {
     private final SlotQueue bidirectionalSlots = new SlotQueue(this, false);
     private final SlotQueue unidirectionalSlots = new SlotQueue(this, true);
     private @Nullable Transmitter transmitter;
+ private @Nullable Runnable streamEndListener;
 
     private boolean hasNewOutput;
     private boolean sendingHere;
@@ -65,7 +66,10 @@ public final class GuardedEngine implements Wakeups {
         this.transmitter = transmitter;
     }
 
-    public Transmitter transmitter() {
+    public void onStreamEnds(Runnable listener) {
+ run(() -> streamEndListener = listener); }
+
+ public Transmitter transmitter() {
         return requireNonNull(transmitter);
     }
 
@@ -250,14 +254,8 @@ public final class GuardedEngine implements Wakeups {
         lock();
         try {
             if (!condition.getAsBoolean() && (deadline == Engine.NEVER || now() < deadline)) {
-                var again = new Waiter() {
-                    @Override
-                    protected void wake() {
-                        GuardedEngine.this.when(awaited, deadline, condition, action);
-                    }
-                };
-                enlist(again, awaited, deadline);
-                return;
+                enlist(Waiter.running(() -> when(awaited, deadline, condition, action)), awaited, deadline);
+return;
             }
         } finally {
             unlock();
@@ -314,6 +312,9 @@ public final class GuardedEngine implements Wakeups {
     public void streamChanged(Stream stream) {
         if (stream.attachment() instanceof StreamListener owner) {
             owner.onChanged();
+        }
+        if (streamEndListener != null && stream.isClosed()) {
+            waits.afterUnlocking(streamEndListener);
         }
     }
 

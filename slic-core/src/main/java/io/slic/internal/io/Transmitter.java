@@ -20,7 +20,7 @@ public interface Transmitter {
     default void finishSending() {}
 
     /** Whether what is queued will be sent at once, with no wait for the peer. */
-    public default boolean isLinkKeepingUp() {
+    default boolean isLinkKeepingUp() {
         return false;
     }
 }

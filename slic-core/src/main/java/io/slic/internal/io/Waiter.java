@@ -16,4 +16,14 @@ public abstract class Waiter extends TimerHeap.Entry {
 
     /** Runs once the lock is free again, on whichever thread made the change, and so must not block. */
     protected abstract void wake();
+
+    /** A wait with no thread. */
+    public static Waiter running(Runnable action) {
+        return new Waiter() {
+            @Override
+            protected void wake() {
+                action.run();
+            }
+        };
+    }
 }

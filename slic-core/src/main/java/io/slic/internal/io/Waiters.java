@@ -36,13 +36,8 @@ public final class Waiters {
         }
     }
 
-    public void afterUnlocking(Runnable action) {
-        makeDue(new Waiter() {
-            @Override
-            protected void wake() {
-                action.run();
-            }
-        });
+public void afterUnlocking(Runnable action) {
+        makeDue(Waiter.running(action));
     }
 
     private void makeDue(Waiter waiter) {

@@ -20,7 +20,10 @@ public interface ConnectionControl {
     /** Tells that the connection has ended and its link is closed. */
     void whenReleased(Runnable action);
 
-    /** Takes no lock, and so may be a moment behind. */
+    /** Tells one listener each time that a stream frees its slot. */
+ void onStreamEnds(Runnable action);
+
+ /** Takes no lock, and so may be a moment behind. */
     int openStreams();
 
     /** The lowest ID of the peer's that has not arrived, whether or not the earlier ones have been accepted. */

@@ -1,10 +1,9 @@
 package io.slic.internal.support;
 
+import java.lang.System.Logger.Level;
+
 import java.time.ZoneId;
-import java.util.Queue;
 import java.util.ResourceBundle;
-import java.util.concurrent.ConcurrentLinkedQueue;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -20,10 +19,10 @@ public final class DeferredLogger implements System.Logger {
     /** Further lines are counted and dropped. */
     static final int MOST_WAITING = 16_384;
 
-    private static final Queue<Runnable> LINES = new ConcurrentLinkedQueue<>();
-    private static final AtomicInteger WAITING = new AtomicInteger();
+private static final BlockingPool WRITER = new BlockingPool("slic-log", 1);
+
     private static final AtomicInteger DROPPED = new AtomicInteger();
-    private static final AtomicBoolean WRITING = new AtomicBoolean();
+
 
     static {
         // The first line may say that descriptors have run out. If its time stamp were the first to need the JDK's file
@@ -78,36 +77,22 @@ public final class DeferredLogger implements System.Logger {
     }
 
     private static void enqueue(Runnable line) {
-        if (WAITING.get() < MOST_WAITING) {
-            LINES.add(line);
-            WAITING.incrementAndGet();
-        } else {
+        if (WRITER.backlog() >= MOST_WAITING) {
             DROPPED.incrementAndGet();
+            return;
         }
-        if (WRITING.compareAndSet(false, true)) {
+        WRITER.execute(() -> {
             try {
-                SharedThreads.platform("slic-log", DeferredLogger::writeAll).start();
-            } catch (OutOfMemoryError noThread) {
-                WRITING.set(false);
+                line.run();
+            } catch (RuntimeException | Error handlerFailed) {
+                // There is nowhere else to say so.
             }
-        }
-    }
-
-    private static void writeAll() {
-        do {
-            for (Runnable line; (line = LINES.poll()) != null; ) {
-                WAITING.decrementAndGet();
-                try {
-                    line.run();
-                } catch (RuntimeException | Error handlerFailed) {
-                    // There is nowhere else to say so.
-                }
-            }
-            WRITING.set(false);
-            int dropped = DROPPED.getAndSet(0);
+            int dropped = WRITER.backlog() == 0 ? DROPPED.getAndSet(0) : 0;
             if (dropped > 0) {
                 LOG.log(Level.WARNING, () -> dropped + " log lines were dropped, for want of time or memory");
             }
-        } while (!LINES.isEmpty() && WRITING.compareAndSet(false, true));
+        });
     }
+
+
 }

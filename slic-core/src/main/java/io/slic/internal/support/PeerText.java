@@ -1,5 +1,10 @@
 package io.slic.internal.support;
 
+import java.nio.ByteBuffer;
+import java.nio.CharBuffer;
+import java.nio.charset.CodingErrorAction;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 /** Makes text that a peer chose safe for a log or a terminal. */
 public final class PeerText {
     private PeerText() {}
@@ -18,5 +23,12 @@ public final class PeerText {
             }
         });
         return safe.toString();
+    }
+
+    /** Gives the longest start of the text that takes at most so many bytes in UTF-8. */
+    public static String truncate(String text, int bytes) {
+        var source = CharBuffer.wrap(text);
+        UTF_8.newEncoder().onMalformedInput(CodingErrorAction.REPLACE).encode(source, ByteBuffer.allocate(bytes), true);
+        return text.substring(0, source.position());
     }
 }

@@ -2,12 +2,11 @@ package io.slic.internal.support;
 
 import java.io.Closeable;
 import java.io.IOException;
-import java.lang.System.Logger;
 import java.lang.System.Logger.Level;
 
 /** Chores whose failure must not stop the thread that does them. */
 public final class Quietly {
-    public static final Logger LOG = DeferredLogger.LOG;
+
 
     private Quietly() {}
 
@@ -15,14 +14,14 @@ public final class Quietly {
         try {
             resource.close();
         } catch (IOException failure) {
-            LOG.log(Level.DEBUG, () -> "closing " + resource + " failed", failure);
+            DeferredLogger.LOG.log(Level.DEBUG, () -> "closing " + resource + " failed", failure);
         }
     }
 
     /** The text is made beforehand, because memory may be what ran out. */
     public static void warn(String text, Throwable failure) {
         try {
-            LOG.log(Level.WARNING, text + ": " + failure);
+            DeferredLogger.LOG.log(Level.WARNING, text + ": " + failure);
         } catch (RuntimeException | Error alsoFailed) {
             // Even the line needs memory.
         }

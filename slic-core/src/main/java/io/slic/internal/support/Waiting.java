@@ -1,5 +1,9 @@
 package io.slic.internal.support;
 
+import java.util.concurrent.Future;
+import java.io.IOException;
+import java.net.SocketTimeoutException;
+
 import java.io.InterruptedIOException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
@@ -14,6 +18,19 @@ public final class Waiting {
     public static InterruptedIOException interrupted(String awaited) {
         Thread.currentThread().interrupt();
         return new InterruptedIOException("interrupted while waiting for " + awaited);
+    }
+
+    /** Throws the future's own failure, as the cause of an IOException unless it is one. */
+    public static <T> T get(Future<T> future, Deadline deadline, String awaited) throws IOException {
+        try {
+            return deadline.isNever() ? future.get() : future.get(deadline.nanosLeft(), TimeUnit.NANOSECONDS);
+        } catch (InterruptedException interrupt) {
+            throw interrupted(awaited);
+        } catch (TimeoutException timeout) {
+            throw new SocketTimeoutException("timed out waiting for " + awaited);
+        } catch (ExecutionException failure) {
+            throw failure.getCause() instanceof IOException cause ? cause : new IOException(failure.getCause());
+        }
     }
 
     /** Returns whether every future has completed normally by the deadline. */

@@ -109,7 +109,7 @@ class SendingTest {
     void aTryStopsWhereTheCreditEnds() throws IOException {
         ByteBuffer message = ByteBuffer.allocate(WINDOW + 7);
 
-        assertThat(open().tryToFinishWith(List.of(message))).isFalse();
+        assertThat(open().tryToWrite(List.of(message), true)).isFalse();
         assertThat(message.remaining()).isEqualTo(7);
         assertThat(writes).isNotEmpty().noneMatch(frames -> frames.contains("Last"));
     }

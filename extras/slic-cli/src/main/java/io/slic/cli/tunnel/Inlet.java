@@ -1,5 +1,7 @@
 package io.slic.cli.tunnel;
 
+import io.slic.internal.support.Interruptible;
+
 import io.slic.SlicStream;
 import io.slic.cli.console.Crashes;
 import io.slic.cli.console.Logging;
@@ -120,30 +122,9 @@ final class Inlet {
                 dialling.interrupt();
             }
         });
-        try (dialling) {
-            return Dialer.connect(permit.place().address(), permit.addresses(), DIAL_TIMEOUT);
-        }
+        dialling.begin();
+ try { return Dialer.connect(permit.place().address(), permit.addresses(), DIAL_TIMEOUT); } finally { dialling.end(); }
     }
 
-    /** A stretch of the current thread's work that others may interrupt, with no effect on what comes after it. */
-    private static final class Interruptible implements AutoCloseable {
-        private final Thread thread = Thread.currentThread();
-        private boolean over;
-        private boolean interrupted;
 
-        synchronized void interrupt() {
-            if (!over) {
-                interrupted = true;
-                thread.interrupt();
-            }
-        }
-
-        @Override
-        public synchronized void close() {
-            over = true;
-            if (interrupted) {
-                var unused = Thread.interrupted();
-            }
-        }
-    }
 }

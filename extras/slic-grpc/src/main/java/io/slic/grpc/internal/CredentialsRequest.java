@@ -1,6 +1,7 @@
 package io.slic.grpc.internal;
 
-import static java.util.Objects.requireNonNullElse;
+import static java.util.Objects.requireNonNull;
+
 
 import io.grpc.Attributes;
 import io.grpc.CallCredentials;
@@ -30,7 +31,8 @@ final class CredentialsRequest extends CallCredentials.RequestInfo {
         this.transport = transport;
     }
 
-    static void start(
+    /** The options name the authority. */
+ static void start(
             CallCredentials credentials,
             Transport transport,
             MethodDescriptor<?, ?> method,
@@ -81,7 +83,7 @@ final class CredentialsRequest extends CallCredentials.RequestInfo {
 
     @Override
     public String getAuthority() {
-        return requireNonNullElse(options.getAuthority(), Destination.AUTHORITY);
+        return requireNonNull(options.getAuthority());
     }
 
     @Override

@@ -1,8 +1,11 @@
 package io.slic.grpc.internal;
 
+import io.grpc.Compressor;
+import io.slic.rpc.internal.spi.Feed;
+import org.jspecify.annotations.Nullable;
+
 import io.grpc.Drainable;
 import io.grpc.KnownLength;
-import io.grpc.MethodDescriptor;
 import io.slic.internal.support.BufferPool;
 import io.slic.rpc.internal.spi.Spool;
 import java.io.BufferedOutputStream;
@@ -20,7 +23,25 @@ final class Framer {
     private Framer() {}
 
     /** Reads the message to its end, and leaves it open. */
-    static Spool frame(InputStream message) throws IOException {
+    static Spool frame(InputStream message, @Nullable Compressor compressor, Tracers<?> tracers) throws IOException {
+        if (compressor == null) {
+            Spool frame = frame(message);
+            tracers.onSent(frame.size() - Frames.PREFIX_SIZE, frame.size() - Frames.PREFIX_SIZE);
+            return frame;
+        }
+        try (var body = new Spool()) {
+            long size;
+            try (OutputStream packing = compressor.compress(new Appender(body, 0))) {
+                size = drain(message, packing);
+            }
+            tracers.onSent(body.size(), size);
+            Spool frame = start(Frames.COMPRESSED, Math.toIntExact(body.size()), 0);
+            frame.takeAll(body);
+            return frame;
+        }
+    }
+
+    private static Spool frame(InputStream message) throws IOException {
         if (!(message instanceof KnownLength)) {
             try (var body = new Spool()) {
                 drain(message, new Appender(body, 0));
@@ -52,21 +73,39 @@ final class Framer {
         return frame;
     }
 
-    /** Whether a message is too large to be encoded in place, and its marshaller may be left to wait for the peer. */
-    static boolean isWorthWriting(InputStream message, MethodDescriptor.Marshaller<?> marshaller) throws IOException {
-        return Frames.mayBlockIn(marshaller)
-                && message instanceof Drainable
+    /** Whether a message is too large to be encoded in place. */
+    static boolean isWorthDraining(InputStream message) throws IOException {
+        return message instanceof Drainable
                 && message instanceof KnownLength
                 && message.available() > BufferPool.LARGE - Frames.PREFIX_SIZE;
     }
 
-    /** Writes the frame of a message of known length. Its large fields reach the stream from their own arrays. */
-    static void write(InputStream message, OutputStream stream) throws IOException {
+    /**
+     * Frames a message of known length straight into the feed's stream for as long as that has room, so that large
+     * fields leave from their own arrays. Returns the rest, which the caller must add.
+     */
+    static Spool drainInto(Feed feed, InputStream message, Tracers<?> tracers) throws IOException {
         int length = lengthOf(message);
-        var gathered = new BufferedOutputStream(stream, GATHERED);
+        var rest = new Spool();
+        var sink = new Sink() {
+            long left = (long) Frames.PREFIX_SIZE + length;
+
+            @Override
+            void take(byte[] source, int offset, int count) {
+                var bytes = ByteBuffer.wrap(source, offset, count);
+                if (rest.size() == 0) {
+                    feed.offer(bytes);
+                }
+                left -= count;
+                rest.write(source, bytes.position(), bytes.remaining(), left + bytes.remaining());
+            }
+        };
+        var gathered = new BufferedOutputStream(sink, GATHERED);
         gathered.write(prefix(Frames.PLAIN, length));
         drainExactly(message, length, gathered);
         gathered.flush();
+        tracers.onSent(length, length);
+        return rest;
     }
 
     private static Spool start(byte flag, int length, int expected) {
@@ -118,12 +157,8 @@ final class Framer {
         }
     }
 
-    private static void drain(InputStream message, OutputStream target) throws IOException {
-        if (message instanceof Drainable drainable) {
-            int unused = drainable.drainTo(target);
-        } else {
-            message.transferTo(target);
-        }
+    private static long drain(InputStream message, OutputStream target) throws IOException {
+        return message instanceof Drainable drainable ? drainable.drainTo(target) : message.transferTo(target);
     }
 
     private static IOException wrongLength() {

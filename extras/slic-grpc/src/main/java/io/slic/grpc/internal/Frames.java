@@ -1,5 +1,12 @@
 package io.slic.grpc.internal;
 
+import io.grpc.Decompressor;
+import org.jspecify.annotations.Nullable;
+import java.io.OutputStream;
+import io.slic.rpc.internal.spi.Spool;
+import io.slic.rpc.internal.spi.Watchable;
+import static java.util.Objects.requireNonNull;
+
 import io.grpc.Context;
 import io.grpc.MethodDescriptor;
 import io.grpc.Status;
@@ -17,7 +24,7 @@ public final class Frames {
     static final byte PLAIN = 0;
     static final byte TRAILERS = (byte) 0x80;
 
-    private static final byte COMPRESSED = 1;
+    static final byte COMPRESSED = 1;
 
     /** A marshaller may allocate the length that a prefix claims, so it starts once this part has arrived. */
     private static final int CLAIMED_PER_ARRIVED = 4;
@@ -34,9 +41,13 @@ public final class Frames {
     private final InputStream payload;
     private final int maxMessageSize;
     private final byte[] prefix = new byte[PREFIX_SIZE];
-    private int length;
+    private final @Nullable Decompressor decompressor;
+ private final Tracers<?> tracers;
+ private int length;
 
-    Frames(InputStream payload, int maxMessageSize) {
+    Frames(InputStream payload, int maxMessageSize, @Nullable Decompressor decompressor, Tracers<?> tracers) {
+ this.decompressor = decompressor;
+ this.tracers = tracers;
         this.payload = payload;
         this.maxMessageSize = maxMessageSize;
     }
@@ -44,6 +55,11 @@ public final class Frames {
     /** Protobuf's marshaller holds no lock. Another may, and must then not be left to wait for one slow peer. */
     static boolean mayBlockIn(MethodDescriptor.Marshaller<?> marshaller) {
         return marshaller instanceof MethodDescriptor.PrototypeMarshaller;
+    }
+
+    /** Returns whether the next frame has begun. If not, the action is run once it may have. */
+    boolean isReadableElse(Runnable action) {
+        return !(payload instanceof Watchable watchable) || watchable.isReadableElse(action);
     }
 
     /** Reads a prefix only, so that the body stays under the stream's flow control until it is wanted. */
@@ -55,20 +71,28 @@ public final class Frames {
             throw cutShort();
         }
         return switch (prefix[0]) {
-            case PLAIN -> begin(Kind.MESSAGE, "a message", maxMessageSize);
+            case PLAIN -> begin(Kind.MESSAGE, "gRPC message", maxMessageSize);
             case TRAILERS -> begin(Kind.TRAILERS, "a block of trailers", MAX_TRAILERS_SIZE);
-            case COMPRESSED ->
-                throw new BadDataException(
-                        "compressed messages are not supported",
-                        Status.Code.UNIMPLEMENTED,
-                        io.slic.rpc.Status.NOT_SUPPORTED);
+            case COMPRESSED -> {
+                if (decompressor == null) {
+                    throw new BadDataException("a message is compressed, and the headers name no encoding", Status.Code.UNIMPLEMENTED, io.slic.rpc.Status.NOT_SUPPORTED);
+                }
+                yield begin(Kind.MESSAGE, "gRPC message", maxMessageSize);
+            }
             default -> throw new BadDataException("a message has the unknown flag " + (prefix[0] & 0xFF));
         };
     }
 
     /** Blocks for a message, and parses it in the context. An unchecked exception is the marshaller's own. */
     <T> T message(MethodDescriptor.Marshaller<T> marshaller, Context context) throws IOException {
-        var message = new ArrivingMessage(payload, length);
+        InputStream source = payload;
+        int wireSize = length;
+        if (prefix[0] == COMPRESSED) {
+            source = inflate(requireNonNull(decompressor));
+            length = source.available();
+        }
+        tracers.onReceived(wireSize, length);
+        var message = new ArrivingMessage(source, length);
         Context previous = context.attach();
         try {
             if (!mayBlockIn(marshaller)) {
@@ -105,15 +129,37 @@ public final class Frames {
     private Kind begin(Kind kind, String what, int limit) throws BadDataException {
         long size = Integer.toUnsignedLong(ByteBuffer.wrap(prefix).getInt(1));
         if (size > limit) {
-            throw new BadDataException(
-                    tooLarge(what, size, limit), Status.Code.RESOURCE_EXHAUSTED, io.slic.rpc.Status.INVALID_DATA);
+            throw tooLarge(what, size, limit);
         }
         length = (int) size;
         return kind;
     }
 
-    static String tooLarge(String what, long size, int limit) {
-        return what + " of " + size + " bytes exceeds the limit of " + limit;
+    /** It stops at the limit, however well the message is packed. */
+    private Spool inflate(Decompressor format) throws IOException {
+        var packed = new ArrivingMessage(payload, length);
+        var plain = new Spool();
+        try (InputStream source = format.decompress(packed)) {
+            while (plain.size() <= maxMessageSize
+                    && plain.readFrom(source, Math.clamp(maxMessageSize + 1L - plain.size(), 1, Integer.MAX_VALUE))) {}
+            packed.transferTo(OutputStream.nullOutputStream());
+        } catch (IOException corrupt) {
+            plain.close();
+            packed.discard();
+            throw new BadDataException("a compressed message is corrupt");
+        }
+        if (plain.size() > maxMessageSize) {
+            plain.close();
+            throw tooLarge("Decompressed gRPC message", maxMessageSize + 1L, maxMessageSize);
+        }
+        return plain;
+    }
+
+    private static BadDataException tooLarge(String what, long size, int limit) {
+        return new BadDataException(
+                what + " exceeds maximum size " + limit + ": " + size,
+                Status.Code.RESOURCE_EXHAUSTED,
+                io.slic.rpc.Status.INVALID_DATA);
     }
 
     static BadDataException cutShort() {

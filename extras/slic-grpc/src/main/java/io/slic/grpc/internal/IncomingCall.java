@@ -1,9 +1,21 @@
 package io.slic.grpc.internal;
 
+import io.slic.internal.loop.Carriers;
+import io.grpc.Compressor;
+import io.slic.internal.spi.Connections;
+import java.util.function.Consumer;
+import java.util.concurrent.Executor;
+import io.slic.rpc.internal.spi.Feed;
+import java.util.List;
+import io.slic.internal.support.PeerText;
+import io.slic.rpc.internal.spi.ServedCall;
+import io.grpc.ServerCallExecutorSupplier;
+import io.grpc.ServerStreamTracer;
+import io.slic.internal.spi.StreamControl;
+import static java.util.Objects.requireNonNullElse;
 import static io.slic.rpc.Status.INVALID_DATA;
 import static io.slic.rpc.Status.TRUNCATED_PAYLOAD;
 import static java.util.Objects.requireNonNull;
-
 import io.grpc.Attributes;
 import io.grpc.Context;
 import io.grpc.Metadata;
@@ -13,122 +25,91 @@ import io.grpc.ServerCall;
 import io.grpc.ServerMethodDefinition;
 import io.grpc.Status;
 import io.slic.SlicException;
-import io.slic.rpc.Payload;
-import io.slic.rpc.Request;
 import io.slic.rpc.Response;
 import io.slic.rpc.StatusException;
-import io.slic.rpc.internal.spi.EarlyAnswer;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InterruptedIOException;
 import java.lang.System.Logger.Level;
-import java.nio.ByteBuffer;
-import java.time.Duration;
 import java.time.Instant;
-import java.util.concurrent.CompletionStage;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The server's end of a call. The handler's thread writes the response. A second thread reads the request and runs the
- * service, except in a unary call whose answer can leave from inside the service's method.
+ * The server's end of a call. The handler's thread reads the request and runs the service, and leaves when there is
+ * nothing to read. Whoever sends writes to the stream. So an idle call holds no thread, except that behind a router or
+ * an interceptor the handler's thread waits for the header.
  */
-public final class IncomingCall<I, O> extends ServerCall<I, O> implements Outbox.Listener {
-    private static final Context.Key<Request> REQUEST = Context.key("slic-request");
-
+final class IncomingCall<I, O> extends ServerCall<I, O> implements Feed.Listener, RequestReader.Receiver<I> {
+    private final Arrival arrival;
     private final ServerMethodDefinition<I, O> definition;
     private final MethodDescriptor.MethodType type;
-    private final Request request;
-    private final int maxMessageSize;
-
-    /** Null if the caller is not a gRPC channel. */
-    private final byte @Nullable [] headers;
-
-    private final @Nullable Instant deadline;
+    private final @Nullable ServedCall served;
     private final Context.CancellableContext context;
     private final Callbacks callbacks;
     private final Reply reply;
-    private final Demand demand = new Demand();
+    private final RequestReader<I> reader;
+    private final Stepper stepper = new Stepper(this::receive, null);
 
     /** Set by whichever of completing and cancelling comes first. */
     private final AtomicBoolean over = new AtomicBoolean();
 
-    private @Nullable Listener<I> listener;
+    /** Keeps the stream open until the service has heard of the end. */
+    private StreamControl.@Nullable Serving serving;
 
-    /** Set if the service runs on that thread, which alone uses {@link #early}. */
-    private @Nullable Thread handlerThread;
-
-    private @Nullable EarlyAnswer early;
-    private boolean completedHere;
-    private volatile boolean closeCalled;
+    private ServerCall.@Nullable Listener<I> listener;
+    private @Nullable Compressor compressor;
+    private boolean compressesMessages = true;
+    private boolean started;
+    private volatile @Nullable Status closedWith;
     private volatile boolean cancelled;
 
-    public IncomingCall(ServerMethodDefinition<I, O> definition, Request request, int maxMessageSize) {
+    IncomingCall(Arrival arrival, ServerMethodDefinition<I, O> definition, @Nullable ServedCall served) {
+        this.arrival = arrival;
         this.definition = definition;
         this.type = definition.getMethodDescriptor().getType();
-        this.request = request;
-        this.maxMessageSize = maxMessageSize;
-        this.headers = request.field(MetadataFormat.FIELD).orElse(null);
-        this.deadline = request.deadline().orElse(null);
-        this.reply = new Reply(headers != null, type, this);
-        Context base = Context.current().withValue(REQUEST, request);
-        // An IceRPC caller means its deadline for the header only, and the request's own cancellation covers that.
-        this.context = deadline == null || (headers == null && !type.serverSendsOneMessage())
-                ? base.withCancellation()
-                : base.withDeadlineAfter(
-                        TimeUnit.NANOSECONDS.convert(Duration.between(Instant.now(), deadline)),
-                        TimeUnit.NANOSECONDS,
-                        DeadlineScheduler.SHARED);
-        this.callbacks = new Callbacks(context, GrpcRuntime.THREADS, this::onThrow);
+        this.served = served;
+        this.reply = new Reply(arrival.readsTrailers, type, served != null && served.isDirect() ? served : null, this);
+        this.context = arrival.newContext(type);
+        this.reader = new RequestReader<>(arrival, definition.getMethodDescriptor(), context, this);
+        this.callbacks = new Callbacks(context, arrival.settings.executor(), this::onThrow);
     }
 
-    public static Request currentRequest() {
-        Request request = REQUEST.get();
-        Rules.check(request != null, "the current context is not that of a call to a GrpcHandler");
-        return requireNonNull(request);
-    }
-
-    public Response serve(@Nullable EarlyAnswer early) throws StatusException, InterruptedIOException {
+    Response serve() throws StatusException, InterruptedIOException {
+        arrival.tracers.all().forEach(tracer -> tracer.serverCallStarted(new CallInfo()));
         boolean timed = context.getDeadline() != null;
-        // The request's own signal would need a second timer for the same deadline.
-        CompletionStage<?> gone =
-                early != null && (timed || deadline == null) ? early.whenCallerHasGone() : request.whenCancelled();
-        var unused = gone.thenRun(this::cancel);
+        StreamControl stream = served == null ? null : Connections.control(served.stream());
+        if (stream != null) {
+            stream.serving().whenStopped(callbacks::interrupt);
+            Executor own = stream.serving().executor();
+            // A single request on a direct call is served on the handler's thread, which is that executor's already.
+            if (own != null && !(type.clientSendsOneMessage() && requireNonNull(served).isDirect())) {
+                callbacks.switchTo(own);
+            }
+        }
+        boolean direct = served != null && served.isDirect();
+        if (direct) {
+            requireNonNull(served).answerLater();
+            serving = requireNonNull(stream).serving();
+            serving.retain();
+        }
         if (timed) {
             context.addListener(expired -> cancel(), Runnable::run);
         }
-        if (type == MethodDescriptor.MethodType.UNARY && early != null) {
-            this.early = early;
-            handlerThread = Thread.currentThread();
-            receive();
-            answerHere();
+        // The request's own signal would need a second timer for the same deadline.
+        if (direct && (timed || arrival.deadline == null)) {
+            requireNonNull(stream).whenCutShort(this::onCutShort);
+        } else {
+            var unused = arrival.request.whenCancelled().thenRun(this::cancel);
+        }
+        if (direct) {
+            stepper.run();
             return Response.empty();
         }
-        GrpcRuntime.THREADS.execute(this::receive);
-        return awaitReply(this::complete);
-    }
-
-    /** Does nothing on another thread, or a second time. */
-    private void answerHere() {
-        EarlyAnswer answer = earlyAnswer();
-        if (answer != null) {
-            early = null;
-            answer.send(() -> awaitReply(() -> completedHere = over.compareAndSet(false, true)));
-            if (completedHere) {
-                callbacks.run(this::tellComplete);
-            }
-        }
-    }
-
-    private @Nullable EarlyAnswer earlyAnswer() {
-        return Thread.currentThread().equals(handlerThread) ? early : null;
-    }
-
-    private Response awaitReply(Runnable onWhole) throws StatusException, InterruptedIOException {
+        GrpcRuntime.THREADS.execute(stepper);
         try {
-            return reply.await(onWhole);
+            return reply.await(this::complete);
         } catch (InterruptedIOException interrupt) {
             cancel();
             throw interrupt;
@@ -137,28 +118,32 @@ public final class IncomingCall<I, O> extends ServerCall<I, O> implements Outbox
 
     @Override
     public void request(int messages) {
-        demand.add(messages);
+        if (reader.demand.add(messages)) {
+            stepper.wake();
+        }
     }
 
     @Override
     public void sendHeaders(Metadata metadata) {
         Rules.check(!reply.hasHeaders(), "the headers have been sent");
-        Rules.check(!closeCalled, "the call is closed");
+        Rules.check(closedWith == null, "the call is closed");
+        metadata.discardAll(Headers.ENCODING);
+        if (compressor != null) {
+            metadata.put(Headers.ENCODING, compressor.getMessageEncoding());
+        }
         reply.sendHeaders(metadata);
     }
 
     @Override
     public void sendMessage(O message) {
         Rules.check(reply.hasHeaders(), "the headers have not been sent");
-        Rules.check(!closeCalled, "the call is closed");
+        Rules.check(closedWith == null, "the call is closed");
         if (type.serverSendsOneMessage() && reply.hasMessage()) {
             fail(Status.INTERNAL.withDescription("the service sent more than one response"));
             return;
         }
         try (InputStream bytes = getMethodDescriptor().streamResponse(message)) {
-            if (!sendAhead(bytes)) {
-                reply.send(Framer.frame(bytes));
-            }
+            reply.send(bytes, compressesMessages ? compressor : null, arrival.tracers);
         } catch (InterruptedIOException interrupt) {
             fail(Status.CANCELLED.withDescription("the service was interrupted while it sent"));
         } catch (IOException | RuntimeException thrown) {
@@ -167,42 +152,62 @@ public final class IncomingCall<I, O> extends ServerCall<I, O> implements Outbox
         }
     }
 
-    /** The thread that would wait for a large answer to be written anyway marshals it straight into the stream. */
-    private boolean sendAhead(InputStream message) throws IOException {
-        EarlyAnswer answer = earlyAnswer();
-        if (answer == null
-                || !Framer.isWorthWriting(message, getMethodDescriptor().getResponseMarshaller())) {
-            return false;
+    @Override
+    public void close(Status status, Metadata trailers) {
+        Rules.check(closedWith == null, "the call is closed");
+        closedWith = status;
+        if (status.isOk() && type.serverSendsOneMessage() && !reply.hasMessage()) {
+            fail(Status.INTERNAL.withDescription("the service completed without a response"));
+            return;
         }
-        Response start = reply.sendAhead(Payload.writtenBy(stream -> Framer.write(message, stream)));
-        if (start != null && !answer.begin(start)) {
-            cancel();
+        reply.end(new Trailers(status, trailers), Statuses.nearest(status));
+        if (serving != null && !over.get()) {
+            // A caller that is still writing may not read the rest until it is told to stop.
+            requireNonNull(served).stream().input().close();
         }
-        return start != null;
+        if (!status.isOk() && reply.hidesStatus() && !context.isCancelled()) {
+            GrpcRuntime.LOG.log(
+                    Level.WARNING,
+                    () -> "the service of " + arrival.request + " ended a stream to a caller that reads no trailers with "
+                            + PeerText.escape(status.getCode() + ": " + status.getDescription()));
+        }
+    }
+
+    /** A caller that has not said that it reads the encoding gets plain messages. */
+    @Override
+    public void setCompression(String name) {
+        Rules.check(!reply.hasHeaders(), "the headers have been sent");
+        Compressor found = arrival.settings.compressors().lookupCompressor(name);
+        if (found == null && arrival.settings.managed()) {
+            throw new IllegalArgumentException("Unable to find compressor by name " + name);
+        }
+        String accepted = requireNonNullElse(arrival.metadata.get(Headers.ACCEPT_ENCODING), "");
+        compressor = List.of(accepted.split("\\s*,\\s*")).contains(name) ? found : null;
     }
 
     @Override
-    public void close(Status status, Metadata trailers) {
-        Rules.check(!closeCalled, "the call is closed");
-        closeCalled = true;
-        if (status.isOk() && type.serverSendsOneMessage() && !reply.hasMessage()) {
-            fail(Status.INTERNAL.withDescription("the service completed without a response"));
-        } else {
-            reply.end(new Trailers(status, trailers), Statuses.nearest(status));
-            demand.stop();
-        }
-        answerHere();
+    public void setMessageCompression(boolean enabled) {
+        compressesMessages = enabled;
+    }
+
+    @Override
+    public void triggerEvent(Object event) {
+        callbacks.post(() -> {
+            if (listener != null && !over.get()) {
+                listener.onEvent(event);
+            }
+        });
     }
 
     @Override
     public boolean isReady() {
-        return reply.outbox.isReady();
+        return !cancelled && reply.feed.isReady();
     }
 
     @Override
     public void setOnReadyThreshold(int bytes) {
         super.setOnReadyThreshold(bytes);
-        reply.outbox.setReadyThreshold(bytes);
+        reply.feed.setReadyThreshold(bytes);
     }
 
     @Override
@@ -212,7 +217,14 @@ public final class IncomingCall<I, O> extends ServerCall<I, O> implements Outbox
 
     @Override
     public Attributes getAttributes() {
-        return Peers.attributes(request.connection().slic());
+        return served == null
+                ? Attributes.EMPTY
+                : arrival.settings.attributes().apply(served.stream().connection());
+    }
+
+    @Override
+    public String getAuthority() {
+        return arrival.authority();
     }
 
     @Override
@@ -227,30 +239,36 @@ public final class IncomingCall<I, O> extends ServerCall<I, O> implements Outbox
 
     @Override
     public void onReady() {
-        callbacks.post(this::tellReady);
+        callbacks.post(() -> tell(ServerCall.Listener::onReady));
     }
 
     @Override
-    public void onClosed(boolean wholeWasTaken) {
-        if (wholeWasTaken) {
-            complete();
-        } else {
-            cancel();
-        }
+    public void onEnd(boolean wholeWasTaken) {
+        if (wholeWasTaken || (arrival.request.isOneWay() && closedWith != null)) {
+            complete(); } else { onCutShort(); }
     }
 
-    private void receive() {
+    @Override
+    public void onMessage(I message) {
+        callbacks.run(() -> tell(service -> service.onMessage(message)));
+    }
+
+    @Override
+    public void onHalfClose() {
+        callbacks.run(() -> {
+            tell(ServerCall.Listener::onHalfClose);
+            reply.onServiceStarted();
+        });
+    }
+
+    private boolean receive() {
         try {
-            Metadata metadata = headers == null
-                    ? MetadataFormat.fromContext(request.context())
-                    : MetadataFormat.decode(ByteBuffer.wrap(headers));
-            callbacks.run(() -> start(metadata));
-            var frames = new Frames(request.payload().stream(), maxMessageSize);
-            if (type.clientSendsOneMessage()) {
-                receiveOne(frames);
-            } else {
-                receiveMany(frames);
+            if (!started) {
+                started = true;
+                callbacks.run(this::chooseExecutor);
+                callbacks.run(this::start);
             }
+            return reply.hasEnded() || reader.read(stepper::wake);
         } catch (BadDataException bad) {
             failReading(bad.status(), bad.nearest());
         } catch (SlicException | InterruptedIOException broken) {
@@ -262,84 +280,36 @@ public final class IncomingCall<I, O> extends ServerCall<I, O> implements Outbox
         } catch (RuntimeException | Error thrown) {
             onThrow(thrown);
         }
+        return true;
     }
 
-    /** As in IceRPC, the service acts only on a request that has ended where it should. */
-    private void receiveOne(Frames frames) throws IOException {
-        if (!hasMessage(frames)) {
-            throw new BadDataException("the request has no message");
-        } else if (demand.take(context.getDeadline())) {
-            I message = parse(frames);
-            frames.expectEnd();
-            callbacks.run(() -> {
-                tellMessage(message);
-                tellHalfClose();
-                reply.onServiceStarted();
-            });
+    private void chooseExecutor() {
+        ServerCallExecutorSupplier supplier = arrival.settings.executors();
+        Executor chosen = supplier == null ? null : supplier.getExecutor(this, arrival.metadata);
+        if (chosen != null) {
+            callbacks.switchTo(chosen);
         }
     }
 
-    private void receiveMany(Frames frames) throws IOException {
-        while (hasMessage(frames)) {
-            if (!demand.take(null)) {
-                return;
-            }
-            I message = parse(frames);
-            callbacks.run(() -> tellMessage(message));
-        }
-        callbacks.run(this::tellHalfClose);
-    }
-
-    private I parse(Frames frames) throws IOException {
-        try {
-            return frames.message(getMethodDescriptor().getRequestMarshaller(), context);
-        } catch (RuntimeException unparsable) {
-            GrpcRuntime.LOG.log(Level.DEBUG, () -> "a message for " + request + " cannot be parsed", unparsable);
-            throw new BadDataException("a message of the request cannot be parsed");
-        }
-    }
-
-    private static boolean hasMessage(Frames frames) throws IOException {
-        Frames.Kind kind = frames.next();
-        if (kind == Frames.Kind.TRAILERS) {
-            throw new BadDataException("a request cannot have trailers");
-        }
-        return kind == Frames.Kind.MESSAGE;
-    }
-
-    private void start(Metadata metadata) {
-        if (cancelled) {
+    private void start() {
+        if (over.get()) {
             return;
         }
         try {
-            listener = requireNonNull(definition.getServerCallHandler().startCall(this, metadata), "listener");
-        } catch (io.grpc.StatusRuntimeException refusal) {
-            Metadata trailers = refusal.getTrailers();
-            Status status = refusal.getStatus().isOk() ? Status.UNKNOWN : refusal.getStatus();
-            abandon(new Trailers(status, trailers == null ? new Metadata() : trailers), Statuses.nearest(status));
-            return;
+            listener = requireNonNull(definition.getServerCallHandler().startCall(this, arrival.metadata), "listener");
+        } catch (Exception thrown) {
+            failWith(thrown, true);
+ return;
         }
-        tellReady();
+        tell(ServerCall.Listener::onReady);
         if (!type.clientSendsOneMessage()) {
             reply.onServiceStarted();
         }
     }
 
-    private void tellReady() {
+    private void tell(Consumer<ServerCall.Listener<I>> event) {
         if (listener != null && !reply.hasEnded()) {
-            listener.onReady();
-        }
-    }
-
-    private void tellMessage(I message) {
-        if (listener != null && !reply.hasEnded()) {
-            listener.onMessage(message);
-        }
-    }
-
-    private void tellHalfClose() {
-        if (listener != null && !reply.hasEnded()) {
-            listener.onHalfClose();
+            event.accept(listener);
         }
     }
 
@@ -347,13 +317,24 @@ public final class IncomingCall<I, O> extends ServerCall<I, O> implements Outbox
     private void log(Throwable thrown) {
         boolean ordinary = context.isCancelled() && !(thrown instanceof Error);
         GrpcRuntime.LOG.log(
-                ordinary ? Level.DEBUG : Level.WARNING, () -> "the service of " + request + " threw", thrown);
+                ordinary ? Level.DEBUG : Level.WARNING, () -> "the service of " + arrival.request + " threw", thrown);
     }
 
+    /** grpc-java takes a thrown status only from the start of a call, and a server of a builder does the same. */
     private void onThrow(Throwable thrown) {
-        log(thrown);
+        failWith(thrown, !arrival.settings.managed());
+    }
+
+
+
+    private void failWith(Throwable thrown, boolean keepsStatus) {
+        Trailers end = keepsStatus ? Trailers.ofThrown(thrown) : null;
+        if (end == null) {
+            log(thrown);
+            end = Trailers.of(Status.UNKNOWN.withDescription("the service failed"));
+        }
         if (!reply.hasEnded()) {
-            fail(Status.UNKNOWN.withDescription("the service failed"));
+            abandon(end, Statuses.nearest(end.status()));
         }
     }
 
@@ -368,8 +349,17 @@ public final class IncomingCall<I, O> extends ServerCall<I, O> implements Outbox
         abandon(Trailers.of(status), Statuses.nearest(status));
     }
 
+    /** Runs on a thread that does I/O. A service that polls sees it at once, though it may leave no carrier for the rest. */
+    private void onCutShort() {
+        if (!over.get()) {
+            cancelled = true;
+            Carriers.SHARED.execute(this::cancel);
+        }
+    }
+
     /** The caller has gone, or the deadline has passed. */
     private void cancel() {
+        Instant deadline = arrival.deadline;
         if (over.get()) {
             return;
         } else if (context.cancellationCause() instanceof TimeoutException
@@ -387,33 +377,50 @@ public final class IncomingCall<I, O> extends ServerCall<I, O> implements Outbox
         }
         cancelled = true;
         reply.end(trailers, nearest);
-        demand.stop();
         Status status = trailers.status();
         context.cancel(
                 status.getCode() == Status.Code.DEADLINE_EXCEEDED
                         ? new TimeoutException(status.getDescription())
-                        : Status.CANCELLED
-                                .withDescription(status.getDescription())
-                                .asRuntimeException());
-        callbacks.post(() -> {
-            if (listener != null) {
-                listener.onCancel();
-            }
-        });
+                        : Status.CANCELLED.withDescription(status.getDescription()).asRuntimeException());
+        finish(status, ServerCall.Listener::onCancel);
     }
 
     /** The stream has taken all that the service sent. */
     private void complete() {
         if (over.compareAndSet(false, true)) {
-            callbacks.post(this::tellComplete);
+            finish(requireNonNullElse(closedWith, Status.OK), ServerCall.Listener::onComplete);
         }
     }
 
-    private void tellComplete() {
-        try (context) {
-            if (listener != null) {
-                listener.onComplete();
+    private void finish(Status status, Consumer<ServerCall.Listener<I>> last) {
+        callbacks.post(() -> {
+            try (context) {
+                arrival.tracers.onClosed(status);
+                if (listener != null) {
+                    last.accept(listener);
+                }
+            } finally {
+                if (serving != null) {
+                    serving.release();
+                }
             }
+        });
+    }
+
+    private final class CallInfo extends ServerStreamTracer.ServerCallInfo<I, O> {
+        @Override
+        public MethodDescriptor<I, O> getMethodDescriptor() {
+            return IncomingCall.this.getMethodDescriptor();
+        }
+
+        @Override
+        public Attributes getAttributes() {
+            return IncomingCall.this.getAttributes();
+        }
+
+        @Override
+        public String getAuthority() {
+            return arrival.authority();
         }
     }
 }

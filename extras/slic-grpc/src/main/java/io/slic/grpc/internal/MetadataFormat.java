@@ -1,5 +1,7 @@
 package io.slic.grpc.internal;
 
+import java.util.concurrent.ConcurrentHashMap;
+
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import io.grpc.Metadata;
@@ -21,6 +23,12 @@ final class MetadataFormat {
 
     /** gRPC logs a stack trace whenever a key of this name is made, so a peer could fill the log with it. */
     private static final String FORBIDDEN_NAME = "connection";
+
+    /** Making a key checks its name, which costs more than the rest of an entry. A peer chooses the names. */
+    private static final Map<String, Metadata.Key<String>> TEXT_KEYS = new ConcurrentHashMap<>();
+
+    private static final int MOST_KEYS = 256;
+    private static final int LONGEST_KEPT_NAME = 64;
 
     private MetadataFormat() {}
 
@@ -98,7 +106,7 @@ final class MetadataFormat {
     }
 
     private static boolean isAllowed(String name) {
-        return NAME.matcher(name).matches() && !name.equals(FORBIDDEN_NAME);
+        return TEXT_KEYS.containsKey(name) || (NAME.matcher(name).matches() && !name.equals(FORBIDDEN_NAME));
     }
 
     private static boolean isBinary(String name) {
@@ -110,6 +118,13 @@ final class MetadataFormat {
     }
 
     private static Metadata.Key<String> textKey(String name) {
-        return Metadata.Key.of(name, Metadata.ASCII_STRING_MARSHALLER);
+        Metadata.Key<String> key = TEXT_KEYS.get(name);
+        if (key == null) {
+            key = Metadata.Key.of(name, Metadata.ASCII_STRING_MARSHALLER);
+            if (TEXT_KEYS.size() < MOST_KEYS && name.length() <= LONGEST_KEPT_NAME) {
+                TEXT_KEYS.put(name, key);
+            }
+        }
+        return key;
     }
 }

@@ -1,90 +1,103 @@
 package io.slic.grpc.internal;
 
-import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
-import static java.util.concurrent.TimeUnit.NANOSECONDS;
-
+import java.util.ArrayDeque;
 import io.grpc.Attributes;
+import java.nio.ByteBuffer;
 import io.grpc.CallCredentials;
 import io.grpc.CallOptions;
+import io.slic.rpc.internal.spi.Calls;
 import io.grpc.ClientCall;
+import io.grpc.ClientStreamTracer;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
 import io.grpc.Context;
 import io.grpc.Contexts;
-import io.grpc.Deadline;
-import io.grpc.Metadata;
-import io.grpc.MethodDescriptor;
-import io.grpc.Status;
-import io.slic.rpc.Payload;
-import io.slic.rpc.Request;
-import io.slic.rpc.Response;
-import io.slic.rpc.StatusException;
-import io.slic.rpc.internal.spi.Breakable;
-import io.slic.rpc.internal.spi.Spool;
+import io.grpc.Decompressor;
+import java.time.Duration;
+import java.util.concurrent.Executor;
+import java.util.concurrent.Future;
 import java.io.IOException;
 import java.io.InputStream;
 import java.lang.System.Logger.Level;
-import java.nio.ByteBuffer;
-import java.time.Duration;
-import java.util.Optional;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Executor;
+import java.util.List;
+import io.grpc.Metadata;
+import io.grpc.MethodDescriptor;
 import org.jspecify.annotations.Nullable;
+import java.util.Optional;
+import java.util.Queue;
+import io.slic.rpc.Request;
+import io.slic.rpc.Response;
+import io.slic.SlicConnection;
+import io.slic.rpc.internal.spi.StartedCall;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.TimeoutException;
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import io.grpc.Status;
+import io.slic.rpc.StatusException;
 
 /**
- * The client's end of a call. One thread runs it from the request to {@code onClose}: that of a blocking unary stub, or
- * else a virtual one. Each of its waits ends at the deadline, so there is no timer.
+ * The client's end of a call. The request leaves on the thread that completes it, if that needs no wait. The rest goes
+ * in steps, on the thread of a blocking unary stub or else on threads of ours, and none waits between two messages.
  */
-public final class OutgoingCall<I, O> extends ClientCall<I, O> implements Context.CancellationListener {
+final class OutgoingCall<I, O> extends ClientCall<I, O> implements ActiveCall, Context.CancellationListener {
+    /** In place of the number of earlier attempts, for a call that no policy repeats. */
+    static final int NOT_AN_ATTEMPT = -1;
+
     /** Its tasks run on the thread that waits in a blocking stub. Under another name a call only costs a thread more. */
     private static final String BLOCKING_STUB_EXECUTOR = "io.grpc.stub.ClientCalls$ThreadlessExecutor";
-
-    /** The transport counts the same deadline by its own reading of the clock. */
-    private static final long CLOCK_SLACK_NANOS = 1_000_000;
 
     /** A request with a timeout waits that long for a connection, and the server is not told of one this long. */
     private static final Duration UNTIL_READY = Duration.ofDays(10 * 365);
 
-    private static final Status NOT_PASSED_ON =
-            Status.CANCELLED.withDescription("the response could not be parsed or passed on");
+    /** The identity hash of a new object costs a call into the JVM. */
+    private final int hash = ThreadLocalRandom.current().nextInt();
 
     private final Destination destination;
     private final MethodDescriptor<I, O> method;
     private final CallOptions options;
+    private final int earlierAttempts;
     private final Context context = Context.current();
-    private final @Nullable Deadline deadline;
+    private final @Nullable CallDeadline deadline;
     private final Callbacks callbacks;
     private final Demand demand = new Demand();
-    private final Waiter runner = new Waiter();
+    private final Stepper stepper;
+    private final boolean stepsOnExecutor;
+    private final RequestWriter<I> writer;
 
     /** Has the status once this side has given the call up, which overrides whatever the server says. */
     private final CompletableFuture<Status> cancellation = new CompletableFuture<>();
 
-    /** Null if the request is one message, which leaves together with its header and its end. */
-    private final @Nullable Outbox outbox;
-
     private @Nullable Listener<O> listener;
-    private @Nullable Spool onlyMessage;
+    private @Nullable Future<?> timer;
+    private Tracers<ClientStreamTracer> tracers = new Tracers<>(List.of());
     private boolean cancelCalled;
-    private boolean callsBackDirectly;
-    private boolean watchesPayload;
-    private volatile @Nullable IOException broken;
-    private volatile byte @Nullable [] headers;
-    private volatile boolean halfClosed;
+
+    // These belong to the steps.
+    private @Nullable Metadata headers;
+    private @Nullable Response response;
+    private @Nullable ResponseReader<O> reader;
+    private final Queue<CallCredentials> credentials = new ArrayDeque<>(0);
+
+    private volatile @Nullable StartedCall call;
+    private volatile boolean awaitsCredentials;
+    private volatile boolean begun;
     private volatile boolean closed;
 
-    public OutgoingCall(Destination destination, MethodDescriptor<I, O> method, CallOptions options) {
+    OutgoingCall(Destination destination, MethodDescriptor<I, O> method, CallOptions options, int earlierAttempts) {
         this.destination = destination;
         this.method = method;
         this.options = options;
-        Deadline own = options.getDeadline();
-        Deadline inherited = context.getDeadline();
-        this.deadline = own == null ? inherited : inherited == null ? own : own.minimum(inherited);
-        this.callbacks =
-                new Callbacks(context, requireNonNullElse(options.getExecutor(), GrpcRuntime.THREADS), this::onThrow);
-        this.outbox = method.getType().clientSendsOneMessage() ? null : new Outbox(this::tellReady);
-        if (outbox != null && options.getOnReadyThreshold() != null) {
-            outbox.setReadyThreshold(options.getOnReadyThreshold());
-        }
+        this.earlierAttempts = earlierAttempts;
+        this.deadline = CallDeadline.of(options, context);
+        Executor executor = options.getExecutor() != null ? options.getExecutor() : destination.settings.executor();
+        this.callbacks = new Callbacks(context, executor, this::onThrow);
+        this.stepsOnExecutor = executor != null
+                && method.getType() == MethodDescriptor.MethodType.UNARY
+                && executor.getClass().getName().equals(BLOCKING_STUB_EXECUTOR);
+        this.stepper = new Stepper(this::step, stepsOnExecutor ? executor : null);
+        this.writer = new RequestWriter<>(method, options, destination.settings, this::tellReady);
     }
 
     @Override
@@ -92,275 +105,307 @@ public final class OutgoingCall<I, O> extends ClientCall<I, O> implements Contex
         Rules.check(listener == null, "the call has been started");
         Rules.check(!cancelCalled, "the call was cancelled");
         listener = requireNonNull(responses, "listener");
-        prepareHeaders(metadata);
-        context.addListener(this, Runnable::run);
-        Executor executor = options.getExecutor();
-        callsBackDirectly = executor == null;
-        if (executor != null
-                && method.getType() == MethodDescriptor.MethodType.UNARY
-                && executor.getClass().getName().equals(BLOCKING_STUB_EXECUTOR)) {
-            executor.execute(this::runForBlockingStub);
-        } else {
-            GrpcRuntime.THREADS.execute(this::run);
+        headers = requireNonNull(metadata, "headers");
+        try {
+            tracers = Tracers.ofClient(options, earlierAttempts, metadata);
+            destination.enter(this, earlierAttempts != NOT_AN_ATTEMPT);
+            call = Calls.INSTANCE.start(destination.caller, destination.settings.managed() && !options.isWaitForReady());
+            writer.announceEncoding(metadata);
+            Optional.ofNullable(destination.settings.credentials()).ifPresent(credentials::add);
+ Optional.ofNullable(options.getCredentials()).ifPresent(credentials::add);
+            context.addListener(this, Runnable::run);
+            if (deadline != null && deadline.totalNanos() <= 0) {
+                expire();
+            } else if (deadline != null) {
+                timer = deadline.whenExpired(this::expire);
+            }
+        } catch (io.grpc.StatusException refusal) {
+            abort(refusal.getStatus());
+        } finally {
+            stepper.pause();
+        }
+        if (writer.isStreamed()) {
+            stepper.runHere(this::tryToBegin);
+            tellReady();
         }
     }
 
     @Override
     public void request(int messages) {
         Rules.check(listener != null, "the call has not been started");
-        demand.add(messages);
+        if (demand.add(messages)) {
+            stepper.wake();
+        }
     }
 
     @Override
     public void sendMessage(I message) {
         checkSending();
-        Rules.check(onlyMessage == null, "this method takes only one message");
-        Spool frame;
-        try (InputStream bytes = method.streamRequest(message)) {
-            frame = Framer.frame(bytes);
-        } catch (IOException | RuntimeException thrown) {
-            giveUp(Status.CANCELLED
-                    .withDescription("a message could not be marshalled")
-                    .withCause(thrown));
-            return;
+        try {
+            writer.send(message, tracers);
+        } catch (io.grpc.StatusException unsendable) {
+            abort(unsendable.getStatus());
         }
-        long size = frame.size() - Frames.PREFIX_SIZE;
-        Integer limit = options.getMaxOutboundMessageSize();
-        if (limit != null && size > limit) {
-            frame.close();
-            giveUp(Status.RESOURCE_EXHAUSTED.withDescription(Frames.tooLarge("a message", size, limit)));
-        } else if (outbox == null) {
-            onlyMessage = frame;
-        } else {
-            outbox.add(frame);
-        }
+    }
+
+    @Override
+    public void setMessageCompression(boolean enabled) {
+        writer.setCompressing(enabled);
     }
 
     @Override
     public void halfClose() {
         checkSending();
-        halfClosed = true;
-        if (outbox != null) {
-            outbox.finish(null);
+        writer.halfClose();
+        if (!writer.isStreamed()) {
+            stepper.runHere(this::tryToBegin);
         }
-        runner.wake();
     }
 
     @Override
     public boolean isReady() {
-        return listener != null && !halfClosed && !closed && (outbox == null || outbox.isReady());
+        return listener != null && !closed && writer.isReady();
+    }
+
+    @Override
+    public Attributes getAttributes() {
+        StartedCall started = call;
+        SlicConnection connection = started == null ? null : started.connection();
+        return connection == null ? Attributes.EMPTY : destination.attributes(connection);
     }
 
     @Override
     public void cancel(@Nullable String message, @Nullable Throwable cause) {
         cancelCalled = true;
-        giveUp(Status.CANCELLED
+        abort(Status.CANCELLED
                 .withDescription(requireNonNullElse(message, "the call was cancelled"))
                 .withCause(cause));
     }
 
     @Override
     public void cancelled(Context cancelled) {
-        giveUp(requireNonNull(Contexts.statusFromCancelled(cancelled)));
+        if (deadline != null && cancelled.cancellationCause() instanceof TimeoutException && deadline.isDue()) {
+            expire();
+        } else {
+            abort(requireNonNull(Contexts.statusFromCancelled(cancelled)));
+        }
+    }
+
+    @Override
+    public void abort(Status status) {
+        cancellation.complete(status);
+        writer.abort();
+        stepper.wake();
+    }
+
+    @Override
+    public void onChannelChanged() {
+        if (!begun) {
+            stepper.wake();
+        }
+    }
+
+    @Override
+    public int hashCode() {
+        return hash;
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return this == other;
     }
 
     private void checkSending() {
         Rules.check(listener != null, "the call has not been started");
         Rules.check(!cancelCalled, "the call was cancelled");
-        Rules.check(!halfClosed, "the call was half-closed");
+        Rules.check(!writer.isHalfClosed(), "the call was half-closed");
     }
 
-    private void prepareHeaders(Metadata metadata) {
-        CallCredentials credentials = options.getCredentials();
-        if (credentials == null) {
-            headers = MetadataFormat.encode(metadata);
-            return;
+    private void expire() {
+        abort(exceeded());
+    }
+
+    private Status exceeded() {
+        StartedCall started = call;
+        String awaited = awaitsCredentials ? "the call's credentials" : !begun ? "a connection or the request" : null;
+        return requireNonNull(deadline).exceeded(awaited == null && started != null ? started.waitingFor() : awaited);
+    }
+
+    private @Nullable Duration timeout() {
+        if (deadline != null) {
+            return deadline.left();
         }
-        CredentialsRequest.start(
-                credentials,
-                this::awaitTransport,
-                method,
-                options,
-                context,
-                granted -> {
-                    metadata.merge(granted);
-                    headers = MetadataFormat.encode(metadata);
-                    runner.wake();
-                },
-                this::giveUp);
+        return options.isWaitForReady() ? UNTIL_READY : null;
+    }
+
+    /** Does not block. */
+    private void tryToBegin() {
+        try {
+            if (begun
+                    || awaitsCredentials
+                    || cancellation.isDone()
+                    || !writer.canBegin()
+                    || !destination.isReady(options.isWaitForReady())) {
+                return;
+            }
+            Metadata metadata = requireNonNull(headers);
+            if (!credentials.isEmpty()) {
+                ask(credentials.remove(), metadata);
+                return;
+            }
+            StartedCall started = requireNonNull(call);
+            for (ClientStreamTracer tracer : tracers.all()) {
+                tracer.streamCreated(Attributes.EMPTY, metadata);
+                tracer.outboundHeaders();
+            }
+            Request request = destination
+                    .request(method, options, metadata)
+                    .withPayload(writer.payload(started.isDirect()))
+                    .withCancellation(cancellation);
+            Duration timeout = timeout();
+            headers = null;
+            started.begin(timeout == null ? request : request.withTimeout(timeout), stepper::wake);
+            begun = true;
+        } catch (io.grpc.StatusException unready) {
+            abort(unready.getStatus());
+        } catch (IOException | RuntimeException | Error thrown) {
+            abort(Status.INTERNAL.withDescription(thrown.toString()).withCause(thrown));
+        }
+    }
+
+    private void ask(CallCredentials source, Metadata metadata) {
+        awaitsCredentials = true;
+        CallOptions named = options.withAuthority(requireNonNullElse(options.getAuthority(), destination.authority()));
+        Consumer<Metadata> onGranted = granted -> {
+            metadata.merge(granted);
+            awaitsCredentials = false;
+            stepper.wake();
+        };
+        CredentialsRequest.start(source, this::awaitTransport, method, named, context, onGranted, this::abort);
     }
 
     private Attributes awaitTransport() throws io.grpc.StatusException {
         try {
-            return destination.transport(timeout(), cancellation);
+            SlicConnection connection = requireNonNull(call).awaitConnection(timeout(), cancellation);
+            return connection == null ? Attributes.EMPTY : destination.attributes(connection);
         } catch (IOException unconnected) {
             throw explain(unconnected).asException();
         }
     }
 
-    private @Nullable Duration timeout() {
-        if (deadline != null) {
-            return Duration.ofNanos(Math.max(0, deadline.timeRemaining(NANOSECONDS)));
-        }
-        return options.isWaitForReady() ? UNTIL_READY : null;
-    }
-
-    private void giveUp(Status status) {
-        cancellation.complete(status);
-        if (outbox != null) {
-            outbox.abort("the call has ended");
-        }
-        demand.stop();
-        runner.wake();
-    }
-
-    /** An interceptor that holds a step back may need this thread to take it. */
-    private void runForBlockingStub() {
-        if (halfClosed && demand.isPositive()) {
-            callsBackDirectly = true;
-            run();
-        } else {
-            GrpcRuntime.THREADS.execute(this::run);
-        }
-    }
-
-    private void run() {
+    private boolean step() {
         Trailers end;
         try {
-            end = exchange();
+            end = advance();
         } catch (IOException failure) {
             end = Trailers.of(explain(failure));
         } catch (RuntimeException | Error thrown) {
             end = Trailers.of(Status.INTERNAL.withDescription(thrown.toString()).withCause(thrown));
         }
-        close(end);
+        if (end != null) {
+            close(end);
+        }
+        return end != null;
     }
 
-    private Trailers exchange() throws IOException {
-        if (outbox != null) {
-            tellReady();
+    /** Returns how the call ended, or null if it must be woken first. */
+    private @Nullable Trailers advance() throws IOException {
+        if (!begun) {
+            tryToBegin();
+            return !begun && cancellation.isDone() ? Trailers.of(cancellation.join()) : null;
         }
-        runner.await(() -> cancellation.isDone() || (headers != null && (halfClosed || outbox != null)), deadline);
-        if (cancellation.isDone()) {
-            dropUnsent();
-            return Trailers.of(cancellation.join());
-        }
-        Response response;
-        try {
-            response = destination.caller().call(buildRequest());
-        } catch (StatusException error) {
-            Optional<byte[]> metadata = error.field(MetadataFormat.FIELD);
-            if (metadata.isPresent()) {
-                tellHeaders(metadata.get());
-            }
-            Optional<byte[]> exact = error.field(Trailers.FIELD);
-            Trailers end = exact.isPresent() ? Trailers.decode(exact.get()) : null;
-            return end == null || end.status().isOk() ? Trailers.of(Statuses.of(error)) : end;
-        }
-        try (response) {
-            tellHeaders(response.field(MetadataFormat.FIELD).orElse(MetadataFormat.NONE));
-            return receive(response.payload().stream());
-        }
-    }
-
-    /** Gives the pool its buffers back now, rather than after a collection. */
-    private void dropUnsent() {
-        if (outbox != null) {
-            outbox.close();
-        } else if (halfClosed && onlyMessage != null) {
-            onlyMessage.close();
-        }
-    }
-
-    private Request buildRequest() throws IOException {
-        Payload payload = outbox != null
-                ? Payload.of(outbox)
-                : onlyMessage != null ? destination.payloadOf(onlyMessage) : Payload.empty();
-        Request request = destination.request(method).withPayload(payload).withCancellation(cancellation);
-        byte[] metadata = requireNonNull(headers);
-        if (metadata.length > 0) {
-            request = request.withField(MetadataFormat.FIELD, metadata);
-        }
-        Duration timeout = timeout();
-        return timeout == null ? request : request.withTimeout(timeout);
-    }
-
-    private Trailers receive(InputStream payload) throws IOException {
-        Integer limit = options.getMaxInboundMessageSize();
-        var frames = new Frames(payload, limit == null ? Frames.DEFAULT_MAX_MESSAGE_SIZE : limit);
-        for (boolean first = true; ; first = false) {
-            Frames.Kind kind = frames.next();
-            if (kind == Frames.Kind.END) {
-                return Trailers.of(Status.OK);
-            } else if (kind == Frames.Kind.TRAILERS) {
-                Trailers end = Trailers.decode(frames.trailers());
-                frames.expectEnd();
-                return end;
-            } else if (!first && method.getType().serverSendsOneMessage()) {
-                throw new BadDataException("the server sent more than one message");
-            } else if (!awaitDemand(payload)) {
-                return Trailers.of(cancellation.join());
-            }
-            O message;
+        if (reader == null) {
             try {
-                message = frames.message(method.getResponseMarshaller(), context);
-            } catch (RuntimeException unparsable) {
-                return Trailers.of(NOT_PASSED_ON.withCause(unparsable));
+                response = requireNonNull(call).poll(stepper::wake);
+            } catch (StatusException error) {
+                return endOf(error);
             }
-            tell(() -> {
-                if (!cancellation.isDone()) {
-                    listener().onMessage(message);
-                }
-            });
+            if (response == null) {
+                return null;
+            }
+            requireNonNull(call).end();
+            reader = open(response);
         }
+        return cancellation.isDone() ? Trailers.of(cancellation.join()) : reader.read(context, this::tellMessage);
     }
 
-    /** Returns false if the call was given up. A listener that requests nothing must still hear of a break. */
-    private boolean awaitDemand(InputStream payload) throws IOException {
-        if (!watchesPayload && !demand.isPositive() && payload instanceof Breakable breakable) {
-            watchesPayload = true;
-            breakable.onBreak(failure -> {
-                broken = failure;
-                demand.stop();
-            });
+    private ResponseReader<O> open(Response answer) throws IOException {
+        Decompressor decompressor = onHeaders(answer.field(MetadataFormat.FIELD).orElse(MetadataFormat.NONE));
+        int limit = requireNonNullElse(options.getMaxInboundMessageSize(), destination.settings.maxMessageSize());
+        InputStream payload = answer.payload().stream();
+        var frames = new Frames(payload, limit, decompressor, tracers);
+        return new ResponseReader<>(payload, frames, method, demand, stepper::wake);
+    }
+
+    private Trailers endOf(StatusException error) throws BadDataException {
+        Optional<byte[]> metadata = error.field(MetadataFormat.FIELD);
+        if (metadata.isPresent()) {
+            var unused = onHeaders(metadata.get());
         }
-        boolean wanted = demand.take(deadline);
-        if (!wanted && !cancellation.isDone()) {
-            throw requireNonNull(broken);
+        Optional<byte[]> exact = error.field(Trailers.FIELD);
+        Trailers end = exact.isPresent() ? Trailers.decode(exact.get()) : null;
+        return end == null || end.status().isOk() ? Trailers.of(Statuses.of(error)) : end;
+    }
+
+    private @Nullable Decompressor onHeaders(byte[] encoded) throws BadDataException {
+        Metadata metadata = MetadataFormat.decode(ByteBuffer.wrap(encoded));
+        Decompressor decompressor = Headers.decompressor(metadata, destination.settings.decompressors());
+        for (ClientStreamTracer tracer : tracers.all()) {
+            if (GrpcRuntime.TRACES_INBOUND_HEADERS) {
+                tracer.inboundHeaders(metadata);
+            } else {
+                tracer.inboundHeaders();
+            }
         }
-        return wanted;
+        tell(() -> listener().onHeaders(metadata));
+        return decompressor;
     }
 
     private Status explain(IOException failure) {
         if (failure instanceof BadDataException bad) {
             return bad.status();
-        } else if (deadline != null && deadline.timeRemaining(NANOSECONDS) < CLOCK_SLACK_NANOS) {
-            return Statuses.LATE.withCause(failure);
+        } else if (deadline != null && deadline.isDue()) {
+            return exceeded().withCause(failure);
         } else if (Thread.currentThread().isInterrupted()) {
-            return Status.CANCELLED
-                    .withDescription("the thread was interrupted")
-                    .withCause(failure);
+            return Status.CANCELLED.withDescription("the thread was interrupted").withCause(failure);
         }
         return Statuses.ofBreak(failure);
     }
 
     private void close(Trailers end) {
         context.removeListener(this);
-        if (outbox != null) {
-            // A finished request goes on, since an IceRPC service may answer first and read afterwards.
-            outbox.abort("the call has ended");
+        if (timer != null) {
+            timer.cancel(false);
         }
+        if (response != null) {
+            response.close();
+        }
+        writer.end(begun);
+        StartedCall started = call;
+        if (started != null) {
+            started.end();
+        }
+        boolean late = end.status().getCode() == Status.Code.DEADLINE_EXCEEDED && deadline != null && deadline.isDue();
+        Status told = late ? exceeded().withCause(end.status().getCause()) : end.status();
         tell(() -> {
             // Decided only here, because a cancellation drops the messages that were queued before this callback.
             Status own = cancellation.getNow(null);
             closed = true;
-            listener().onClose(own == null ? end.status() : own, own == null ? end.metadata() : new Metadata());
+            if (own == null) {
+                tracers.all().forEach(tracer -> tracer.inboundTrailers(end.metadata()));
+            }
+            tracers.onClosed(own == null ? told : own);
+            listener().onClose(own == null ? told : own, own == null ? end.metadata() : new Metadata());
         });
+        destination.leave(this);
     }
 
-    private void tellHeaders(byte[] encoded) throws BadDataException {
-        Metadata metadata = MetadataFormat.decode(ByteBuffer.wrap(encoded));
-        tell(() -> listener().onHeaders(metadata));
+    private void tellMessage(O message) {
+        tell(() -> {
+            if (!cancellation.isDone()) {
+                listener().onMessage(message);
+            }
+        });
     }
 
     private void tellReady() {
@@ -372,10 +417,10 @@ public final class OutgoingCall<I, O> extends ClientCall<I, O> implements Contex
     }
 
     private void tell(Runnable callback) {
-        if (callsBackDirectly) {
-            callbacks.run(callback);
+        if (stepsOnExecutor) {
+            callbacks.runHere(callback);
         } else {
-            callbacks.post(callback);
+            callbacks.run(callback);
         }
     }
 
@@ -383,7 +428,7 @@ public final class OutgoingCall<I, O> extends ClientCall<I, O> implements Contex
         if (closed) {
             GrpcRuntime.LOG.log(Level.WARNING, "a listener threw as its call closed", thrown);
         } else {
-            giveUp(NOT_PASSED_ON.withCause(thrown));
+            abort(ResponseReader.NOT_PASSED_ON.withCause(thrown));
         }
     }
 

@@ -1,19 +1,26 @@
 package io.slic.grpc.internal;
 
+import io.grpc.Compressor;
+import io.slic.rpc.internal.spi.Feed;
+import java.util.HashMap;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.InterruptedIOException;
+import java.util.Map;
 import io.grpc.Metadata;
 import io.grpc.MethodDescriptor;
-import io.grpc.Status;
-import io.slic.internal.support.PeerText;
-import io.slic.rpc.Payload;
-import io.slic.rpc.Response;
-import io.slic.rpc.StatusException;
-import io.slic.rpc.internal.spi.Spool;
-import java.io.InterruptedIOException;
-import java.util.HashMap;
-import java.util.Map;
 import org.jspecify.annotations.Nullable;
+import io.slic.rpc.Payload;
+import io.slic.internal.support.PeerText;
+import io.slic.rpc.Response;
+import io.slic.rpc.internal.spi.ServedCall;
+import io.slic.internal.support.Signal;
 
-/** Gathers what a service sends, and makes a response of it that its caller can understand. */
+import io.grpc.Status;
+import io.slic.rpc.StatusException;
+import io.slic.internal.support.Deadline;
+
+/** Gathers what a service sends, and makes a response of it that its caller can understand. Any thread may call. */
 final class Reply {
     /** Beyond this a sender blocks, or a caller that never reads could make a careless service fill the heap. */
     static final int MAX_WAITING = 8 * 1024 * 1024;
@@ -23,21 +30,31 @@ final class Reply {
 
     private static final int MAX_ERROR_MESSAGE = 1024;
 
-    final Outbox outbox;
-
+    final Feed feed;
     private final boolean readsTrailers;
     private final MethodDescriptor.MethodType type;
-    private final Waiter handler = new Waiter();
+
+    /** Null where the header is the handler's result, for a router or an interceptor to see. */
+    private final @Nullable ServedCall direct;
+
+    private final Signal handler = new Signal();
     private volatile byte @Nullable [] headers;
     private volatile boolean released;
     private volatile boolean hasMessage;
     private volatile boolean ended;
     private volatile @Nullable StatusException error;
+    private boolean midMessage;
 
-    Reply(boolean readsTrailers, MethodDescriptor.MethodType type, Outbox.Listener listener) {
+    Reply(boolean readsTrailers, MethodDescriptor.MethodType type, @Nullable ServedCall direct, Feed.Listener listener) {
         this.readsTrailers = readsTrailers;
         this.type = type;
-        this.outbox = new Outbox(listener);
+        this.direct = direct;
+        this.feed = new Feed(listener);
+    }
+
+    /** The answer to a call that no service has seen. */
+    static StatusException errorOf(io.slic.rpc.Status nearest, Trailers end) {
+        return new StatusException(nearest, describe(end.status()), Map.of(Trailers.FIELD, end.encode()), new byte[0]);
     }
 
     boolean hasHeaders() {
@@ -70,77 +87,86 @@ final class Reply {
         }
     }
 
-    void send(Spool frame) throws InterruptedIOException {
+    void send(InputStream message, @Nullable Compressor compressor, Tracers<?> tracers) throws IOException {
         hasMessage = true;
-        outbox.awaitRoom(MAX_WAITING);
-        outbox.add(frame);
-    }
-
-    /** Gives a response of the only message, to go ahead of the status, or null if it must wait for that. */
-    synchronized @Nullable Response sendAhead(Payload message) {
-        if (ended || !readsTrailers) {
-            return null;
+        feed.awaitRoom(MAX_WAITING);
+        if (direct == null || !readsTrailers || compressor != null || !Framer.isWorthDraining(message)) {
+            feed.add(Framer.frame(message, compressor, tracers));
+            return;
         }
-        hasMessage = true;
-        return withHeaders(message);
+        release();
+        synchronized (this) {
+            midMessage = true;
+        }
+        feed.add(Framer.drainInto(feed, message, tracers));
+        synchronized (this) {
+            midMessage = false;
+        }
     }
 
     /** The first end counts. */
     void end(Trailers trailers, io.slic.rpc.Status nearest) {
         byte[] encoded = trailers.goWithoutSaying() ? null : trailers.encode();
         Status status = trailers.status();
+        boolean cutShort;
         synchronized (this) {
             if (ended) {
                 return;
             }
-            if (encoded != null && !status.isOk()) {
+            ended = true;
+            if (encoded != null && !status.isOk() && !released) {
                 boolean fits = encoded.length <= MAX_TRAILERS_IN_HEADER;
                 if (!readsTrailers || (fits && !hasMessage)) {
-                    error = toError(nearest, status, fits ? encoded : null);
+                    error = new StatusException(nearest, describe(status), fields(fits ? encoded : null), new byte[0]);
                 }
             }
-            if (readsTrailers || status.isOk()) {
-                outbox.finish(readsTrailers && encoded != null ? Framer.ofTrailers(encoded) : null);
-            } else {
-                outbox.abort("the service ended a stream to a caller that reads no trailers with "
-                        + PeerText.escape(describe(status)));
-            }
-            ended = true;
+            cutShort = midMessage || (!readsTrailers && !status.isOk());
+        }
+        if (error != null) {
+            feed.clear();
+            feed.finish(null);
+        } else if (cutShort) {
+            feed.abort("the service ended with " + PeerText.escape(describe(status)));
+        } else {
+            feed.finish(readsTrailers && encoded != null ? Framer.ofTrailers(encoded) : null);
         }
         release();
     }
 
-    /** Blocks until the header can leave. Calls {@code onWhole} if the outbox has no further part to play. */
-    Response await(Runnable onWhole) throws StatusException, InterruptedIOException {
-        handler.await(() -> released, null);
-        StatusException failure;
-        Spool whole;
-        synchronized (this) {
-            failure = error;
-            whole = failure == null ? outbox.takeWhole() : null;
-        }
-        if (failure != null || whole != null) {
-            onWhole.run();
-        }
-        if (failure != null) {
-            outbox.close();
-            throw failure;
-        }
-        return withHeaders(Payload.of(whole == null ? outbox : whole));
+    /** Whether the caller sees only that the response was cut short. */
+    boolean hidesStatus() {
+        return !readsTrailers && error == null;
     }
 
-    private Response withHeaders(Payload payload) {
-        Response response = Response.of(payload);
+    /** Blocks until the header can leave. */
+    Response await(Runnable onError) throws StatusException, InterruptedIOException {
+        handler.await(() -> released, Deadline.never(), "the service's answer");
+        StatusException failure = error;
+        if (failure != null) {
+            onError.run();
+            throw failure;
+        }
+        Response response = Response.of(Payload.of(feed));
         byte[] metadata = headers;
         return metadata == null || metadata.length == 0 ? response : response.withField(MetadataFormat.FIELD, metadata);
     }
 
     private void release() {
-        released = true;
-        handler.wake();
+        synchronized (this) {
+            if (released) {
+                return;
+            }
+            released = true;
+        }
+        if (direct == null) {
+            handler.wake();
+        } else {
+            byte[] metadata = headers;
+            direct.respond(metadata == null || metadata.length == 0 ? Map.of() : fields(null), error, feed);
+        }
     }
 
-    private StatusException toError(io.slic.rpc.Status nearest, Status status, byte @Nullable [] trailers) {
+    private Map<Long, byte[]> fields(byte @Nullable [] trailers) {
         Map<Long, byte[]> fields = new HashMap<>();
         byte[] metadata = headers;
         if (metadata != null) {
@@ -149,7 +175,7 @@ final class Reply {
         if (trailers != null) {
             fields.put(Trailers.FIELD, trailers);
         }
-        return new StatusException(nearest, describe(status), fields, new byte[0]);
+        return fields;
     }
 
     private static String describe(Status status) {

@@ -1,5 +1,8 @@
 package io.slic.grpc.internal;
 
+import org.jspecify.annotations.Nullable;
+import io.slic.internal.support.PeerText;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
@@ -15,6 +18,15 @@ record Trailers(Status status, Metadata metadata) {
 
     static Trailers of(Status status) {
         return new Trailers(status, new Metadata());
+    }
+
+    /** The status that was thrown, by itself or as a cause. Returns null if there is none. */
+    static @Nullable Trailers ofThrown(Throwable thrown) {
+        Status status = Status.fromThrowable(thrown);
+        if (status.isOk() || (status.getCode() == Status.Code.UNKNOWN && thrown.equals(status.getCause()))) {
+            return null;
+        }
+        return new Trailers(status, requireNonNullElse(Status.trailersFromThrowable(thrown), new Metadata()));
     }
 
     static Trailers decode(byte[] bytes) throws BadDataException {
@@ -35,13 +47,22 @@ record Trailers(Status status, Metadata metadata) {
                 && metadata.keys().isEmpty();
     }
 
-    /** The status's cause stays on this side. */
+    /** The status's cause stays on this side. To fit the limit the description is cut, and then the metadata goes. */
     byte[] encode() {
+        byte[] entries = MetadataFormat.encode(metadata);
+        int room = Frames.MAX_TRAILERS_SIZE - 1 - Integer.BYTES;
+        if (entries.length > room) {
+            entries = MetadataFormat.NONE;
+        }
+        String description = requireNonNullElse(status.getDescription(), "");
+        byte[] text = description.getBytes(UTF_8);
+        if (text.length > room - entries.length) {
+            text = PeerText.truncate(description, room - entries.length).getBytes(UTF_8);
+        }
         var bytes = new ByteArrayOutputStream();
         bytes.write(status.getCode().value());
-        MetadataFormat.writeBlock(
-                bytes, requireNonNullElse(status.getDescription(), "").getBytes(UTF_8));
-        bytes.writeBytes(MetadataFormat.encode(metadata));
+        MetadataFormat.writeBlock(bytes, text);
+        bytes.writeBytes(entries);
         return bytes.toByteArray();
     }
 }

@@ -53,7 +53,7 @@ public final class GrpcPair implements Closeable {
         return server;
     }
 
-    /** Aborts both sides, so that a test ends at once whatever state it left. */
+    /** Aborts both sides and interrupts their services, so that a test ends at once whatever state it left. */
     @Override
     public void close() {
         rpc.close();

@@ -1,5 +1,7 @@
 package io.slic.testkit.rpc;
 
+import io.slic.rpc.internal.spi.Calls;
+
 import static java.util.Objects.requireNonNull;
 
 import io.slic.rpc.Handler;
@@ -70,11 +72,13 @@ public final class RpcPair implements Closeable {
         return server;
     }
 
-    /** Aborts both sides, so that a test ends at once whatever state it left. For a graceful end, close a side first. */
+    /** Aborts both sides and interrupts their handlers, so that a test ends at once whatever state it left. For a graceful end, close a side first. */
     @Override
     public void close() {
         client.slic().abort();
         server.slic().abort();
+ Calls.INSTANCE.interruptHandlers(client);
+ Calls.INSTANCE.interruptHandlers(server);
     }
 
     private static RpcConnection join(FutureTask<RpcConnection> side) throws IOException {

@@ -3,7 +3,6 @@ package io.slic.tcp.internal.client;
 import static java.util.Objects.requireNonNull;
 
 import io.slic.internal.loop.LoopExecutor;
-import io.slic.internal.spi.Connections;
 import io.slic.internal.support.Deadline;
 import io.slic.tcp.internal.dial.Target;
 import io.slic.tcp.internal.spi.Session;
@@ -37,18 +36,39 @@ final class Balancer<S extends Session> implements Subchannel.Listener<S> {
 
     private final ClientPlan<S> plan;
     private final Callers<S> callers;
-    private final Resolver resolver;
+    
     private final Map<List<Target>, Subchannel<S>> subchannels = new LinkedHashMap<>();
     private final DrainingSessions<S> old = new DrainingSessions<>(() -> review(false));
     private final Map<Subchannel<?>, ConnectFailure> failuresOfWait = new HashMap<>();
     private LoopExecutor.@Nullable Timer timer;
-    private boolean stopped;
+    private Resolver resolver;
+ private boolean keepsSeveral;
+ private boolean stopped;
     private volatile int servers;
 
-    Balancer(ClientPlan<S> plan, Callers<S> callers) {
+    Balancer(ServerList servers, ClientPlan<S> plan, Callers<S> callers) {
         this.plan = plan;
         this.callers = callers;
-        this.resolver = new Resolver(plan.targets(), plan.spread(), () -> review(true));
+        follow(servers);
+    }
+
+    /** Connections to servers that are still listed stay. The next review acts on it. */
+    void follow(ServerList listed) {
+        resolver = new Resolver(listed.targets(), listed.spread(), () -> review(true));
+        keepsSeveral = listed.spread() || plan.connectionsPerServer() > 1;
+    }
+
+    /** Forgets every backoff, and retires the connections unless they are to be kept. */
+    void startAfresh(boolean keepConnections) {
+        subchannels.values().removeIf(subchannel -> {
+            boolean goes = !keepConnections || subchannel.sessions().isEmpty();
+            if (goes) {
+                subchannel.leave(old::add);
+            }
+            return goes;
+        });
+        failuresOfWait.clear();
+        review(false);
     }
 
     /** A client that keeps several connections replaces a lost one while it is in use, though no caller waits. */
@@ -67,11 +87,11 @@ final class Balancer<S extends Session> implements Subchannel.Listener<S> {
         if (!waiting) {
             failuresOfWait.clear();
         }
-        long next = waiting || (inUse && plan.keepsSeveral()) ? connectWhatIsDue(waiting) : 0;
+        long next = waiting || (inUse && keepsSeveral) ? connectWhatIsDue(waiting) : 0;
         if (waiting && next != Long.MAX_VALUE) {
             timer = LoopExecutor.SHARED.schedule(Duration.ofNanos(next), () -> review(false));
         }
-        callers.offer(sessions, plan.keepsSeveral() ? Deadline.after(Duration.ofNanos(next)) : Deadline.never());
+        callers.offer(sessions, keepsSeveral ? Deadline.after(Duration.ofNanos(next)) : Deadline.never());
     }
 
     /** Retires every connection to the session's server, unless the session has been given up already. */
@@ -100,7 +120,7 @@ final class Balancer<S extends Session> implements Subchannel.Listener<S> {
     /** Callers get even a session that was turned away at once, because its first use tells them why. */
     @Override
     public void onConnected(S session) {
-        Connections.control(session.connection()).whenClosing(() -> LoopExecutor.SHARED.execute(() -> review(false)));
+        session.whenClosing(() -> LoopExecutor.SHARED.execute(() -> review(false)));
         callers.offer(sessionsByServer(), Deadline.never());
         callers.onConnected(session);
         failuresOfWait.clear();

@@ -1,6 +1,7 @@
 package io.slic.tcp.internal.client;
 
-import io.slic.SlicConnection;
+import io.slic.tcp.internal.spi.RetryLoop;
+
 import io.slic.SlicException;
 import io.slic.internal.support.TlsRejectedException;
 import io.slic.tcp.internal.dial.ProxyRefusedException;
@@ -116,17 +117,9 @@ public final class ClientPolicy {
         return oldConnections < 2 * MAX_DRAINING * kept;
     }
 
-    /**
-     * Whether to make a call again. A connection that is still open would say the same again. So would a server that
-     * has refused this client, but each alternative gets its turn.
-     */
-    static boolean isWorthRetrying(SlicException failure, boolean stillOpen, int refusalsBefore, int alternatives) {
-        return failure.neverProcessed() && !stillOpen && (!isRefusal(failure) || refusalsBefore + 1 < alternatives);
-    }
 
-    static boolean isRefusal(SlicException failure) {
-        return failure.neverProcessed() && failure.code().orElse(0) == SlicConnection.CODE_REFUSED;
-    }
+
+
 
     /** Whether the same attempt would fail again until someone changes a setting. */
     static boolean isHopeless(Throwable failure) {
@@ -135,7 +128,7 @@ public final class ClientPolicy {
             boolean lasting = cause instanceof SlicException slic
                     ? slic.reason() == SlicException.Reason.PROTOCOL_ERROR
                             || slic.reason() == SlicException.Reason.UNSUPPORTED_VERSION
-                            || isRefusal(slic)
+                            || RetryLoop.isRefusal(slic)
                     : cause instanceof CertificateException
                             || cause instanceof TlsRejectedException
                             || cause instanceof ProxyRefusedException

@@ -11,10 +11,7 @@ import java.net.SocketTimeoutException;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;
-import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
 
 /** One request and its reply on one stream, within a deadline. */
 final class Exchange {
@@ -24,10 +21,10 @@ final class Exchange {
     private Exchange() {}
 
     static byte[] run(SlicStream stream, byte[] request, Deadline deadline, int maxReplySize) throws IOException {
-        Connections.get().setReadDeadline(stream, deadline);
+        Connections.control(stream).setReadDeadline(deadline);
         List<ByteBuffer> unsent = List.of(ByteBuffer.wrap(request));
         try {
-            if (Connections.get().tryToFinishWith(stream, unsent)) {
+            if (Connections.control(stream).tryToWrite(unsent, true)) {
                 return receive(stream.input(), deadline, maxReplySize);
             }
         } catch (SlicException ended) {
@@ -37,7 +34,7 @@ final class Exchange {
         // A handler may reply while it reads, and would then wait for us as we wait for it.
         var sending = new FutureTask<>(() -> {
             try {
-                Connections.get().write(stream, unsent, true, deadline);
+                Connections.control(stream).write(unsent, true, deadline);
             } catch (SlicException ended) {
                 throwUnlessStopped(ended);
             }
@@ -49,16 +46,8 @@ final class Exchange {
                 : Thread.ofPlatform().daemon();
         threads.name("slic-request").start(sending);
         byte[] reply = receive(stream.input(), deadline, maxReplySize);
-        try {
-            sending.get(deadline.nanosLeft(), TimeUnit.NANOSECONDS);
-            return reply;
-        } catch (ExecutionException failed) {
-            throw new IOException("the reply came, but the request was cut short", failed.getCause());
-        } catch (TimeoutException late) {
-            throw new SocketTimeoutException("timed out waiting for the server to read the request");
-        } catch (InterruptedException interrupt) {
-            throw Waiting.interrupted("the server to read the request");
-        }
+        Waiting.get(sending, deadline, "the server to read the request");
+ return reply;
     }
 
     /** A server that stops reading may have replied, or aborted with a code. The input tells which. */

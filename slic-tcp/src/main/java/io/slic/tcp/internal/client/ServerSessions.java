@@ -1,7 +1,8 @@
 package io.slic.tcp.internal.client;
 
+import io.slic.tcp.internal.spi.RetryLoop;
+
 import io.slic.SlicConnection;
-import io.slic.SlicException;
 import io.slic.internal.loop.LoopExecutor;
 import io.slic.tcp.internal.client.ClientPolicy.Ending;
 import io.slic.tcp.internal.spi.Session;
@@ -71,7 +72,7 @@ final class ServerSessions<S extends Session> {
             }
             return Ending.UNUSED;
         } catch (IOException why) {
-            return why instanceof SlicException ended && ClientPolicy.isRefusal(ended) ? Ending.REFUSED : Ending.UNUSED;
+            return RetryLoop.isRefusal(why) ? Ending.REFUSED : Ending.UNUSED;
         }
     }
 }

@@ -1,5 +1,11 @@
 package io.slic.tcp.internal.client;
 
+import java.util.Map;
+import io.slic.tcp.internal.dial.ProxyServer;
+import java.net.SocketAddress;
+import io.slic.tcp.internal.dial.Target;
+import java.net.URI;
+
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import io.slic.internal.loop.LoopExecutor;
@@ -42,11 +48,14 @@ public final class SessionPool<S extends Session> implements SessionSource<S> {
     private volatile List<List<S>> offeredByServer = List.of();
     private volatile Deadline nextReview = Deadline.never();
     private volatile @Nullable ConnectFailure lastFailure;
-    private volatile boolean closed;
+    private volatile ServerList servers;
+ private volatile boolean patient = true;
+ private volatile boolean closed;
 
-    public SessionPool(ClientPlan<S> plan) {
+    public SessionPool(ServerList servers, ClientPlan<S> plan) {
+ this.servers = servers;
         this.plan = plan;
-        this.balancer = new Balancer<>(plan, new CallerSide());
+        this.balancer = new Balancer<>(servers, plan, new CallerSide());
     }
 
     @Override
@@ -61,17 +70,14 @@ public final class SessionPool<S extends Session> implements SessionSource<S> {
         return ready != null ? ready : await(Deadline.never(), false);
     }
 
-    /**
-     * How many refusals end a call. Each server may give one. While a session is open each connection may, since a server
-     * can refuse some of a client's connections and serve the others.
-     */
-    int alternatives() {
+    @Override
+ public int alternatives() {
         return balancer.servers() * (offered.stream().anyMatch(Session::isOpen) ? plan.connectionsPerServer() : 1);
     }
 
     @Override
     public @Nullable S getAnother(List<S> tried, Deadline deadline) throws IOException {
-        if (plan.spread()) {
+        if (servers.spread()) {
             List<S> others = offeredByServer.stream()
                     .filter(sessions -> Collections.disjoint(sessions, tried))
                     .flatMap(List::stream)
@@ -79,7 +85,7 @@ public final class SessionPool<S extends Session> implements SessionSource<S> {
                     .toList();
             return others.isEmpty() ? null : others.get(Math.floorMod(turn.getAndIncrement(), others.size()));
         }
-        if (tried.size() >= plan.targets().size()) {
+        if (tried.size() >= servers.targets().size()) {
             return null;
         }
         CompletableFuture.runAsync(() -> balancer.leaveServerOf(tried.getLast()), LoopExecutor.SHARED)
@@ -101,6 +107,36 @@ public final class SessionPool<S extends Session> implements SessionSource<S> {
                 throw notAsked;
             }
         }
+    }
+
+    @Override
+    public void moveTo(List<SocketAddress> addresses, Map<SocketAddress, URI> proxies, boolean roundRobin) {
+        List<Target> targets = addresses.stream()
+                .map(address -> Target.of(
+                        address, proxies.containsKey(address) ? ProxyServer.parse(proxies.get(address)) : null))
+                .distinct()
+                .toList();
+        var listed = new ServerList(targets, roundRobin ? ServerList.Choice.ROUND_ROBIN : ServerList.Choice.FAIL_OVER);
+        if (!listed.equals(servers)) {
+            servers = listed;
+            LoopExecutor.SHARED.execute(() -> {
+                balancer.follow(listed);
+                balancer.review(!offered.isEmpty());
+            });
+        }
+    }
+
+    @Override
+    public void startAfresh(boolean keepConnections) {
+        if (!keepConnections) {
+            offered = List.of();
+        }
+        LoopExecutor.SHARED.execute(() -> balancer.startAfresh(keepConnections));
+    }
+
+    @Override
+    public void stopWaitingForServers() {
+        patient = false;
     }
 
     @Override
@@ -143,8 +179,7 @@ public final class SessionPool<S extends Session> implements SessionSource<S> {
                 continue;
             }
             compared++;
-            int streams =
-                    count == 1 ? 0 : Connections.control(session.connection()).openStreams();
+            int streams = count == 1 || servers.choice() == ServerList.Choice.ROUND_ROBIN ? 0 : Connections.control(session.connection()).openStreams();
             if (streams < leastStreams) {
                 best = session;
                 leastStreams = streams;
@@ -160,7 +195,7 @@ public final class SessionPool<S extends Session> implements SessionSource<S> {
                 return news.session();
             }
             ConnectFailure failure = news.failure();
-            if (failure != null && (failure.hopeless() || !persistent)) {
+            if (failure != null && (failure.hopeless() || !persistent || !patient)) {
                 throw failure.explain(new ConnectException(failure.describe()));
             }
         }

@@ -1,7 +1,11 @@
 package io.slic.tcp.internal.client;
 
+import io.slic.tcp.NeverProcessedException;
+import io.slic.tcp.OutcomeUnknownException;
+import io.slic.tcp.internal.spi.PlainSession;
+import io.slic.tcp.internal.spi.RetryLoop;
+import io.slic.tcp.internal.spi.SessionSource;
 import static java.util.Objects.requireNonNull;
-
 import io.slic.SlicConnection;
 import io.slic.SlicException;
 import io.slic.SlicStream;
@@ -9,104 +13,77 @@ import io.slic.internal.support.Deadline;
 import java.io.IOException;
 import java.net.SocketTimeoutException;
 import java.time.Duration;
-import org.jspecify.annotations.Nullable;
 
-/** One caller's tries to get a stream through, on one connection after another, until its deadline. */
-public final class StreamCall {
-    /** Carries the cause to the API, whose exceptions only it can make. */
-    public static final class Failed extends Exception {
-        private static final long serialVersionUID = 1;
-
-        private final boolean neverProcessed;
-
-        private Failed(IOException failure, boolean neverProcessed) {
-            super(null, failure, false, false);
-            this.neverProcessed = neverProcessed;
-        }
-
-        public IOException failure() {
-            return (IOException) requireNonNull(getCause());
-        }
-
-        public boolean neverProcessed() {
-            return neverProcessed;
-        }
-    }
-
-    private final SessionPool<?> pool;
+/** A call of a plain client, until its deadline. */
+public abstract class StreamCall<T> extends RetryLoop<PlainSession, T> {
+    private final SessionSource<PlainSession> sessions;
     private final Deadline deadline;
-    private @Nullable SlicException earlier;
-    private int refusals;
 
-    public StreamCall(SessionPool<?> pool, Deadline deadline) {
-        this.pool = pool;
+    private StreamCall(SessionSource<PlainSession> sessions, Deadline deadline) {
+        super(sessions);
+        this.sessions = sessions;
         this.deadline = deadline;
     }
 
-    public byte[] exchange(byte[] request, int maxReplySize) throws Failed {
-        while (true) {
-            SlicStream stream;
-            try {
-                stream = open(false, true);
-            } catch (IOException failure) {
-                throw new Failed(failure, true);
-            }
-            try {
-                byte[] reply = Exchange.run(stream, request, deadline, maxReplySize);
-                stream.close();
-                return reply;
-            } catch (IOException failure) {
-                stream.abort();
-                if (!(failure instanceof SlicException ended && triesAgainAfter(ended, stream.connection()))) {
-                    throw new Failed(
-                            failure,
-                            stream.id().isEmpty() || (failure instanceof SlicException slic && slic.neverProcessed()));
-                }
-            } catch (RuntimeException | Error failure) {
-                stream.abort();
-                throw failure;
-            }
-        }
-    }
-
-    public SlicStream open(boolean unidirectional) throws IOException {
-        return open(unidirectional, false);
-    }
-
-    private SlicStream open(boolean unidirectional, boolean needsTimeForReply) throws IOException {
-        while (true) {
-            SlicConnection connection = connection();
-            Duration left = deadline.left();
-            if (needsTimeForReply && left.isZero()) {
-                throw new SocketTimeoutException("timed out before the request was sent");
-            }
-            try {
-                return unidirectional ? connection.openUnidirectionalStream(left) : connection.openStream(left);
-            } catch (SlicException ended) {
-                if (!triesAgainAfter(ended, connection)) {
-                    throw ended;
-                }
-            }
-        }
-    }
-
-    /** An earlier failure, such as a busy server's, explains a timeout better than the timeout does. */
-    private SlicConnection connection() throws IOException {
+    public static SlicStream open(SessionSource<PlainSession> sessions, Deadline deadline, boolean unidirectional)
+            throws IOException {
         try {
-            return pool.get(deadline).connection();
-        } catch (SocketTimeoutException timeout) {
-            if (earlier == null || timeout.getCause() != null) {
-                throw timeout;
-            }
-            throw (IOException)
-                    new SocketTimeoutException(timeout.getMessage() + "; " + earlier.getMessage()).initCause(earlier);
+            return new StreamCall<SlicStream>(sessions, deadline) {
+                @Override
+                protected SlicStream attempt(PlainSession session) throws NeverProcessedException {
+                    return openOn(session.connection(), deadline.left(), unidirectional);
+                }
+            }.run();
+        } catch (NeverProcessedException unopened) {
+            throw (IOException) requireNonNull(unopened.getCause());
         }
     }
 
-    private boolean triesAgainAfter(SlicException failure, SlicConnection connection) {
-        boolean again = ClientPolicy.isWorthRetrying(failure, connection.isOpen(), refusals, pool.alternatives());
-        earlier = failure;
-        refusals += ClientPolicy.isRefusal(failure) ? 1 : 0;
-        return again;
+    public static byte[] exchange(
+            SessionSource<PlainSession> sessions, byte[] request, Deadline deadline, int maxReplySize)
+            throws NeverProcessedException, OutcomeUnknownException {
+        return new StreamCall<byte[]>(sessions, deadline) {
+            @Override
+            protected byte[] attempt(PlainSession session) throws NeverProcessedException, OutcomeUnknownException {
+                Duration left = deadline.left();
+                if (left.isZero()) {
+                    throw new NeverProcessedException(
+                            new SocketTimeoutException("timed out before the request was sent"));
+                }
+                return exchangeOn(openOn(session.connection(), left, false), request, deadline, maxReplySize);
+            }
+        }.run();
+    }
+
+    @Override
+    protected final PlainSession connect() throws IOException {
+        return sessions.get(deadline);
+    }
+
+    private static SlicStream openOn(SlicConnection connection, Duration timeout, boolean unidirectional)
+            throws NeverProcessedException {
+        try {
+            return unidirectional ? connection.openUnidirectionalStream(timeout) : connection.openStream(timeout);
+        } catch (IOException failure) {
+            throw new NeverProcessedException(failure);
+        }
+    }
+
+    private static byte[] exchangeOn(SlicStream stream, byte[] request, Deadline deadline, int maxReplySize)
+            throws NeverProcessedException, OutcomeUnknownException {
+        try {
+            byte[] reply = Exchange.run(stream, request, deadline, maxReplySize);
+            stream.close();
+            return reply;
+        } catch (IOException failure) {
+            stream.abort();
+            if (stream.id().isEmpty() || (failure instanceof SlicException ended && ended.neverProcessed())) {
+                throw new NeverProcessedException(failure);
+            }
+            throw new OutcomeUnknownException(failure);
+        } catch (RuntimeException | Error failure) {
+            stream.abort();
+            throw failure;
+        }
     }
 }

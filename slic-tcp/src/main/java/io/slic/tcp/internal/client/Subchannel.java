@@ -1,6 +1,6 @@
 package io.slic.tcp.internal.client;
 
-import static io.slic.internal.support.Quietly.LOG;
+import static io.slic.internal.support.DeferredLogger.LOG;
 import static java.util.Objects.requireNonNull;
 
 import io.slic.SlicConnection;

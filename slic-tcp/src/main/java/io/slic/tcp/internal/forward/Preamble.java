@@ -100,11 +100,11 @@ public final class Preamble {
 
     /** Holds all the reads to one deadline, so that a byte now and then cannot keep a stream waiting. */
     private static <T> T readWithin(SlicStream stream, Duration timeout, Reader<T> message) throws IOException {
-        Connections.get().setReadDeadline(stream, Deadline.after(timeout));
+        Connections.control(stream).setReadDeadline(Deadline.after(timeout));
         try {
             return message.readFrom(stream.input());
         } finally {
-            Connections.get().setReadDeadline(stream, Deadline.never());
+            Connections.control(stream).setReadDeadline(Deadline.never());
         }
     }
 

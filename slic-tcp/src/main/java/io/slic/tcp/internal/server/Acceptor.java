@@ -1,6 +1,6 @@
 package io.slic.tcp.internal.server;
 
-import static io.slic.internal.support.Quietly.LOG;
+import static io.slic.internal.support.DeferredLogger.LOG;
 
 import io.slic.SlicConnection;
 import io.slic.internal.support.Deadline;

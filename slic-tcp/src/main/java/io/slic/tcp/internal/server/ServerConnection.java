@@ -1,7 +1,9 @@
 package io.slic.tcp.internal.server;
 
-import static io.slic.internal.support.Quietly.LOG;
-import static java.util.Objects.requireNonNull;
+import io.slic.internal.spi.HandlerPlan;
+import io.slic.internal.support.Interruptible;
+
+import static io.slic.internal.support.DeferredLogger.LOG;
 
 import io.slic.SlicConnection;
 import io.slic.internal.loop.LoopExecutor;
@@ -16,7 +18,6 @@ import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Semaphore;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
@@ -24,17 +25,18 @@ import org.jspecify.annotations.Nullable;
 /** One connection of a server, from its handshake until it has ended and its last handler has returned. */
 final class ServerConnection {
     private final ServerPlan plan;
-    private final Semaphore handlerPermits;
+    private final HandlerPlan handlers;
     private final CompletableFuture<ServerConnection> gone = new CompletableFuture<>();
-    private volatile Session session;
-    private volatile @Nullable Thread preparing;
+    private final Interruptible preparing = new Interruptible();
+ private volatile Session session;
+    
     private volatile @Nullable CompletableFuture<?> serving;
     private volatile @Nullable Deadline leaveBy;
     private volatile LoopExecutor.@Nullable Timer ageTimer;
 
-    ServerConnection(SlicConnection connection, ServerPlan plan, Semaphore handlerPermits) {
+    ServerConnection(SlicConnection connection, ServerPlan plan, HandlerPlan handlers) {
         this.plan = plan;
-        this.handlerPermits = handlerPermits;
+        this.handlers = handlers;
         this.session = new PlainSession(connection, plan.handler());
     }
 
@@ -52,11 +54,8 @@ final class ServerConnection {
             serve(inheriting);
             return;
         }
-        Thread thread = requireNonNull(inheriting.newThread(this::prepareAndServe));
-        thread.setName("slic-prepare");
-        preparing = thread;
-        thread.start();
-    }
+        handlers.carriers().prepare(inheriting, "slic-prepare", this::prepareAndServe).start();
+}
 
     void turnAway(long code) {
         try {
@@ -80,17 +79,13 @@ final class ServerConnection {
     /** Aborts the connection, and interrupts the hook and the handlers. */
     void evict() {
         connection().abort();
-        Thread thread = preparing;
-        if (thread != null) {
-            thread.interrupt();
-        }
-        CompletableFuture<?> handlers = serving;
-        if (handlers != null) {
-            handlers.cancel(true);
-        }
+        preparing.interrupt();
+ CompletableFuture<?> running = serving;
+ if (running != null) { running.cancel(true); }
     }
 
     private void prepareAndServe() {
+ preparing.begin();
         try {
             if (!isAuthorized()) {
                 turnAway(SlicConnection.CODE_REFUSED);
@@ -112,7 +107,7 @@ final class ServerConnection {
             giveUp();
             Quietly.warn("cannot serve a connection", failure);
         } finally {
-            preparing = null;
+            preparing.end();
         }
     }
 
@@ -135,9 +130,9 @@ final class ServerConnection {
             ageTimer = LoopExecutor.SHARED.schedule(
                     maxAge.jittered(ThreadLocalRandom.current()), () -> retire(maxAge.grace()));
         }
-        CompletableFuture<?> handlers = Connections.get().serve(connection(), session, handlerPermits, firstThread);
-        serving = handlers;
-        var unused = handlers.whenComplete((done, cancelled) -> goAtTheEnd());
+        CompletableFuture<?> running = Connections.INSTANCE.serve(connection(), session, handlers, firstThread);
+        serving = running;
+ var unused = running.whenComplete((done, cancelled) -> goAtTheEnd());
     }
 
     /** A connection that nobody serves must not look alive to its client. */

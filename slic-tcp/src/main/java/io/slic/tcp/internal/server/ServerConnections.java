@@ -1,6 +1,8 @@
 package io.slic.tcp.internal.server;
 
-import static io.slic.internal.support.Quietly.LOG;
+import io.slic.internal.spi.HandlerPlan;
+
+import static io.slic.internal.support.DeferredLogger.LOG;
 
 import io.slic.SlicConnection;
 import io.slic.internal.spi.ConnectionWatch;
@@ -26,15 +28,15 @@ public final class ServerConnections {
 
     private final ServerPlan plan;
     private final Semaphore room;
-    private final Semaphore handlerPermits;
+    private final HandlerPlan handlers;
     private final Set<ServerConnection> present = ConcurrentHashMap.newKeySet();
     private final Consumer<SlicConnection> owner = ConnectionWatch.newOwner();
     private volatile boolean stopping;
 
-    public ServerConnections(ServerPlan plan, Semaphore room, Semaphore handlerPermits) {
+    public ServerConnections(ServerPlan plan, Semaphore room, HandlerPlan handlers) {
         this.plan = plan;
         this.room = room;
-        this.handlerPermits = handlerPermits;
+        this.handlers = handlers;
     }
 
     public List<SlicConnection> connections() {
@@ -52,7 +54,7 @@ public final class ServerConnections {
 
     private void admit(SlicConnection connection, ThreadFactory inheriting) {
         owner.accept(connection);
-        var client = new ServerConnection(connection, plan, handlerPermits);
+        var client = new ServerConnection(connection, plan, handlers);
         try {
             present.add(client);
             if (stopping) {
@@ -65,6 +67,12 @@ public final class ServerConnections {
             present.remove(client);
             throw failure;
         }
+    }
+
+    /** Takes no more clients, and tells those that there are to go away. It does not block. */
+    public void retire() {
+        stopping = true;
+        present.forEach(client -> client.retire(Deadline.never().left()));
     }
 
     /** Returns whether every stream was served and delivered. No connection is left, however it ends. */

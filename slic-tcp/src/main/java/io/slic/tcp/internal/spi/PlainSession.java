@@ -33,4 +33,9 @@ public record PlainSession(SlicConnection connection, StreamHandler handler) imp
     public void retire(Duration grace) {
         Connections.control(connection).beginShutdown(grace);
     }
+
+    @Override
+    public void whenClosing(Runnable action) {
+        Connections.control(connection).whenClosing(action);
+    }
 }

@@ -40,4 +40,7 @@ public interface Session extends StreamHandler {
 
     /** Begins a {@link #shutdown} and does not block. */
     void retire(Duration grace);
+
+    /** Tells that it is no longer open, on a thread that must not be blocked. */
+    void whenClosing(Runnable action);
 }

@@ -1,5 +1,9 @@
 package io.slic.tcp.internal.spi;
 
+import java.util.Map;
+import java.net.SocketAddress;
+import java.net.URI;
+
 import io.slic.internal.support.Deadline;
 import java.io.Closeable;
 import java.io.IOException;
@@ -33,6 +37,21 @@ public interface SessionSource<S extends Session> extends Closeable {
 
     /** Says that a session may have stopped being open, so that it is let go without waiting for the next call. */
     void review();
+
+    /**
+     * How many refusals end a call. Each server may give one. While a session is open each connection may, since a
+     * server can refuse some of a client's connections and serve the others.
+     */
+    int alternatives();
+
+    /** Replaces the servers, of which one at a time is used unless all take turns. It does not block. */
+    void moveTo(List<SocketAddress> addresses, Map<SocketAddress, URI> proxies, boolean roundRobin);
+
+    /** Forgets every backoff, and retires the connections unless they are to be kept. It does not block. */
+    void startAfresh(boolean keepConnections);
+
+    /** From now on every wait ends as that of {@link #getInOneRound} does. */
+    void stopWaitingForServers();
 
     /** Makes no more connections, and hands over the sessions that have not ended, for the caller to close. */
     List<S> stop();

@@ -1,47 +1,33 @@
 package io.slic.tcp.internal.spi;
 
-import static java.util.Objects.requireNonNull;
-
+import io.slic.internal.spi.Internals;
+import javax.net.ssl.KeyManager;
+import io.slic.tcp.SlicTcp;
+import javax.net.ssl.TrustManager;
 import io.slic.tcp.SlicClient;
 import io.slic.tcp.SlicServer;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Runs a protocol of our own on the client and the server, with the settings of their public builders. The builders
- * register here when they are loaded, which keeps this entrance out of their API.
+ * Runs a protocol of our own on the client and the server, with the settings of their public builders. Any thread may
+ * call.
  */
-public final class Sessions {
-    /** What {@link SlicClient.Builder} registers. */
-    public interface Clients {
-        <S extends Session> SessionSource<S> connect(SlicClient.Builder settings, Session.Opener<S> opener);
-    }
-
-    /** What {@link SlicServer.Builder} registers. */
-    public interface Servers {
-        SlicServer serve(SlicServer.Builder settings, Session.Opener<?> opener) throws IOException;
-    }
-
-    private static volatile @Nullable Clients clients;
-    private static volatile @Nullable Servers servers;
-
-    private Sessions() {}
+public interface Sessions {
+    Sessions INSTANCE = Internals.get(Sessions.class, SlicTcp.class);
 
     /** As {@link SlicClient.Builder#build}. */
-    public static <S extends Session> SessionSource<S> connect(SlicClient.Builder settings, Session.Opener<S> opener) {
-        return requireNonNull(clients).connect(settings, opener);
-    }
+    <S extends Session> SessionSource<S> connect(SlicClient.Builder settings, Session.Opener<S> opener);
 
     /** As {@link SlicServer.Builder#start}. */
-    public static SlicServer serve(SlicServer.Builder settings, Session.Opener<?> opener) throws IOException {
-        return requireNonNull(servers).serve(settings, opener);
-    }
+    SlicServer serve(SlicServer.Builder settings, Session.Opener<?> opener) throws IOException;
 
-    public static void registerClients(Clients maker) {
-        clients = maker;
-    }
+    /** Frees the address and tells every client to go away, and does not wait for their calls. */
+    void beginShutdown(SlicServer server);
 
-    public static void registerServers(Servers maker) {
-        servers = maker;
-    }
+    /** Reads a certificate chain and its key in any form that a file may have. */
+    KeyManager keyManager(byte[] chain, byte[] key, @Nullable String password) throws IOException;
+
+    /** Reads authorities in any form that a file may have. */
+    TrustManager trustManager(byte[] authorities) throws IOException;
 }

@@ -1,5 +1,7 @@
 package io.slic.tcp.internal.client;
 
+import io.slic.tcp.internal.spi.RetryLoop;
+
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slic.SlicConnection;
@@ -140,13 +142,12 @@ class ClientPolicyTest {
     void onlyWhatWasNeverProcessedIsRetriedAndARefusalOnceForEachOtherServer() throws IOException {
         SlicException busy = closedWith(SlicConnection.CODE_SERVER_BUSY);
         SlicException refused = closedWith(SlicConnection.CODE_REFUSED);
-        assertThat(ClientPolicy.isWorthRetrying(busy, false, 9, 1)).isTrue();
-        assertThat(ClientPolicy.isWorthRetrying(busy, true, 0, 1)).isFalse();
-        assertThat(ClientPolicy.isWorthRetrying(closedWith(SlicConnection.CODE_ABORTED), false, 0, 3))
-                .isFalse();
-        assertThat(ClientPolicy.isWorthRetrying(refused, false, 0, 1)).isFalse();
-        assertThat(ClientPolicy.isWorthRetrying(refused, false, 1, 3)).isTrue();
-        assertThat(ClientPolicy.isWorthRetrying(refused, false, 2, 3)).isFalse();
+        assertThat(RetryLoop.isWorthRetrying(busy, false, 9, 1)).isTrue();
+        assertThat(RetryLoop.isWorthRetrying(busy, true, 0, 1)).isFalse();
+        assertThat(RetryLoop.isWorthRetrying(new SocketTimeoutException(), false, 0, 3)).isFalse();
+        assertThat(RetryLoop.isWorthRetrying(refused, false, 0, 1)).isFalse();
+        assertThat(RetryLoop.isWorthRetrying(refused, false, 1, 3)).isTrue();
+        assertThat(RetryLoop.isWorthRetrying(refused, false, 2, 3)).isFalse();
     }
 
     @Test

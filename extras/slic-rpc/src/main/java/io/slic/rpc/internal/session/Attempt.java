@@ -1,10 +1,11 @@
 package io.slic.rpc.internal.session;
 
+import io.slic.internal.support.Waiting;
+
 import io.slic.SlicConnection;
 import io.slic.SlicException;
 import io.slic.SlicStream;
 import io.slic.internal.spi.Connections;
-import io.slic.rpc.internal.spi.Breakable;
 import io.slic.rpc.internal.wire.Header;
 import io.slic.tcp.NeverProcessedException;
 import io.slic.tcp.OutcomeUnknownException;
@@ -13,7 +14,6 @@ import java.net.SocketTimeoutException;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ThreadLocalRandom;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** One try of a call, on one stream. The caller's thread runs it, and any thread may abandon it. */
@@ -22,8 +22,10 @@ final class Attempt {
     private final int hash = ThreadLocalRandom.current().nextInt();
 
     private final Call call;
-    private final RpcSession session;
-    private volatile @Nullable SlicStream stream;
+    final RpcSession session;
+    private @Nullable Response response;
+ private @Nullable IOException unsent;
+ private volatile @Nullable SlicStream stream;
     private volatile @Nullable IOException abandoned;
     private volatile @Nullable CompletableFuture<SlicStream> slot;
     private volatile @Nullable CompletableFuture<Boolean> oneWayEnd;
@@ -33,19 +35,64 @@ final class Attempt {
         this.session = session;
     }
 
-    Call.Reply exchange() throws NeverProcessedException, OutcomeUnknownException {
+    /** Returns whether the request is on its way, and the action will be run for its answer. */
+    boolean tryToSend(Runnable onAnswer) {
         session.attempts.add(this);
         try {
-            SlicStream opened = open();
-            var unused = write(opened);
-            var response = new Response(opened);
-            var header = Header.OfResponse.decode(response.readBlock(session.maxHeaderSize(), "the response header"));
-            return new Call.Reply(header, response);
+            SlicStream opened = tryToOpen();
+            if (opened == null) {
+                session.attempts.remove(this);
+                return false;
+            }
+            return !send(opened).isReadableElse(onAnswer);
+        } catch (IOException failure) {
+            unsent = failure;
+            return false;
+        }
+    }
+
+    /** Blocks for the response header. Given an action, it returns null instead, and has that run for the answer. */
+    Call.@Nullable Reply exchange(@Nullable Runnable onAnswer) throws NeverProcessedException, OutcomeUnknownException {
+        boolean waits = false;
+        try {
+            if (unsent != null) {
+                throw unsent;
+            }
+            Response answer = response;
+            if (answer == null) {
+                session.attempts.add(this);
+                answer = send(open());
+            }
+            waits = onAnswer != null && !answer.isReadableElse(onAnswer);
+            if (waits) {
+                return null;
+            }
+            var header = Header.OfResponse.decode(answer.readBlock(session.maxHeaderSize(), "the response header"));
+            return new Call.Reply(header, answer);
         } catch (IOException failure) {
             throw fail(failure);
         } finally {
-            session.attempts.remove(this);
+            if (!waits) {
+                response = null;
+                unsent = null;
+                session.attempts.remove(this);
+            }
         }
+    }
+
+    boolean isUnderWay() {
+        return response != null || unsent != null;
+    }
+
+    /** Whether the whole response is here, whatever becomes of the connection. */
+    boolean isAnswered() {
+        SlicStream opened = stream;
+        SlicStream.State state = opened == null ? SlicStream.State.OPEN : opened.input().state();
+        return state == SlicStream.State.FINISHING || state == SlicStream.State.FINISHED;
+    }
+
+    boolean isAwaitedByShutdown() {
+        return call.isAwaitedBy(session);
     }
 
     CompletableFuture<?> send() throws NeverProcessedException, OutcomeUnknownException {
@@ -54,7 +101,7 @@ final class Attempt {
         session.attempts.add(this);
         try {
             SlicStream opened = open();
-            var unused = opened.whenEnded().thenAccept(cause -> {
+ var unused = opened.whenEnded().thenAccept(cause -> {
                 if (cause.isPresent() && !isStop(cause.get())) {
                     end.completeExceptionally(cause.get());
                 } else if (session.attempts.isUnseen(opened)) {
@@ -63,7 +110,7 @@ final class Attempt {
                     end.complete(true);
                 }
             });
-            CallWaits.get(CompletableFuture.anyOf(write(opened), end), call.deadline(), "the request to be written");
+            Waiting.get(CompletableFuture.anyOf(write(opened), end), call.deadline(), "the request to be written");
         } catch (IOException failure) {
             session.attempts.remove(this);
             throw fail(failure);
@@ -122,9 +169,16 @@ final class Attempt {
         return this == other;
     }
 
-    private SlicStream open() throws IOException {
+    private Response send(SlicStream opened) throws IOException {
+        var unused = write(opened);
+        response = new Response(opened);
+        return response;
+    }
+
+    /** Returns null if no slot is free. */
+    private @Nullable SlicStream tryToOpen() throws IOException {
+        call.state.connection = session.connection();
         checkWanted();
-        session.checkSize(call.message);
         if (call.oneWay && !session.peerTakesOneWay()) {
             throw new IOException("the peer allows no one-way requests");
         }
@@ -132,13 +186,35 @@ final class Attempt {
         try {
             opened = open(Duration.ZERO);
         } catch (SocketTimeoutException noFreeSlot) {
-            var wait = new CompletableFuture<SlicStream>();
-            slot = wait;
-            checkWanted();
-            opened = CallWaits.unlessFailed(
-                    wait, () -> open(call.deadline().left()), SlicStream::abort, "a stream slot");
+            return null;
         }
+        return take(opened);
+    }
+
+    private SlicStream open() throws IOException {
+        SlicStream opened = tryToOpen();
+        if (opened != null) {
+            return opened;
+        }
+        int limit = Connections.control(session.connection()).peerLimit(call.oneWay);
+        String awaited = "a stream slot, since the peer allows " + limit + " streams at once";
+        call.state.waitingFor = awaited;
+        var wait = new CompletableFuture<SlicStream>();
+        slot = wait;
+        checkWanted();
+        try {
+            opened = CallWaits.unlessFailed(wait, () -> open(call.deadline().left()), SlicStream::abort, awaited);
+        } catch (SocketTimeoutException late) {
+            throw new SocketTimeoutException("timed out waiting for " + awaited);
+        }
+        return take(opened);
+    }
+
+    private SlicStream take(SlicStream opened) throws IOException {
         stream = opened;
+        if (call.state.waitingFor != null) {
+            call.state.waitingFor = null;
+        }
         checkWanted();
         return opened;
     }
@@ -150,7 +226,7 @@ final class Attempt {
 
     private void checkWanted() throws IOException {
         call.checkNotCancelled();
-        if (!session.attempts.isOpening() || session.attempts.isPeerGoingAway()) {
+        if ((!session.attempts.isOpening() && !call.isAwaitedBy(session)) || session.attempts.isPeerGoingAway()) {
             throw Attempts.shuttingDown();
         }
         if (!call.deadline().isNever() && call.deadline().hasPassed()) {
@@ -158,10 +234,23 @@ final class Attempt {
         }
     }
 
+    /** The future of a one-way request is completed when its end has been written. */
     private CompletableFuture<Boolean> write(SlicStream opened) throws IOException {
-        return call.body instanceof Body.Whole whole
-                ? WholeRequest.write(call, whole, opened)
-                : call.upload((Body.Streamed) call.body).sendTo(opened);
+        Header.Encoded message = call.encodeHeader();
+        session.checkSize(message);
+        CompletableFuture<Boolean> written = switch (call.body) {
+            case Body.Whole whole -> WholeRequest.write(call, message.bytes(), whole, opened);
+            case Body.Streamed streamed -> call.upload(streamed).sendTo(opened, message.bytes());
+            case Body.Fed fed -> {
+                var stopped = new CompletableFuture<Boolean>();
+                fed.feed().sendTo(opened, message.bytes(), true, () -> stopped.complete(true));
+                yield stopped;
+            }
+        };
+        if (call.isAwaitedBy(session)) {
+            call.leaveGate();
+        }
+        return written;
     }
 
     /** A server that needs no more of the payload says so, and that is no error. */
@@ -195,7 +284,7 @@ final class Attempt {
     }
 
     /** A response that fails or is closed before its end takes the request with it. */
-    private final class Response extends PayloadInput implements Breakable {
+    private final class Response extends PayloadInput {
         private final SlicStream source;
 
         Response(SlicStream source) {
@@ -211,19 +300,7 @@ final class Attempt {
             return explain(failure);
         }
 
-        @Override
-        public void onBreak(Consumer<IOException> listener) {
-            Runnable look = () -> {
-                try {
-                    var unused = source.input().available();
-                } catch (IOException broken) {
-                    listener.accept(failed(broken));
-                }
-            };
-            // The first tells only of the first cut, which may be the request's.
-            var unusedCut = source.whenCancelled().thenRun(look);
-            var unusedEnd = source.whenEnded().thenRun(look);
-        }
+
 
         @Override
         void stop() {

@@ -1,5 +1,7 @@
 package io.slic.rpc.internal.session;
 
+import io.slic.internal.support.Signal;
+
 import io.slic.SlicStream;
 import io.slic.rpc.internal.wire.GoAway;
 import java.io.IOException;
@@ -20,6 +22,9 @@ final class Attempts {
     private final AtomicBoolean opening = new AtomicBoolean(true);
     private volatile @Nullable GoAway peerGoAway;
 
+    /** Where the shutdown waits. */
+    final Signal changed = new Signal();
+
     static IOException shuttingDown() {
         return new IOException("the connection is shutting down");
     }
@@ -31,7 +36,7 @@ final class Attempts {
 
     void remove(Attempt attempt) {
         pending.remove(attempt);
-    }
+ if (!isOpening()) { changed.wake(); } }
 
     boolean isOpening() {
         return opening.get();
@@ -42,7 +47,7 @@ final class Attempts {
         if (!opening.getAndSet(false)) {
             return false;
         }
-        pending.forEach(attempt -> attempt.endWaitForSlot(shuttingDown()));
+        pending.stream().filter(attempt -> !attempt.isAwaitedByShutdown()).forEach(attempt -> attempt.endWaitForSlot(shuttingDown()));
         return true;
     }
 
@@ -56,6 +61,7 @@ final class Attempts {
 
     void onGoAway(GoAway frame) {
         peerGoAway = frame;
+ changed.wake();
         for (Attempt attempt : pending) {
             if (isUnseen(attempt.stream())) {
                 attempt.abandon(new IOException("the peer is shutting down"));
@@ -73,8 +79,8 @@ final class Attempts {
         return id.isEmpty() || (frame != null && frame.refuses(id.getAsLong(), stream.isUnidirectional()));
     }
 
-    /** Leaves the one-way requests, which closing the connection may still deliver. */
+    /** Leaves the calls whose answers are here, and the one-way requests, which closing may still deliver. */
     void abandonCalls(IOException why) {
-        pending.stream().filter(attempt -> !attempt.isOneWay()).forEach(attempt -> attempt.abandon(why));
+        pending.stream().filter(attempt -> !attempt.isOneWay() && !attempt.isAnswered()).forEach(attempt -> attempt.abandon(why));
     }
 }

@@ -1,5 +1,8 @@
 package io.slic.rpc.internal.session;
 
+import java.util.ArrayList;
+import io.slic.rpc.internal.spi.Feed;
+
 import io.slic.rpc.internal.spi.Spool;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
@@ -41,12 +44,23 @@ public sealed interface Body {
 
         @Override
         public List<ByteBuffer> after(byte[] header) {
-            return spool.viewsAfter(ByteBuffer.wrap(header));
+            List<ByteBuffer> views = new ArrayList<>(3);
+ views.add(ByteBuffer.wrap(header));
+ spool.addViewsTo(views);
+ return views;
         }
 
         @Override
         public void discard() {
             spool.close();
+        }
+    }
+
+    /** Pieces that are handed over while the payload is being sent. */
+    record Fed(Feed feed) implements Body {
+        @Override
+        public void discard() {
+            feed.settle();
         }
     }
 

@@ -1,5 +1,8 @@
 package io.slic.rpc.internal.session;
 
+import io.slic.rpc.internal.wire.TimeLeft;
+import static java.util.Objects.requireNonNull;
+
 import io.slic.internal.support.Deadline;
 import io.slic.rpc.internal.wire.Header;
 import io.slic.tcp.NeverProcessedException;
@@ -25,27 +28,38 @@ public final class Call {
         }
     }
 
-    final Header.Encoded message;
+    final CallState state;
     final Body body;
     final boolean oneWay;
 
     /** The attempts until they are settled, and each thread that still writes a whole body. */
     private final AtomicInteger bodyUsers = new AtomicInteger(1);
 
-    private final Deadline deadline;
+    private final Route route;
+ private final CallGate.@Nullable Pass pass;
+ private final Header.OfRequest header;
+ private final Deadline deadline;
     private final boolean cancellable;
     private @Nullable Upload upload;
+    private @Nullable Runnable onAnswer;
+
+    /** Kept here from one poll to the next. */
+    Retries.@Nullable Journey journey;
+
     private volatile @Nullable Attempt current;
     private volatile @Nullable CompletableFuture<?> waiting;
     private volatile @Nullable IOException cancellation;
 
-    public Call(
-            Header.OfRequest header,
+    public Call(Route route, @Nullable CallState started, Header.OfRequest header,
             Body body,
             boolean oneWay,
             Deadline deadline,
             @Nullable CompletionStage<?> cancelSignal) {
-        this.message = header.encode();
+        this.route = route;
+        this.state = started != null ? started : new CallState(null, false);
+        CallGate.Pass given = state.pass;
+        this.pass = given != null && given.isFor(route.gate()) ? given : route.gate().enter();
+        this.header = header;
         this.body = body;
         this.oneWay = oneWay;
         this.deadline = deadline;
@@ -60,9 +74,65 @@ public final class Call {
         return deadline;
     }
 
-    /** Sends the request, and blocks for the response header. */
+    /** Sends the request if that needs no wait, and has the action run when it is time to {@link #poll}. */
+    public void begin(Runnable action) {
+        RpcSession ready = pass == null ? null : route.pick();
+        if (ready == null || !begin(ready).tryToSend(action)) {
+            action.run();
+        }
+    }
+
+    /**
+     * Sends the request, and blocks for the response header. Given an action, it returns null in place of that last
+     * wait, and the action is run when it is time to poll again.
+     */
+    public @Nullable Reply poll(@Nullable Runnable action) throws IOException {
+        onAnswer = action;
+        if (pass == null) {
+            settle();
+            throw new NeverProcessedException(route.closed());
+        } else if (oneWay) {
+            return route.proceed(this);
+        }
+        boolean waits = false;
+        try {
+            Reply reply = route.proceed(this);
+            waits = reply == null;
+            return reply;
+        } finally {
+            if (!waits) {
+                settle();
+            }
+        }
+    }
+
+    /** The session of an attempt that waits for its answer. */
+    @Nullable
+    RpcSession sessionInUse() {
+        Attempt latest = current;
+        return latest != null && latest.isUnderWay() ? latest.session : null;
+    }
+
+    /** Goes on with the attempt that is under way, or else makes one. */
+    @Nullable
     Reply exchange(RpcSession session) throws NeverProcessedException, OutcomeUnknownException {
-        return begin(session).exchange();
+        return (sessionInUse() != null ? requireNonNull(current) : begin(session)).exchange(onAnswer);
+    }
+
+    /** Tells a peer of ours the time that is left now, which needs no common clock. */
+    Header.Encoded encodeHeader() {
+        return header.with(TimeLeft.addTo(header.fields(), deadline.nanosLeft())).encode();
+    }
+
+    /** Whether the shutdown of this session waits for the request to leave. */
+    boolean isAwaitedBy(RpcSession session) {
+        return pass != null && pass.isFor(session.gate());
+    }
+
+    void leaveGate() {
+        if (pass != null) {
+            pass.leave();
+        }
     }
 
     /**
@@ -75,18 +145,19 @@ public final class Call {
 
     /** Blocks for something that an attempt needs, such as a connection, unless the call is cancelled first. */
     <T> T await(CallWaits.Blocking<T> task, String waitingFor) throws IOException {
+ state.waitingFor = waitingFor;
         if (!cancellable) {
             return task.get();
         }
         var result = new CompletableFuture<T>();
         waiting = result;
         checkNotCancelled();
-        return CallWaits.unlessFailed(result, task, unwanted -> {}, waitingFor);
+ return CallWaits.unlessFailed(result, task, unwanted -> {}, waitingFor);
     }
 
     /** Gives the latest attempt up, and returns whether another can send the same bytes. */
     boolean rewind() {
-        boolean possible = cancellation == null && !deadline.hasPassed() && (upload == null || upload.rewind());
+        boolean possible = cancellation == null && !deadline.hasPassed() && (upload == null || upload.rewind()) && (!(body instanceof Body.Fed fed) || fed.feed().rewind());
         Attempt latest = current;
         if (possible && latest != null) {
             latest.abandon(new IOException("the call is being retried"));
@@ -96,6 +167,7 @@ public final class Call {
 
     /** No further attempt will be made. */
     void settle() {
+ leaveGate();
         if (upload == null) {
             releaseBody();
         } else {

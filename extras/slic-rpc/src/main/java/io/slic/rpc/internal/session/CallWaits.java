@@ -1,13 +1,12 @@
 package io.slic.rpc.internal.session;
 
+import java.util.concurrent.CompletionStage;
+
 import io.slic.internal.support.Deadline;
 import io.slic.internal.support.Waiting;
 import java.io.IOException;
 import java.net.SocketTimeoutException;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
 import java.util.function.Consumer;
 
 /** The waits that are off a call's usual path. */
@@ -29,22 +28,24 @@ public final class CallWaits {
         };
     }
 
+    /** Blocks as {@link Route#connect} does, unless the stage is completed first. */
+    public static RpcSession connect(Route route, Deadline deadline, boolean failsFast, CompletionStage<?> cancellation)
+            throws IOException {
+        RpcSession ready = route.pick();
+        if (ready != null) {
+            return ready;
+        }
+        var result = new CompletableFuture<RpcSession>();
+        var unused = cancellation.handle(
+                (value, cause) -> result.completeExceptionally(new IOException("the call was cancelled", cause)));
+        return unlessFailed(result, () -> route.connect(deadline, failsFast), unwanted -> {}, "a connection");
+    }
+
     static SocketTimeoutException deadlinePassed() {
         return new SocketTimeoutException("the call's deadline has passed");
     }
 
-    /** Throws the future's own failure, if that is an IOException. */
-    static <T> T get(CompletableFuture<T> future, Deadline deadline, String waitingFor) throws IOException {
-        try {
-            return deadline.isNever() ? future.get() : future.get(deadline.nanosLeft(), TimeUnit.NANOSECONDS);
-        } catch (InterruptedException interrupt) {
-            throw Waiting.interrupted(waitingFor);
-        } catch (TimeoutException timeout) {
-            throw new SocketTimeoutException("timed out waiting for " + waitingFor);
-        } catch (ExecutionException failure) {
-            throw failure.getCause() instanceof IOException cause ? cause : new IOException(failure.getCause());
-        }
-    }
+
 
     /**
      * Waits for a task so that another thread can end the wait by failing the future. The task gets a thread of its
@@ -63,7 +64,7 @@ public final class CallWaits {
             }
         });
         try {
-            return get(result, Deadline.never(), waitingFor);
+            return Waiting.get(result, Deadline.never(), waitingFor);
         } catch (IOException failure) {
             if (!result.completeExceptionally(failure)) {
                 var unused = result.thenAccept(unwanted);

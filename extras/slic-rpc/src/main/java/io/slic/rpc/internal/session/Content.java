@@ -1,9 +1,10 @@
 package io.slic.rpc.internal.session;
 
+import io.slic.rpc.internal.spi.Feed;
+
 import static java.util.Objects.requireNonNull;
 
 import io.slic.rpc.internal.spi.Spool;
-import io.slic.rpc.internal.spi.Transferable;
 import io.slic.rpc.internal.wire.Utf8;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
@@ -79,7 +80,9 @@ public final class Content {
         InputStream input = source;
         if (input == null) {
             return requireNonNull(writer);
-        } else if (input instanceof Spool spool) {
+        } else if (input instanceof Feed feed) {
+ return new Body.Fed(feed);
+ } else if (input instanceof Spool spool) {
             // A later close of the payload must not free buffers that are being written.
             var owned = new Spool();
             owned.takeAll(spool);
@@ -112,10 +115,7 @@ public final class Content {
 
     /** Some streams hold a monitor in their transferTo, so on JDK 21 a blocked write would pin a carrier. */
     private static void copy(InputStream input, OutputStream output) throws IOException {
-        if (input instanceof Transferable buffered) {
-            buffered.transferTo(output);
-            return;
-        }
+        
         byte[] buffer = new byte[COPY_BUFFER];
         for (int count; (count = input.read(buffer)) >= 0; ) {
             output.write(buffer, 0, count);

@@ -1,5 +1,7 @@
 package io.slic.rpc.internal.session;
 
+import io.slic.internal.spi.StreamControl;
+
 import io.slic.SlicException;
 import io.slic.SlicOutputStream;
 import io.slic.SlicStream;
@@ -12,7 +14,6 @@ import io.slic.rpc.internal.wire.Header;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionStage;
 import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 
@@ -28,8 +29,7 @@ public final class Incoming {
 
     private volatile Deadline deadline = Deadline.never();
     private boolean abandoned;
-    private boolean headerSent;
-    private boolean responseEnded;
+    private boolean answersLater;
     private boolean abortedHere;
     private volatile boolean truncated;
     private volatile @Nullable String invalidity;
@@ -114,53 +114,51 @@ public final class Incoming {
         }
     }
 
-    /** As {@link #whenCancelled}, whatever the deadline. */
-    public CompletionStage<?> whenCallerHasGone() {
-        return stream.whenCancelled();
+    public SlicStream stream() {
+        return stream;
+    }
+
+    /** Called by the handler, whose own result is then dropped. */
+    public void answerLater() {
+        answersLater = true;
+    }
+
+    public boolean answersLater() {
+        return answersLater;
     }
 
     /**
-     * Blocks until the response has been written. A streamed one is ended by the caller's return, and until then the
-     * body of another can follow it. A failure aborts the stream.
+     * Blocks until the response has been written, unless its body is a feed. A streamed one is ended by the handler's
+     * return. A failure aborts the stream.
      */
     public void respond(Header.OfResponse response, Body body) throws Exception {
         liftDeadline();
-        if (isOneWay() || responseEnded) {
-            responseEnded = true;
+        if (isOneWay()) {
             body.discard();
             return;
         }
         try {
-            if (body instanceof Body.Whole whole) {
-                write(response, whole);
-            } else {
-                write(response, (Body.Streamed) body);
+            byte[] start = encode(response, body);
+            switch (body) {
+                case Body.Whole whole -> write(start, whole);
+                case Body.Streamed streamed -> write(start, streamed);
+                case Body.Fed fed -> {
+                    StreamControl.Serving serving = Connections.control(stream).serving();
+                    serving.retain();
+                    fed.feed().sendTo(stream, start, false, serving::release);
+                }
             }
         } catch (Exception | Error failure) {
             abandoned = isCancelled();
             abortedHere = true;
-            responseEnded = true;
             stream.output().abort();
             throw failure;
         }
     }
 
-    public boolean hasResponseEnded() {
-        return responseEnded;
-    }
 
-    /** Ends the response while the handler goes on. Any later one is dropped. */
-    public void endResponse() {
-        if (responseEnded) {
-            return;
-        }
-        responseEnded = true;
-        try {
-            stream.output().close();
-        } catch (IOException gone) {
-            RpcSession.LOG.log(System.Logger.Level.DEBUG, "a response could not be ended", gone);
-        }
-    }
+
+
 
     /** Whether the caller gave the call up, went away or sent bad data, which explains any failure that followed. */
     public boolean isCallersFault() {
@@ -172,38 +170,35 @@ public final class Incoming {
         return stream.toString();
     }
 
-    /** Gives no bytes if a header has left. */
-    private byte[] encodeOnce(Header.OfResponse response) throws IOException {
-        if (!headerSent) {
-            headerSent = true;
-            Header.Encoded message = response.encode();
+    private byte[] encode(Header.OfResponse response, Body body) throws IOException {
+        Header.Encoded message = response.encodeWithin(session.peerMaxHeaderSize());
+        try {
             session.checkSize(message);
-            return message.bytes();
-        } else if (response.status() != 0) {
-            throw new IOException("the handler failed after its response had begun");
+        } catch (IOException tooLarge) {
+            body.discard();
+            throw tooLarge;
         }
-        return new byte[0];
+        return message.bytes();
     }
 
-    private void write(Header.OfResponse response, Body.Whole body) throws IOException {
+    private void write(byte[] start, Body.Whole body) throws IOException {
         try {
-            byte[] start = encodeOnce(response);
+            
             if (start.length + body.size() > Parameters.MIN_SIZE) {
                 // Beyond the minimum window this may block, and a caller that is still writing may not read until it is
                 // told to stop.
                 payload.close();
             }
-            responseEnded = true;
-            Connections.get().write(stream, body.after(start), true, Deadline.never());
+            Connections.control(stream).write(body.after(start), true, Deadline.never());
         } finally {
             body.discard();
         }
     }
 
-    private void write(Header.OfResponse response, Body.Streamed body) throws Exception {
+    private void write(byte[] start, Body.Streamed body) throws Exception {
         SlicOutputStream output = stream.output();
         try {
-            output.write(encodeOnce(response));
+            output.write(start);
         } catch (IOException unsent) {
             body.discard();
             throw unsent;

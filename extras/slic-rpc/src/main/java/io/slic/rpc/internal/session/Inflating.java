@@ -1,6 +1,7 @@
 package io.slic.rpc.internal.session;
 
-import io.slic.rpc.internal.spi.Breakable;
+import io.slic.rpc.internal.spi.Watchable;
+
 import io.slic.rpc.internal.wire.Fields;
 import io.slic.rpc.internal.wire.MalformedException;
 import io.slic.rpc.internal.wire.StandardFields;
@@ -12,7 +13,7 @@ import java.util.zip.DataFormatException;
 import java.util.zip.Inflater;
 
 /** A payload in raw deflate. Unlike the JDK's stream, it ends only where both the deflate data and the payload end. */
-public final class Inflating extends InputStream implements Breakable {
+public final class Inflating extends InputStream implements Watchable {
     private static final int UNCOMPRESSED = 0;
     private static final int DEFLATE = 1;
     private static final int BROTLI = 2;
@@ -81,9 +82,15 @@ public final class Inflating extends InputStream implements Breakable {
 
     @Override
     public void onBreak(Consumer<IOException> listener) {
-        if (source instanceof Breakable breakable) {
-            breakable.onBreak(listener);
+        if (source instanceof Watchable watchable) {
+            watchable.onBreak(listener);
         }
+    }
+
+    /** Bytes that have arrived may inflate to nothing yet, so only a thread can wait for this stream. */
+    @Override
+    public boolean isReadableElse(Runnable action) {
+        return true;
     }
 
     @Override

@@ -41,7 +41,8 @@ final class OneWays {
         });
         try {
             follow(first.get(), done, again);
-        } catch (IOException | RuntimeException | Error failure) {
+ call.leaveGate();
+ } catch (IOException | RuntimeException | Error failure) {
             done.complete(false);
             throw failure;
         }

@@ -1,5 +1,9 @@
 package io.slic.rpc.internal.session;
 
+import io.slic.internal.spi.Connections;
+import java.util.function.Consumer;
+import io.slic.rpc.internal.spi.Watchable;
+
 import io.slic.SlicInputStream;
 import io.slic.SlicStream;
 import io.slic.internal.support.Deadline;
@@ -19,10 +23,11 @@ import java.util.Objects;
  * One incoming direction: sized blocks, then a payload, under a deadline. It reads ahead, so that a small message takes
  * the connection's lock once. One thread reads at a time.
  */
-class PayloadInput extends InputStream {
+class PayloadInput extends InputStream implements Watchable {
     private static final int READ_AHEAD = 512;
 
-    private final SlicInputStream input;
+    private final SlicStream stream;
+ private final SlicInputStream input;
     private byte[] buffer = new byte[READ_AHEAD];
     private int position;
     private int limit;
@@ -34,7 +39,8 @@ class PayloadInput extends InputStream {
     private boolean ended;
 
     PayloadInput(SlicStream stream, Deadline deadline) {
-        this.input = stream.input();
+        this.stream = stream;
+ this.input = stream.input();
         this.deadline = deadline;
     }
 
@@ -52,6 +58,25 @@ class PayloadInput extends InputStream {
 
     final boolean isClosed() {
         return closed;
+    }
+
+    @Override
+    public final boolean isReadableElse(Runnable action) {
+        return position < limit || closed || Connections.control(stream).isReadableElse(action);
+    }
+
+    @Override
+    public final void onBreak(Consumer<IOException> listener) {
+        Runnable look = () -> {
+            try {
+                var unused = input.available();
+            } catch (IOException broken) {
+                listener.accept(failed(broken));
+            }
+        };
+        // The first tells only of the first cut, which may be that of the other direction.
+        var unusedCut = stream.whenCancelled().thenRun(look);
+        var unusedEnd = stream.whenEnded().thenRun(look);
     }
 
     @Override

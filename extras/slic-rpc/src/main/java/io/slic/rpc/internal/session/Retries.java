@@ -1,5 +1,10 @@
 package io.slic.rpc.internal.session;
 
+import io.slic.tcp.OutcomeUnknownException;
+import io.slic.tcp.internal.spi.RetryLoop;
+import java.net.SocketException;
+import java.util.stream.Stream;
+import io.slic.internal.support.Waiting;
 import io.slic.internal.support.Deadline;
 import io.slic.tcp.NeverProcessedException;
 import io.slic.tcp.internal.spi.SessionSource;
@@ -10,11 +15,10 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionStage;
 import org.jspecify.annotations.Nullable;
 
 /** Makes calls over a reconnecting client, and repeats those that provably were never processed. */
-public final class Retries {
+public final class Retries implements Route {
     /** Of one call. A server that refuses each connection's first call must not hold a caller for ever. */
     static final int MAX_ATTEMPTS = 32;
 
@@ -24,6 +28,7 @@ public final class Retries {
     private static final long UNAVAILABLE = 4;
 
     private final SessionSource<RpcSession> sessions;
+    private final CallGate gate = new CallGate();
     private final OneWays oneWays = new OneWays();
     private volatile boolean everConnected;
 
@@ -31,42 +36,60 @@ public final class Retries {
         this.sessions = sessions;
     }
 
-    public Call.Reply call(Call call) throws IOException {
-        var journey = new Journey(call);
-        if (call.oneWay) {
-            return oneWays.send(call, journey::send, refusal -> journey.mayRetry(refusal) ? journey::send : null);
-        }
-        try {
-            return journey.exchange();
-        } finally {
-            call.settle();
-        }
+    public SessionSource<RpcSession> sessions() {
+        return sessions;
+    }
+
+    @Override
+    public CallGate gate() {
+        return gate;
+    }
+
+    @Override
+    public IOException closed() {
+        return new SocketException("the client is closed");
+    }
+
+    @Override
+    public @Nullable RpcSession pick() {
+        RpcSession ready = sessions.pick();
+        return ready == null ? null : connected(ready);
     }
 
     /** A first connection fails at once, since the address may be wrong. A later one waits for a restart. */
-    public RpcSession connect(Deadline deadline) throws IOException {
-        if (!deadline.isNever()) {
-            return connected(sessions.get(deadline));
+    @Override
+    public RpcSession connect(Deadline deadline, boolean failsFast) throws IOException {
+        if (failsFast || (deadline.isNever() && !everConnected)) {
+            return connected(sessions.getInOneRound());
         }
-        return connected(everConnected ? sessions.get(Deadline.after(RpcSession.PATIENCE)) : sessions.getInOneRound());
+        return connected(sessions.get(deadline.isNever() ? Deadline.after(RpcSession.PATIENCE) : deadline));
     }
 
-    /** As {@link #connect(Deadline)}, unless the stage is completed first. */
-    public RpcSession connect(Deadline deadline, CompletionStage<?> cancellation) throws IOException {
-        RpcSession ready = sessions.pick();
-        if (ready != null) {
-            return connected(ready);
+    @Override
+    public Call.@Nullable Reply proceed(Call call) throws IOException {
+        if (call.oneWay) {
+            var tries = new Tries<CompletableFuture<?>>(call) {
+                @Override
+                protected CompletableFuture<?> attempt(RpcSession session)
+                        throws NeverProcessedException, OutcomeUnknownException {
+                    return call.send(session);
+                }
+            };
+            return oneWays.send(call, tries::run, refusal -> tries.triesAgainAfter(refusal) ? tries::run : null);
         }
-        var result = new CompletableFuture<RpcSession>();
-        var unused = cancellation.handle(
-                (value, cause) -> result.completeExceptionally(new IOException("the call was cancelled", cause)));
-        return CallWaits.unlessFailed(result, () -> connect(deadline), unwanted -> {}, "a connection");
+        if (call.journey == null) {
+            call.journey = new Journey(call);
+        }
+        return call.journey.exchange();
     }
 
-    /** Shuts the connections down side by side. */
+    /** Lets the calls that were started get their connections, and then shuts those down side by side. */
     public boolean shutdown(Duration grace) throws IOException {
         Deadline deadline = Deadline.after(grace);
+        sessions.stopWaitingForServers();
+        boolean clean;
         try {
+            clean = Waiting.forAll(Stream.of(gate.close()), deadline, "calls to be answered");
             // A refused one needs a new connection.
             oneWays.await(deadline);
         } catch (InterruptedIOException interrupt) {
@@ -75,7 +98,6 @@ public final class Retries {
         }
         List<RpcSession> open = sessions.stop();
         open.forEach(session -> session.retire(deadline.left()));
-        boolean clean = true;
         for (RpcSession session : open) {
             clean &= session.shutdown(deadline.left());
         }
@@ -93,76 +115,65 @@ public final class Retries {
         return session;
     }
 
-    /** The attempts of one call. */
-    private final class Journey {
-        private final Call call;
-        private @Nullable RpcSession session;
-        private @Nullable List<RpcSession> unavailable;
-        private int attempts;
+    private abstract class Tries<T extends @Nullable Object> extends RetryLoop<RpcSession, T> {
+        final Call call;
 
-        Journey(Call call) {
+        @Nullable
+        RpcSession chosen;
+
+        private int attempts = 1;
+
+        Tries(Call call) {
+            super(sessions);
             this.call = call;
         }
 
-        Call.Reply exchange() throws IOException {
-            RpcSession chosen = null;
-            while (true) {
-                RpcSession used = begin(chosen);
-                try {
-                    Call.Reply reply = call.exchange(used);
-                    chosen = reply.header().status() == UNAVAILABLE ? anotherThan(used) : null;
-                    if (chosen == null || !call.rewind()) {
-                        return reply;
-                    }
-                } catch (NeverProcessedException refusal) {
-                    chosen = null;
-                    if (!mayRetry(refusal)) {
-                        throw refusal;
-                    }
-                }
+        @Override
+        protected final RpcSession connect() throws IOException {
+            RpcSession ready = call.sessionInUse();
+            if (ready == null) {
+                ready = chosen != null ? chosen : pick();
+                chosen = null;
             }
+            return ready != null
+                    ? ready
+                    : call.await(() -> Retries.this.connect(call.deadline(), call.state.failsFast), "a connection");
         }
 
-        CompletableFuture<?> send() throws IOException {
-            while (true) {
-                RpcSession used = begin(null);
-                try {
-                    return call.send(used);
-                } catch (NeverProcessedException refusal) {
-                    if (!mayRetry(refusal)) {
-                        throw refusal;
-                    }
-                }
-            }
+        @Override
+        protected final boolean rewind() {
+            return attempts++ < MAX_ATTEMPTS && call.rewind();
+        }
+    }
+
+    /** The attempts of a call that expects an answer. */
+    final class Journey extends Tries<Call.@Nullable Reply> {
+        private final List<RpcSession> unavailable = new ArrayList<>();
+
+        private Journey(Call call) {
+            super(call);
         }
 
-        /** A connection that is still open would say the same again, and an interrupted caller wants no more. */
-        boolean mayRetry(NeverProcessedException refusal) {
-            boolean gone = session != null && !session.isOpen();
-            return gone
-                    && !(refusal.getCause() instanceof InterruptedIOException)
-                    && attempts < MAX_ATTEMPTS
-                    && call.rewind();
+        Call.@Nullable Reply exchange() throws IOException {
+            Call.Reply reply;
+            do {
+                reply = run();
+            } while (chosen != null && rewind());
+            return reply;
         }
 
-        private RpcSession begin(@Nullable RpcSession chosen) throws NeverProcessedException {
-            attempts++;
-            RpcSession ready = chosen == null ? sessions.pick() : chosen;
-            try {
-                RpcSession next = ready == null ? call.await(() -> connect(call.deadline()), "a connection") : ready;
-                session = next;
-                return connected(next);
-            } catch (IOException unconnected) {
-                throw new NeverProcessedException(unconnected);
-            }
+        @Override
+        protected Call.@Nullable Reply attempt(RpcSession session)
+                throws NeverProcessedException, OutcomeUnknownException {
+            Call.Reply reply = call.exchange(session);
+            chosen = reply != null && reply.header().status() == UNAVAILABLE ? anotherThan(session) : null;
+            return reply;
         }
 
         private @Nullable RpcSession anotherThan(RpcSession used) {
-            List<RpcSession> tried = unavailable == null ? new ArrayList<>() : unavailable;
-            unavailable = tried;
-            tried.add(used);
+            unavailable.add(used);
             try {
-                return tried.size() < MAX_SERVERS ? sessions.getAnother(tried, call.deadline()) : null;
+                return unavailable.size() < MAX_SERVERS ? sessions.getAnother(unavailable, call.deadline()) : null;
             } catch (IOException unconnected) {
                 RpcSession.LOG.log(Level.DEBUG, "no other server could be reached", unconnected);
                 return null;

@@ -22,7 +22,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** One Slic connection that speaks icerpc. Any thread may use it. */
-public final class RpcSession implements Session {
+public final class RpcSession implements Route, Session {
     public static final System.Logger LOG = System.getLogger("io.slic.rpc");
 
     /** How long the peer has for its Settings and for each step of a shutdown, as in IceRPC. */
@@ -35,7 +35,8 @@ public final class RpcSession implements Session {
 
     private final SlicConnection connection;
     private final Protocol protocol;
-    private final OneWays oneWays = new OneWays();
+    private final CallGate gate = new CallGate();
+ private final OneWays oneWays = new OneWays();
     private final boolean peerTakesOneWay;
     private final ControlStreams control;
     private final Admission admission = new Admission();
@@ -55,7 +56,7 @@ public final class RpcSession implements Session {
         this.protocol = protocol;
         this.peerTakesOneWay = Connections.control(connection).peerLimit(true) > 1;
         this.control = new ControlStreams(connection, new Settings(protocol.maxHeaderSize()), Deadline.after(PATIENCE));
-        this.shutdown = new Shutdown(connection, control, admission, attempts);
+        this.shutdown = new Shutdown(connection, control, admission, attempts, gate);
     }
 
     /** Blocks for the peer's Settings, and aborts the connection if they do not come. */
@@ -95,15 +96,43 @@ public final class RpcSession implements Session {
         return attempts.isOpening() && !attempts.isPeerGoingAway() && connection.isOpen();
     }
 
-    /** Makes a call on this connection alone. */
-    public Call.Reply call(Call call) throws IOException {
-        if (call.oneWay) {
-            return oneWays.send(call, () -> call.send(this), refusal -> null);
-        }
-        try {
-            return call.exchange(this);
-        } finally {
-            call.settle();
+    @Override
+    public void whenClosing(Runnable action) {
+        var once = new CompletableFuture<Boolean>();
+        var unused = once.thenRun(action);
+        shutdown.whenBegun(() -> once.complete(true));
+        Connections.control(connection).whenClosing(() -> once.complete(true));
+    }
+
+    @Override
+    public CallGate gate() {
+        return gate;
+    }
+
+    @Override
+    public IOException closed() {
+        return Attempts.shuttingDown();
+    }
+
+    @Override
+    public RpcSession pick() {
+        return this;
+    }
+
+    @Override
+    public RpcSession connect(Deadline deadline, boolean failsFast) {
+        return this;
+    }
+
+    @Override
+    public Call.@Nullable Reply proceed(Call call) throws IOException {
+        return call.oneWay ? oneWays.send(call, () -> call.send(this), refusal -> null) : call.exchange(this);
+    }
+
+    public void interruptHandlers() {
+        Thread handlers = serving;
+        if (handlers != null) {
+            handlers.interrupt();
         }
     }
 
@@ -131,7 +160,7 @@ public final class RpcSession implements Session {
         }
     }
 
-    /** Throws, once, if a one-way request of {@link #call} may have been lost. It follows a shutdown. */
+    /** Throws, once, if a one-way request of this connection may have been lost. It follows a shutdown. */
     public void reportOneWays() throws IOException {
         oneWays.report();
     }
@@ -144,8 +173,10 @@ public final class RpcSession implements Session {
         return peerTakesOneWay;
     }
 
-    void checkSize(Header.Encoded message) throws IOException {
-        int limit = control.peerSettings().maxHeaderSize();
+    int peerMaxHeaderSize() { return control.peerSettings().maxHeaderSize(); }
+
+ void checkSize(Header.Encoded message) throws IOException {
+ int limit = peerMaxHeaderSize();
         if (message.headerSize() > limit) {
             throw new ProtocolException(
                     "the header has " + message.headerSize() + " bytes, and the peer accepts at most " + limit);

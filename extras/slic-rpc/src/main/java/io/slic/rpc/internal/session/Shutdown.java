@@ -1,5 +1,7 @@
 package io.slic.rpc.internal.session;
 
+import io.slic.internal.loop.Carriers;
+
 import io.slic.ConnectionEndedException;
 import io.slic.SlicConnection;
 import io.slic.SlicException;
@@ -9,27 +11,27 @@ import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.net.SocketTimeoutException;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
-import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 
 /** The graceful shutdown of icerpc, which is the same whichever side begins. It runs on a thread of its own. */
 final class Shutdown {
-    private static final long FIRST_PAUSE = TimeUnit.MICROSECONDS.toNanos(250);
-    private static final long LONGEST_PAUSE = TimeUnit.MILLISECONDS.toNanos(50);
+
+
 
     private final SlicConnection connection;
     private final ControlStreams control;
     private final Admission admission;
     private final Attempts attempts;
+ private final CallGate gate;
     private final CompletableFuture<ConnectionEndedException> ended;
     private final CompletableFuture<Boolean> outcome = new CompletableFuture<>();
     private final AtomicReference<Deadline> callsDeadline = new AtomicReference<>(Deadline.never());
-    private final Thread thread = Thread.ofVirtual().name("slic-rpc-shutdown").unstarted(this::run);
+    private final CompletableFuture<Boolean> begun = new CompletableFuture<>();
     private volatile boolean peerFinished;
 
-    Shutdown(SlicConnection connection, ControlStreams control, Admission admission, Attempts attempts) {
+    Shutdown(SlicConnection connection, ControlStreams control, Admission admission, Attempts attempts, CallGate gate) {
+ this.gate = gate;
         this.connection = connection;
         this.control = control;
         this.admission = admission;
@@ -40,16 +42,17 @@ final class Shutdown {
     /** Begins, or brings the deadline forward. The future tells whether the connection closed with every call done. */
     CompletableFuture<Boolean> begin(Deadline forCalls) {
         callsDeadline.accumulateAndGet(forCalls, (one, other) -> one.nanosLeft() <= other.nanosLeft() ? one : other);
-        if (attempts.stopOpening()) {
-            thread.start();
-        }
-        LockSupport.unpark(thread);
+        var unused = gate.close().thenRun(attempts.changed::wake);
+ if (attempts.stopOpening()) { begun.complete(true); Carriers.SHARED.execute(this::run); }
+        attempts.changed.wake();
         return outcome;
     }
 
-    void onPeerFinished() {
+    void whenBegun(Runnable action) { var unused = begun.thenRun(action); }
+
+ void onPeerFinished() {
         peerFinished = true;
-        LockSupport.unpark(thread);
+        attempts.changed.wake();
     }
 
     private void run() {
@@ -73,6 +76,9 @@ final class Shutdown {
     }
 
     private void takeSteps() throws IOException {
+        Connections.control(connection).onStreamEnds(attempts.changed::wake);
+        var unused = ended.thenRun(attempts.changed::wake);
+        await(() -> attempts.isPeerGoingAway() || gate.close().isDone(), "started calls to be sent");
         // IceRPC stops accepting when it reads GoAway, and could refuse a one-way request that came before it.
         await(() -> attempts.isPeerGoingAway() || !attempts.hasOneWay(), "one-way requests to be read");
         control.send(admission.close(Connections.control(connection)));
@@ -83,21 +89,24 @@ final class Shutdown {
     }
 
     /** Open calls have until their deadline. With none open, the peer has the usual patience for each step. */
-    private void await(BooleanSupplier condition, String waitingFor) throws IOException {
-        Deadline patience = Deadline.after(RpcSession.PATIENCE);
-        for (long pause = FIRST_PAUSE; !condition.getAsBoolean(); pause = Math.min(2 * pause, LONGEST_PAUSE)) {
+private void await(BooleanSupplier condition, String waitingFor) throws IOException {
+        while (!condition.getAsBoolean()) {
             if (ended.isDone()) {
                 throw ended.join();
             }
-            boolean busy = control.areOthersOpen();
-            if (busy) {
-                patience = Deadline.after(RpcSession.PATIENCE);
-            }
-            if (busy ? callsDeadline.get().hasPassed() : patience.hasPassed()) {
+            boolean busy = isBusy();
+            Deadline forCalls = callsDeadline.get();
+            BooleanSupplier news = () ->
+                    condition.getAsBoolean() || ended.isDone() || isBusy() != busy || !forCalls.equals(callsDeadline.get());
+            if (!attempts.changed.await(news, busy ? forCalls : Deadline.after(RpcSession.PATIENCE), waitingFor)
+                    && isBusy() == busy) {
                 throw new IOException("the connection was shut down", timeout(waitingFor));
             }
-            LockSupport.parkNanos(pause);
         }
+    }
+
+    private boolean isBusy() {
+        return control.areOthersOpen() || !gate.close().isDone();
     }
 
     /** Each call learns of its own loss, so what Slic reports of them all adds nothing. */

@@ -1,5 +1,7 @@
 package io.slic.rpc.internal.session;
 
+import io.slic.rpc.internal.spi.RetryBudget;
+
 import io.slic.SlicException;
 import io.slic.SlicStream;
 import io.slic.internal.spi.Connections;
@@ -11,7 +13,6 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Semaphore;
 import java.util.concurrent.locks.Condition;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.BooleanSupplier;
@@ -22,25 +23,23 @@ import org.jspecify.annotations.Nullable;
  * payload until the call is settled, so that a refused call can move to another stream without its producer noticing.
  */
 final class Upload extends OutputStream {
-    /** A peer that refuses a stream reads none of it, so this need only be above the usual first flight. */
-    static final int MAX_KEPT = 5 << 20;
 
-    /** Every call may keep so much. It is well above the usual initial window. */
-    private static final int ALWAYS_KEPT = 256 * 1024;
 
-    /** The bytes that the calls of the process may keep between them beyond that. */
-    private static final Semaphore SPARE =
-            new Semaphore((int) Math.min(Integer.MAX_VALUE, Runtime.getRuntime().maxMemory() / 32));
+
+
+
 
     /** The stream of one attempt. */
     private static final class Target {
         final SlicStream stream;
+ final byte[] header;
         final CompletableFuture<Boolean> written = new CompletableFuture<>();
 
         /** Whether the header and the kept bytes are behind it, so that the producer may write to it. */
         boolean caughtUp;
 
-        Target(SlicStream stream) {
+        Target(SlicStream stream, byte[] header) {
+ this.header = header;
             this.stream = stream;
         }
     }
@@ -65,8 +64,8 @@ final class Upload extends OutputStream {
     }
 
     /** Does not block. The future is completed when the end has been written. */
-    CompletableFuture<Boolean> sendTo(SlicStream stream) {
-        var next = new Target(stream);
+    CompletableFuture<Boolean> sendTo(SlicStream stream, byte[] header) {
+        var next = new Target(stream, header);
         lock.lock();
         try {
             target = next;
@@ -133,14 +132,14 @@ final class Upload extends OutputStream {
         Objects.checkFromIndexSize(offset, length, source.length);
         // While bytes are kept they go in pieces, so that a write that blocks leaves the call free to move.
         for (int done = 0, piece; done < length; done += piece) {
-            piece = kept == null ? length - done : Math.min(length - done, ALWAYS_KEPT - keptSize % ALWAYS_KEPT);
+            piece = kept == null ? length - done : Math.min(length - done, RetryBudget.ALWAYS - keptSize % RetryBudget.ALWAYS);
             writePiece(source, offset + done, piece);
         }
     }
 
     private void catchUp(Target next, byte[] start, int size) {
         try {
-            send(next, call.message.bytes(), 0, call.message.bytes().length);
+            send(next, next.header, 0, next.header.length);
             send(next, start, 0, size);
         } catch (IOException ended) {
             // The caller learns of it from the stream, and so does the producer at its next write.
@@ -215,8 +214,8 @@ final class Upload extends OutputStream {
             return;
         }
         if (length > bytes.length - keptSize) {
-            int capacity = Math.min(keptSize < ALWAYS_KEPT ? ALWAYS_KEPT : MAX_KEPT, 2 * keptSize + length);
-            if (length > capacity - keptSize || !SPARE.tryAcquire(borrowed(capacity) - borrowed(bytes.length))) {
+            int capacity = Math.min(keptSize < RetryBudget.ALWAYS ? RetryBudget.ALWAYS : RetryBudget.MOST, 2 * keptSize + length);
+            if (length > capacity - keptSize || !RetryBudget.tryToGrow(bytes.length, capacity)) {
                 dropKept();
                 return;
             }
@@ -230,14 +229,12 @@ final class Upload extends OutputStream {
     private void dropKept() {
         byte[] bytes = kept;
         if (bytes != null) {
-            SPARE.release(borrowed(bytes.length));
+            RetryBudget.release(bytes.length);
             kept = null;
         }
     }
 
-    private static int borrowed(int capacity) {
-        return Math.max(0, capacity - ALWAYS_KEPT);
-    }
+
 
     /** Blocks until the caller has decided whether to try again. */
     private boolean isReplaced(Target ended) throws IOException {
@@ -253,8 +250,7 @@ final class Upload extends OutputStream {
     /** A write that was cut off leaves a gap, so the call cannot go on even if the producer would. */
     private void send(Target to, byte[] source, int offset, int length) throws IOException {
         try {
-            Connections.get()
-                    .write(to.stream, List.of(ByteBuffer.wrap(source, offset, length)), false, call.deadline());
+            Connections.control(to.stream).write(List.of(ByteBuffer.wrap(source, offset, length)), false, call.deadline());
         } catch (SlicException ended) {
             throw ended;
         } catch (IOException cutOff) {

@@ -18,10 +18,10 @@ final class WholeRequest {
     private WholeRequest() {}
 
     /** The future is completed when the end has been written. */
-    static CompletableFuture<Boolean> write(Call call, Body.Whole body, SlicStream stream) throws IOException {
-        List<ByteBuffer> parts = body.after(call.message.bytes());
+    static CompletableFuture<Boolean> write(Call call, byte[] header, Body.Whole body, SlicStream stream) throws IOException {
+        List<ByteBuffer> parts = body.after(header);
         try {
-            if (!Connections.get().tryToFinishWith(stream, parts)) {
+            if (!Connections.control(stream).tryToWrite(parts, true)) {
                 return writeInBackground(call, parts, stream);
             }
         } catch (SlicException ended) {
@@ -37,7 +37,7 @@ final class WholeRequest {
         call.holdBody();
         Thread.ofVirtual().name("slic-rpc-upload").start(() -> {
             try {
-                Connections.get().write(stream, parts, true, call.deadline());
+                Connections.control(stream).write(parts, true, call.deadline());
                 if (stream.output().state() != SlicStream.State.ABORTED) {
                     written.complete(true);
                 }

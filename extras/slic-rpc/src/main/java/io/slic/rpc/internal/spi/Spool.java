@@ -4,10 +4,8 @@ import io.slic.internal.support.BufferPool;
 import io.slic.internal.support.PooledBuffer;
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
-import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 import java.util.Objects;
@@ -80,14 +78,11 @@ public final class Spool extends InputStream {
         other.close();
     }
 
-    /** Gives the bytes after a header, and keeps them. The views are valid until the next read or the close. */
-    public List<ByteBuffer> viewsAfter(ByteBuffer header) {
-        List<ByteBuffer> views = new ArrayList<>(1 + buffers.size());
-        views.add(header);
+    /** Gives the bytes, and keeps them. The views are valid until the next read or the close. */
+    public void addViewsTo(List<ByteBuffer> views) {
         for (PooledBuffer buffer : buffers) {
             views.add(buffer.bytes().duplicate());
         }
-        return views;
     }
 
     @Override
@@ -126,19 +121,7 @@ public final class Spool extends InputStream {
         return bytes;
     }
 
-    @Override
-    public long transferTo(OutputStream target) throws IOException {
-        checkOpen();
-        long total = size;
-        while (size > 0) {
-            ByteBuffer first = buffers.getFirst().bytes();
-            int count = first.remaining();
-            target.write(first.array(), first.position(), count);
-            first.position(first.limit());
-            onRead(count);
-        }
-        return total;
-    }
+
 
     @Override
     public void close() {

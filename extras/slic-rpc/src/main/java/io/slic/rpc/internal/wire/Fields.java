@@ -1,5 +1,7 @@
 package io.slic.rpc.internal.wire;
 
+import io.slic.internal.wire.ProtocolViolation;
+
 import io.slic.internal.wire.VarInt;
 import java.io.Serializable;
 import java.nio.ByteBuffer;
@@ -60,21 +62,8 @@ public final class Fields implements Serializable {
 
     /** A copy of the value, or null. */
     public byte @Nullable [] get(long key) {
-        if (count == 0) {
-            return null;
-        }
-        Decoder decoder = decoder();
-        try {
-            while (decoder.remaining() > 0) {
-                if (decoder.number() == key) {
-                    return decoder.bytes(decoder.size());
-                }
-                decoder.skipSized();
-            }
-            return null;
-        } catch (MalformedException impossible) {
-            throw new AssertionError(impossible);
-        }
+        Span found = find(key);
+        return found == null ? null : Arrays.copyOfRange(entries, found.value, found.end);
     }
 
     /** Copies of all values, in the order of their keys. */
@@ -99,13 +88,14 @@ public final class Fields implements Serializable {
         return new Fields(others.count + 1, joined);
     }
 
-    public Fields without(long key) {
-        if (get(key) == null) {
+public Fields without(long key) {
+        Span found = find(key);
+        if (found == null) {
             return this;
         }
-        Map<Long, byte[]> others = new TreeMap<>(toMap());
-        others.remove(key);
-        return of(others);
+        byte[] others = Arrays.copyOf(entries, entries.length - (found.end - found.start));
+        System.arraycopy(entries, found.end, others, found.start, entries.length - found.end);
+        return new Fields(count - 1, others);
     }
 
     int size() {
@@ -114,6 +104,30 @@ public final class Fields implements Serializable {
 
     Encoder encode(Encoder header) {
         return header.number(count).bytes(entries);
+    }
+
+    /** Where an entry lies. */
+    private record Span(int start, int value, int end) {}
+
+    private @Nullable Span find(long key) {
+        if (count == 0) {
+            return null;
+        }
+        var source = ByteBuffer.wrap(entries);
+        try {
+            while (source.hasRemaining()) {
+                int start = source.position();
+                long found = VarInt.read(source);
+                int end = (int) VarInt.read(source) + source.position();
+                if (found == key) {
+                    return new Span(start, source.position(), end);
+                }
+                source.position(end);
+            }
+            return null;
+        } catch (ProtocolViolation impossible) {
+            throw new AssertionError(impossible);
+        }
     }
 
     private Decoder decoder() {

@@ -74,6 +74,19 @@ public sealed interface Header {
             return new OfResponse(status, status == 0 ? "" : decoder.string(), Fields.decode(decoder, SUBJECT));
         }
 
+        /** An error keeps its status whatever the limit: it loses the end of its message, and then its fields. */
+        public Encoded encodeWithin(int limit) {
+            Encoded whole = encode();
+            if (status == 0 || whole.headerSize() <= limit) {
+                return whole;
+            }
+            int room = limit - fields.size() - 2 * VarInt.MAX_WIDTH;
+            if (room < 0) {
+                return new OfResponse(status, message, Fields.NONE).encodeWithin(limit);
+            }
+            return new OfResponse(status, PeerText.truncate(message, room), fields).encode();
+        }
+
         @Override
         public Encoded encode() {
             byte[] text = message.getBytes(UTF_8);

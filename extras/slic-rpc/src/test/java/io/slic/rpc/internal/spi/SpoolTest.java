@@ -1,5 +1,8 @@
 package io.slic.rpc.internal.spi;
 
+import java.util.ArrayList;
+import java.util.List;
+
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
@@ -46,7 +49,9 @@ class SpoolTest {
                 written.writeBytes(piece);
                 assertThat(spool.size()).isEqualTo(written.size() - read.size());
             }
-            assertThat(spool.viewsAfter(ByteBuffer.allocate(3)).stream()
+            var views = new ArrayList<>(List.of(ByteBuffer.allocate(3)));
+ spool.addViewsTo(views);
+ assertThat(views.stream()
                             .mapToLong(ByteBuffer::remaining)
                             .sum())
                     .isEqualTo(3 + spool.size());

@@ -1,0 +1,51 @@
+package io.slic.internal.spi;
+
+import java.nio.ByteBuffer;
+import io.slic.internal.support.Deadline;
+import java.util.concurrent.Executor;
+import java.io.IOException;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What the library's other modules ask of a stream, and users do not. Any thread may call, and only {@link #write}
+ * waits for the peer. An action runs on whichever thread brings its occasion about, so it must not block.
+ */
+public interface StreamControl {
+    /** By the thread that reads: holds all later reads to one deadline, which spares each a look at the clock. */
+    void setReadDeadline(Deadline deadline);
+
+    /** Blocks as a write does. The parts' positions advance, and small ones leave in one frame with the end. */
+    void write(List<ByteBuffer> parts, boolean last, Deadline deadline) throws IOException;
+
+    /** Writes as much of the parts as needs no wait for the peer, and returns whether that was all. */
+    boolean tryToWrite(List<ByteBuffer> parts, boolean last) throws IOException;
+
+    /** Returns whether a read would not block. If it would, the action is run once that may have changed. */
+    boolean isReadableElse(Runnable action);
+
+    /** Runs the action once a write may take more, or would fail. */
+    void whenWritable(Runnable action);
+
+    /** Tells what {@link io.slic.SlicStream#whenCancelled} does, to one listener and with no thread. */
+    void whenCutShort(Runnable action);
+
+    /** The handler that this stream was given to. */
+    Serving serving();
+
+    /** A handler's hold on its stream. */
+    interface Serving {
+        /** Lets the work go on after the handler has returned, until as many calls of {@link #release}. */
+        void retain();
+
+        /** The last release closes the stream. */
+        void release();
+
+        /** Tells one listener that the handlers are being interrupted. */
+        void whenStopped(Runnable action);
+
+        /** The application's executor for its handlers, if it has set one. */
+        @Nullable
+        Executor executor();
+    }
+}
