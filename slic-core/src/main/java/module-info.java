@@ -12,7 +12,8 @@ module io.slic {
     exports io.slic.internal.loop to
             io.slic.grpc,
             io.slic.rpc,
-            io.slic.tcp;
+            io.slic.tcp,
+ io.slic.testkit;
     exports io.slic.internal.spi to
  io.slic.grpc,
  io.slic.rpc,
@@ -21,7 +22,8 @@ module io.slic {
     exports io.slic.internal.support to
             io.slic.grpc,
             io.slic.rpc,
-            io.slic.tcp;
+            io.slic.tcp,
+ io.slic.testkit;
     exports io.slic.internal.wire to
             io.slic.rpc;
 }

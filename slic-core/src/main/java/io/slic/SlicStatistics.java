@@ -1,5 +1,7 @@
 package io.slic;
 
+import io.slic.internal.protocol.Resumption;
+
 import io.slic.internal.protocol.Counters;
 import io.slic.internal.protocol.Engine;
 import java.time.Duration;
@@ -21,6 +23,9 @@ public final class SlicStatistics {
     private final Optional<Duration> roundTripTime;
     private final Duration creditWaitTime;
     private final Duration slotWaitTime;
+ private final boolean resumable;
+ private final boolean suspended;
+ private final long suspensions;
 
     SlicStatistics(Engine engine, Duration creditWaitTime, Duration slotWaitTime) {
         Counters counters = engine.counters();
@@ -37,6 +42,10 @@ public final class SlicStatistics {
                 : Optional.empty();
         this.creditWaitTime = creditWaitTime;
         this.slotWaitTime = slotWaitTime;
+        Resumption resumption = engine.resumption();
+        this.resumable = engine.canResume();
+        this.suspended = engine.isSuspended();
+        this.suspensions = resumption == null ? 0 : resumption.suspensions();
     }
 
     /** {@return the streams of either side that hold a slot} */
@@ -94,12 +103,27 @@ public final class SlicStatistics {
         return slotWaitTime;
     }
 
+    /** {@return whether the connection would outlive its socket, as both sides have agreed} */
+    public boolean isResumable() {
+        return resumable;
+    }
+
+    /** {@return whether its socket has broken or gone silent, and it waits for another} */
+    public boolean isSuspended() {
+        return suspended;
+    }
+
+    /** {@return how often it has been suspended so far} */
+    public long suspensions() {
+        return suspensions;
+    }
+
     @Override
     public String toString() {
         return "SlicStatistics[openStreams=" + openStreams + ", totalStreams=" + totalStreams + ", bytesSent="
                 + bytesSent + ", bytesReceived=" + bytesReceived + ", unsentBytes=" + unsentBytes + ", unreadBytes="
                 + unreadBytes + ", windowBytes=" + windowBytes + ", windowGrowthBytes=" + windowGrowthBytes
                 + ", roundTripTime=" + roundTripTime.map(Duration::toString).orElse("unknown") + ", creditWaitTime="
-                + creditWaitTime + ", slotWaitTime=" + slotWaitTime + "]";
+                + creditWaitTime + ", slotWaitTime=" + slotWaitTime + (resumable || suspensions > 0 ? ", suspensions=" + suspensions : "") + "]";
     }
 }

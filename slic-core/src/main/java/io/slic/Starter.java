@@ -1,5 +1,15 @@
 package io.slic;
 
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+import io.slic.internal.wire.Parameters;
+import java.util.function.Predicate;
+import io.slic.internal.spi.Redial;
+import io.slic.internal.blocking.Redialer;
+import io.slic.internal.blocking.ResumeRegistry;
+import io.slic.internal.spi.Resumptions;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
 import io.slic.internal.spi.HandlerPlan;
 import io.slic.internal.spi.StreamControl;
 
@@ -30,7 +40,7 @@ final class Starter implements Connections {
         SlicConnection connection;
         try {
             requireNonNull(hasRoom, "hasRoom");
-            connection = start(Connections.INSTANCE.linkOf(transport), options, role);
+            connection = start(Connections.INSTANCE.linkOf(transport), options, role, Parameters.ResumeTerms.NONE);
         } catch (IOException | RuntimeException | Error failure) {
             closeAfter(failure, transport);
             throw failure;
@@ -49,14 +59,26 @@ final class Starter implements Connections {
     }
 
     @Override
-    public void startClient(Link link, SlicOptions options, CompletableFuture<SlicConnection> result) {
-        complete(link, options, Role.CLIENT, () -> true, result);
+    public void startClient(Link link, SlicOptions options, @Nullable Redial redial, CompletableFuture<SlicConnection> result) {
+        var terms = redial == null ? Parameters.ResumeTerms.NONE : new Parameters.ResumeTerms(millisOf(redial.time()), null);
+        Predicate<BlockingConnection> admits = inside -> {
+            if (redial != null) {
+                Redialer.start(inside, redial, options.handshakeTimeout());
+            }
+            return inside.admit(() -> true);
+        };
+        complete(link, options, Role.CLIENT, terms, admits, result);
     }
 
     @Override
     public void startServer(
             Link link, SlicOptions options, BooleanSupplier hasRoom, CompletableFuture<SlicConnection> result) {
-        complete(link, options, Role.ACCEPTED, hasRoom, result);
+        complete(link, options, Role.ACCEPTED, Parameters.ResumeTerms.NONE, inside -> inside.admit(hasRoom), result);
+    }
+
+    @Override
+    public Resumptions newResumptions(Duration longest) {
+        return new Resuming(new ResumeRegistry(millisOf(longest)));
     }
 
     @Override
@@ -91,11 +113,9 @@ final class Starter implements Connections {
     private static void complete(
             Link link,
             SlicOptions options,
-            Role role,
-            BooleanSupplier hasRoom,
-            CompletableFuture<SlicConnection> result) {
-        try {
-            SlicConnection connection = start(link, options, role);
+            Role role, Parameters.ResumeTerms terms, Predicate<BlockingConnection> admits, CompletableFuture<SlicConnection> result) {
+ try {
+ SlicConnection connection = start(link, options, role, terms);
             BlockingConnection inside = connection.inside;
             var unused = result.whenComplete((done, failure) -> {
                 if (failure != null) {
@@ -108,8 +128,7 @@ final class Starter implements Connections {
                     return;
                 }
                 try {
-                    if (inside.admit(hasRoom)) {
-                        ConnectionWatch.opened(connection);
+                    if (admits.test(inside)) { ConnectionWatch.opened(connection);
                         result.complete(connection);
                     } else {
                         failAtTheEnd(inside, result);
@@ -130,12 +149,12 @@ final class Starter implements Connections {
                 why.cause() instanceof TlsRejectedException rejection ? rejection : SlicException.of(why)));
     }
 
-    private static SlicConnection start(Link link, SlicOptions options, Role role) {
+    private static SlicConnection start(Link link, SlicOptions options, Role role, Parameters.ResumeTerms terms) {
         var settings = options.settings(role, link.supportsHalfClose());
         var inside = new BlockingConnection(
                 link,
                 role,
-                wakeups -> new Engine(settings, options.newBudget(), HEAP, wakeups),
+                wakeups -> new Engine(settings, options.extensions() ? terms : Parameters.ResumeTerms.NONE, options.newBudget(), HEAP, wakeups),
                 options.polling(),
                 options.threadFactory().orElse(null),
                 SlicException::of);
@@ -149,6 +168,42 @@ final class Starter implements Connections {
             transport.close();
         } catch (IOException | RuntimeException alsoFailed) {
             failure.addSuppressed(alsoFailed);
+        }
+    }
+
+    /** The wire holds about 24 days. */
+    private static int millisOf(Duration time) {
+        return Math.clamp(MILLISECONDS.convert(time), 1, Integer.MAX_VALUE);
+    }
+
+    private record Resuming(ResumeRegistry registry) implements Resumptions {
+        @Override
+        public void startServer(
+                Link link, SlicOptions options, BooleanSupplier hasRoom, CompletableFuture<SlicConnection> result) {
+            CompletableFuture<Link> sorting = registry.sort(link, options.handshakeTimeout());
+            var unused = result.whenComplete((connection, failure) -> sorting.cancel(false));
+            var unusedToo = sorting.whenComplete((fresh, failure) -> {
+                if (failure != null) {
+                    result.completeExceptionally(failure);
+                    return;
+                }
+                Parameters.ResumeTerms terms = registry.newTerms();
+                Predicate<BlockingConnection> admits = inside -> {
+                    registry.add(terms, inside);
+                    return inside.admit(hasRoom);
+                };
+                complete(fresh, options, Role.ACCEPTED, terms, admits, result);
+            });
+        }
+
+        @Override
+        public boolean evictSuspended() {
+            return registry.evictSuspended();
+        }
+
+        @Override
+        public void close() {
+            registry.close();
         }
     }
 }

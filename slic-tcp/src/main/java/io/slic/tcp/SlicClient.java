@@ -163,7 +163,7 @@ public final class SlicClient implements Closeable {
         /**
          * Adds a server to try. An unresolved address is looked up again for each connection.
          *
-         * @param address a TCP or Unix address
+         * @param address a TCP, Unix or WebSocket address
          * @return this builder
          */
         public Builder addAddress(SocketAddress address) {
@@ -174,7 +174,7 @@ public final class SlicClient implements Closeable {
         /**
          * Adds a server that is reached through a proxy of its own.
          *
-         * @param address a TCP address
+         * @param address a TCP or WebSocket address
          * @param proxy as for {@link #proxy}
          * @return this builder
          * @throws IllegalArgumentException if the address is a Unix one, or the URI is not a proxy's
@@ -333,11 +333,11 @@ public final class SlicClient implements Closeable {
             targets.forEach(target -> SlicTcp.checkTlsPossible(target.address(), tls));
             List<Target> routed = targets.stream()
                     .map(target -> target.proxy() == null && !(target.address() instanceof OwnTransport)
-                            ? Target.of(target.address(), proxy)
+                            ? target.through(proxy)
                             : target)
                     .distinct()
                     .toList();
-            return new SessionPool<>(new ServerList(routed, spread ? ServerList.Choice.LEAST_BUSY : ServerList.Choice.FAIL_OVER), new ClientPlan<>(connectionsPerServer, backoff, SlicTcp.dialPlan(tls, options), preparation));
+            return new SessionPool<>(new ServerList(routed, spread ? ServerList.Choice.LEAST_BUSY : ServerList.Choice.FAIL_OVER), new ClientPlan<>(connectionsPerServer, backoff, new ClientHandshakes(tls, options, resumeWithin).dialPlan(), preparation));
         }
     }
 }

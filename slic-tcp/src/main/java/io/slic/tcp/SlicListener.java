@@ -9,7 +9,6 @@ import io.slic.internal.spi.Connections;
 import io.slic.internal.support.Deadline;
 import io.slic.internal.support.Waiting;
 import io.slic.tcp.internal.server.Acceptor;
-import io.slic.tcp.internal.server.BoundPort;
 import io.slic.tcp.internal.server.HeapLimits;
 import java.io.Closeable;
 import java.io.IOException;
@@ -42,9 +41,9 @@ public final class SlicListener implements Closeable {
     SlicListener(SocketAddress address, @Nullable SlicTls tls, SlicOptions options) throws IOException {
         SlicTcp.checkTlsPossible(address, tls);
         HeapLimits limits = HeapLimits.ofThisProcess(tls != null);
-        Acceptor.Handshake handshake = SlicTcp.answering(tls, requireNonNull(options, "options"));
+        Acceptor.Handshake handshake = new ServerHandshakes(address, tls, requireNonNull(options, "options"), null, peer -> false);
         room = new Semaphore(limits.connections());
-        acceptor = new Acceptor(BoundPort.bind(address), handshake, limits.handshakes(), room, () -> this::offer);
+        acceptor = new Acceptor(ServerHandshakes.bind(address), handshake, limits.handshakes(), room, () -> this::offer);
         acceptor.start();
     }
 

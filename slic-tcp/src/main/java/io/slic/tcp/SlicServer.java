@@ -1,5 +1,10 @@
 package io.slic.tcp;
 
+import io.slic.internal.spi.Connections;
+import java.util.function.Predicate;
+import io.slic.internal.spi.Resumptions;
+import io.slic.tcp.internal.server.Room;
+
 import java.util.concurrent.Executor;
 import io.slic.internal.spi.HandlerPlan;
 
@@ -14,7 +19,6 @@ import io.slic.internal.support.Deadline;
 import io.slic.internal.support.FairPermits;
 import io.slic.internal.support.Quietly;
 import io.slic.tcp.internal.server.Acceptor;
-import io.slic.tcp.internal.server.BoundPort;
 import io.slic.tcp.internal.server.HeapLimits;
 import io.slic.tcp.internal.server.Port;
 import io.slic.tcp.internal.server.ServerConnections;
@@ -126,13 +130,14 @@ public final class SlicServer implements Closeable {
         private ServerPlan.@Nullable MaxAge maxAge;
 
         private Duration resumeWithin = Duration.ZERO;
+private Predicate<InetAddress> isBalancer = peer -> false;
 
  private Builder() {}
 
         /**
          * Sets where to listen. The default is a free port on loopback.
          *
-         * @param address a TCP or Unix address; port 0 picks a free one
+         * @param address a TCP, Unix or WebSocket address; port 0 picks a free one
          * @return this builder
          */
         public Builder bind(SocketAddress address) {
@@ -184,9 +189,16 @@ public final class SlicServer implements Closeable {
          * @throws IllegalArgumentException if it is negative
          */
         public Builder resumeWithin(Duration time) {
-            resumeWithin = SlicTcp.checkResumeTime(time);
-            return this;
-        }
+            resumeWithin = SlicTcp.checkResumeTime(time); return this; }
+
+/**
+ * Takes the PROXY protocol, of version 1 or 2, from the balancers in front of this server. Their connections must
+ * begin with its header, and then have the client's address as their remote one. By default nobody is believed.
+ *
+ * @param isBalancer judges the address of each new socket, on the accepting thread, and must not block
+ * @return this builder
+ */
+public Builder proxyProtocolFrom(Predicate<InetAddress> isBalancer) { this.isBalancer = requireNonNull(isBalancer, "isBalancer"); return this; }
 
         /**
          * Sets what runs before a connection's first handler. If it throws, the client is told {@link
@@ -291,15 +303,16 @@ public final class SlicServer implements Closeable {
         SlicServer start(StreamHandler handler, Session.@Nullable Opener<?> opener) throws IOException {
             SlicTcp.checkTlsPossible(address, listener == null ? tls : null);
             HeapLimits limits = HeapLimits.ofThisProcess(tls != null);
-            var room = new Semaphore(requireNonNullElse(maxConnections, limits.connections()));
+            Resumptions resumptions = resumeWithin.isZero() ? null : Connections.INSTANCE.newResumptions(resumeWithin);
+var room = new Room(requireNonNullElse(maxConnections, limits.connections()), resumptions);
             var plan = new ServerPlan(hook, opener, handler, maxAge);
             Semaphore handlerPermits =
                     maxHandlers == null ? new FairPermits(limits.handlers()) : new Semaphore(maxHandlers, true);
             var clients = new ServerConnections(plan, room, new HandlerPlan(handlerPermits, executor));
             int handshakes = requireNonNullElse(maxHandshakes, limits.handshakes());
-            Acceptor.Handshake handshake = SlicTcp.answering(SlicTls.forProtocol(tls, opener), options);
+            Acceptor.Handshake handshake = new ServerHandshakes(listener == null ? address : null, SlicTls.forProtocol(tls, opener), options, resumptions, isBalancer);
             var acceptor = new Acceptor(
-                    listener == null ? BoundPort.bind(address) : new Port.Own(listener),
+                    listener == null ? ServerHandshakes.bind(address) : new Port.Own(listener),
                     handshake,
                     handshakes,
                     room,

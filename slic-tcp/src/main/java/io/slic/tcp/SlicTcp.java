@@ -5,38 +5,28 @@ import java.time.Duration;
 import io.slic.internal.spi.Internals;
 import io.slic.tcp.internal.spi.Sessions;
 
-import static java.net.StandardSocketOptions.SO_KEEPALIVE;
 import static java.util.Objects.requireNonNull;
 
 import io.slic.DuplexConnection;
 import io.slic.SlicConnection;
 import io.slic.SlicOptions;
-import io.slic.internal.spi.Connections;
-import io.slic.internal.spi.Link;
-import io.slic.tcp.internal.dial.DialPlan;
 import io.slic.tcp.internal.dial.Dialer;
 import io.slic.tcp.internal.dial.OwnTransport;
 import io.slic.tcp.internal.dial.Target;
-import io.slic.tcp.internal.link.ChannelLink;
 import io.slic.tcp.internal.link.ChannelTransport;
 import io.slic.tcp.internal.link.SocketTransport;
-import io.slic.tcp.internal.server.Acceptor;
-import io.slic.tcp.internal.tls.TlsHandshake;
-import java.io.Closeable;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.Socket;
 import java.net.SocketAddress;
 import java.net.SocketException;
 import java.nio.channels.SocketChannel;
-import java.util.concurrent.CompletableFuture;
-import java.util.function.BooleanSupplier;
 import javax.net.ssl.SSLSocket;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Makes Slic connections on sockets. An address is a {@link InetSocketAddress} (IPv4 or IPv6) or a {@link
- * java.net.UnixDomainSocketAddress}; TLS needs the former, and is an {@link IllegalArgumentException} otherwise.
+ * Makes Slic connections on sockets. An address is a {@link InetSocketAddress} (IPv4 or IPv6), a {@link WebSocketAddress} or a {@link
+ * java.net.UnixDomainSocketAddress}; TLS on the last is an {@link IllegalArgumentException}.
  *
  * <p>Any thread may call these methods. {@code connect} blocks for the socket, the TLS handshake and the Slic
  * handshake, each within the handshake timeout. An unresolved address is looked up then. If its host has several
@@ -157,30 +147,9 @@ public final class SlicTcp {
         return new ChannelTransport(channel);
     }
 
-    static DialPlan<SlicConnection> dialPlan(@Nullable SlicTls tls, SlicOptions options) {
-        return DialPlan.toSlic(
-                tls != null,
-                options.handshakeTimeout(),
-                (transport, host) -> Handshakes.client(transport, () -> linkOf(transport), host, tls, options));
-    }
 
-    static Acceptor.Handshake answering(@Nullable SlicTls tls, SlicOptions options) {
-        if (tls != null) {
-            // The JDK reads its policy files at first use, and never tries again if descriptors had run out by then.
-            var unused = tls.serverEngine();
-        }
-        return new Acceptor.Handshake() {
-            @Override
-            public CompletableFuture<SlicConnection> start(Closeable transport, BooleanSupplier hasRoom) {
-                return Handshakes.server(transport, () -> linkOf(transport), tls, options, hasRoom);
-            }
 
-            @Override
-            public boolean isBehind() {
-                return tls != null && TlsHandshake.areWorkersBehind();
-            }
-        };
-    }
+
 
     static Duration checkResumeTime(Duration time) {
         if (time.isNegative()) {
@@ -190,26 +159,16 @@ public final class SlicTcp {
     }
 
     static void checkTlsPossible(SocketAddress address, @Nullable SlicTls tls) {
-        if (tls != null && !(address instanceof InetSocketAddress || address instanceof OwnTransport)) {
+        if (tls != null && !(address instanceof InetSocketAddress || address instanceof WebSocketAddress || address instanceof OwnTransport)) {
             throw new IllegalArgumentException("TLS needs a TCP address, not " + address);
         }
     }
 
-    /** The transport is a socket that the library has connected or accepted, or one of the application's. */
-    private static Link linkOf(Closeable transport) throws IOException {
-        if (!(transport instanceof SocketChannel channel)) {
-            return Connections.INSTANCE.linkOf((DuplexConnection) transport);
-        }
-        // With no idle timeout there are no Pings, and only TCP can find that the peer has gone.
-        if (channel.supportedOptions().contains(SO_KEEPALIVE)) {
-            channel.setOption(SO_KEEPALIVE, true);
-        }
-        return new ChannelLink(channel);
-    }
+
 
     private static SlicConnection dial(SocketAddress address, @Nullable SlicTls tls, SlicOptions options)
             throws IOException {
         checkTlsPossible(requireNonNull(address, "address"), tls);
-        return Dialer.connect(Target.of(address, null), dialPlan(tls, options));
+        return Dialer.connect(Target.of(address, null), new ClientHandshakes(tls, options, Duration.ZERO).dialPlan());
     }
 }

@@ -1,5 +1,9 @@
 package io.slic.tcp;
 
+import java.util.function.Consumer;
+import java.security.NoSuchAlgorithmException;
+import io.slic.SlicConnection;
+
 import static java.util.Objects.requireNonNull;
 
 import io.slic.tcp.internal.spi.Session;
@@ -136,7 +140,8 @@ public final class SlicTls {
     }
 
     /**
-     * Reads the files at once, to learn whether they can be used. Renewal does not need this call, since each new
+     * Reads the files at once, to learn whether they can be used. Connections whose peers they no longer trust are ended soon
+     * after. Renewal does not need this call, since each new
      * connection looks at them. With settings that came from a context, it does nothing.
      *
      * @throws IOException if they cannot be used, in which case the last good ones stay in use
@@ -173,7 +178,20 @@ public final class SlicTls {
         }
     }
 
-    /** Adds the ALPN names of a protocol above Slic, unless the application has set its own. */
+    /** The trust manager in the user's own context is not asked again, since we cannot tell when it changes its mind. */
+static Consumer<SlicConnection> peerWatch(@Nullable SlicTls tls, boolean peerIsClient) {
+ return tls == null || tls.files == null ? connection -> {} : tls.files.peerWatch(peerIsClient);
+}
+
+static SlicTls trustingTheJdk() {
+ return new SlicTls(SlicTls::defaultContext, null, VERSIONS, List.of(), null, true, ClientCertificate.IGNORED);
+}
+
+private static SSLContext defaultContext() {
+ try { return SSLContext.getDefault(); } catch (NoSuchAlgorithmException broken) { throw new IllegalStateException("this JVM cannot set TLS up: " + broken.getMessage(), broken); }
+}
+
+/** Adds the ALPN names of a protocol above Slic, unless the application has set its own. */
     static @Nullable SlicTls forProtocol(@Nullable SlicTls tls, Session.@Nullable Opener<?> protocol) {
         return tls == null || protocol == null || !tls.applicationProtocols.isEmpty()
                 ? tls
@@ -268,7 +286,7 @@ public final class SlicTls {
          * Sets who must have signed the peer's certificate. A client trusts these in place of the JDK's authorities. A
          * server that has them refuses a client with no such certificate.
          *
-         * @param files files of certificates, or trust stores
+         * @param files files of certificates and revocation lists, or trust stores
          * @return this builder
          * @throws IllegalArgumentException if there is none
          */

@@ -1,5 +1,10 @@
 package io.slic.cli;
 
+import java.time.Duration;
+import io.slic.cli.observe.Metrics;
+import io.slic.cli.observe.MetricsFlag;
+import io.slic.cli.tunnel.Passage;
+
 import io.slic.SlicOptions;
 import io.slic.cli.console.Signals;
 import io.slic.cli.console.UsageException;
@@ -69,8 +74,12 @@ final class TunnelCommand implements Callable<Integer> {
     @Option(names = "--wait", description = "Keep trying if the first connection, or a first -R, fails.")
     boolean patient;
 
-    @Mixin
-    ProxyFlag proxy = new ProxyFlag();
+    @Option(names = "--resume", paramLabel = "TIME", description = "Keep connections open through a broken network for up to this long (default: 0, which is off).")
+Duration resumeWithin = Duration.ZERO;
+
+@Mixin MetricsFlag metricsFlag = new MetricsFlag();
+
+@Mixin ProxyFlag proxy = new ProxyFlag();
 
     @Mixin
     ClientFlags client = new ClientFlags();
@@ -85,12 +94,10 @@ final class TunnelCommand implements Callable<Integer> {
         if (!hasPorts && stdio == null) {
             throw new UsageException("nothing to forward: give -L or -R " + Forward.FORM + ", -D PORT or -W HOST:PORT");
         }
-        if (hasPorts && stdio != null) {
-            throw new UsageException("-W cannot be combined with -L, -R or -D");
+        if ((hasPorts || metricsFlag.isGiven()) && stdio != null) { throw new UsageException("-W cannot be combined with -L, -R or -D, nor with --metrics");
         }
         SlicOptions options = flags.options();
-        var builder = SlicClient.builder().options(options);
-        servers.forEach(server -> proxy.addServer(builder, server));
+        var builder = SlicClient.builder().options(options).resumeWithin(resumeWithin); client.complete(servers).forEach(server -> proxy.addServer(builder, server));
         if (!flags.plaintext) {
             // The settings refuse a Unix address, so one of those is shown to them if there is any.
             builder.tls(client.settings(servers.stream()
@@ -108,13 +115,15 @@ final class TunnelCommand implements Callable<Integer> {
                     patient);
             return 0;
         }
-        try (var tunnel = new TunnelClient(names, builder, remote, Limits.of(options, flags.halfCloseTimeout))) {
+        List<Passage.Observer> observers = new ArrayList<>();
+try (Metrics metrics = metricsFlag.start(observers); var tunnel = new TunnelClient(names, builder, remote, Limits.of(options, flags.halfCloseTimeout), observers)) {
             tunnel.bind(local, socks);
             if (!patient) {
                 tunnel.connect();
             }
             var stop = Signals.stopRequest();
-            tunnel.start(patient);
+            if (metrics != null) { metrics.watch(tunnel::links, () -> !stop.isDone() && tunnel.links().stream().anyMatch(link -> link.isOpen() && !link.statistics().isSuspended())); }
+tunnel.start(patient);
             stop.join();
             flags.ending.drain(tunnel::shutdown);
         }

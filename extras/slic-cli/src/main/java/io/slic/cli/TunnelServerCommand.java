@@ -1,5 +1,14 @@
 package io.slic.cli;
 
+import io.slic.cli.observe.AuditLog;
+import java.time.Duration;
+import io.slic.cli.observe.Metrics;
+import io.slic.cli.observe.MetricsFlag;
+import org.jspecify.annotations.Nullable;
+import io.slic.cli.tunnel.Passage;
+import java.nio.file.Path;
+import io.slic.cli.tunnel.Rules;
+
 import io.slic.SlicOptions;
 import io.slic.cli.console.Signals;
 import io.slic.cli.console.UsageException;
@@ -21,6 +30,7 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
+import java.util.stream.Stream;
 @Command(
         name = "tunnel-server",
         header = "Dial and listen on behalf of tunnel clients.",
@@ -52,8 +62,22 @@ final class TunnelServerCommand implements Callable<Integer> {
                     + " or a Unix socket as unix:PATH.")
     List<Place> binds = new ArrayList<>();
 
-    @Mixin
-    ServerFlags serving = new ServerFlags();
+    @Option(names = "--rules", paramLabel = "FILE", description = "Each client's own rights, in lines of 'CLIENT allow PATTERN...' and 'CLIENT allow-listen PATTERN...'. SIGHUP reads it again.")
+@Nullable Path rulesFile;
+
+@Option(names = "--audit-log", paramLabel = "FILE", description = "Append a line of JSON when a connection is decided, and when it ends.")
+@Nullable Path auditFile;
+
+@Option(names = "--send-proxy", paramLabel = "HOST:PORT", arity = "1..*", converter = AllowList.Converter.class,
+ description = "Targets, written as for --allow, that are told the client's address by the PROXY protocol.")
+List<AllowList.Rule> wantProxyHeader = new ArrayList<>();
+
+@Option(names = "--resume", paramLabel = "TIME", description = "The longest to wait for a client that asked to resume; 0 refuses (default: 5m).")
+Duration resumeWithin = Duration.ofMinutes(5);
+
+@Mixin MetricsFlag metricsFlag = new MetricsFlag();
+
+@Mixin ServerFlags serving = new ServerFlags();
 
     @Mixin
     TunnelFlags flags = new TunnelFlags();
@@ -61,15 +85,18 @@ final class TunnelServerCommand implements Callable<Integer> {
     @Override
     public Integer call() throws IOException, InterruptedException {
         flags.checkSecurity(serving.tls, serving.tls.anyGiven());
-        if (targets.isEmpty() && binds.isEmpty()) {
-            throw new UsageException("nothing is allowed: give --allow HOST:PORT or --allow-listen PORT");
+        if (targets.isEmpty() && binds.isEmpty() && rulesFile == null) {
+            throw new UsageException("nothing is allowed: give --allow HOST:PORT, --allow-listen PORT or --rules FILE");
         }
         SlicOptions options = flags.options();
         Limits limits = Limits.of(options, flags.halfCloseTimeout);
-        var builder = SlicServer.builder().options(options).maxHandlers(limits.handlers());
-        try (var tunnel = new TunnelServer(new AllowList(targets, binds), limits);
+        var builder = SlicServer.builder().options(options).maxHandlers(limits.handlers()).resumeWithin(resumeWithin);
+var rules = new Rules(targets, binds, rulesFile);
+List<Passage.Observer> observers = new ArrayList<>();
+        try (AuditLog audit = auditFile == null ? null : new AuditLog(auditFile); Metrics metrics = metricsFlag.start(observers); var tunnel = new TunnelServer(rules, new AllowList(wantProxyHeader, List.of()), limits, audit == null ? observers : Stream.concat(observers.stream(), Stream.of(audit)).toList());
                 SlicServer server = serving.start(address, builder, tunnel)) {
-            var stop = Signals.stopRequest();
+            Signals.onReload(tunnel::reload); var stop = Signals.stopRequest();
+if (metrics != null) { metrics.watch(server::connections, () -> !stop.isDone()); }
             ServerFlags.announce(address, server.address());
             stop.join();
             flags.ending.drain(timeout -> tunnel.shutdown(server, timeout));

@@ -4,12 +4,8 @@ import io.slic.internal.spi.HandlerPlan;
 
 import static java.util.Objects.requireNonNull;
 
-import io.slic.internal.io.BlockingDriver;
-import io.slic.internal.io.Driver;
 import io.slic.internal.io.GuardedEngine;
-import io.slic.internal.io.IoPolicy;
 import io.slic.internal.io.SlotQueue;
-import io.slic.internal.io.SocketDriver;
 import io.slic.internal.loop.SelectorLoops;
 import io.slic.internal.protocol.Ending;
 import io.slic.internal.protocol.Engine;
@@ -50,9 +46,9 @@ public final class BlockingConnection implements ConnectionControl {
         T of(Engine engine, Duration creditWaitTime, Duration slotWaitTime);
     }
 
-    private final GuardedEngine guard;
-    private final Engine engine;
-    private final Driver driver;
+    final GuardedEngine guard;
+ final Drivers drivers;
+ private final Engine engine;
     private boolean released;
     private int servers;
 
@@ -67,19 +63,15 @@ public final class BlockingConnection implements ConnectionControl {
         String name = (role == Role.CLIENT ? "slic-client-" : "slic-server-") + COUNT.incrementAndGet();
         this.guard = new GuardedEngine(name, engines, exceptions);
         this.engine = guard.engine;
-        this.driver = link.channel().isPresent()
-                ? new SocketDriver(guard, link, new IoPolicy(mayPoll, System.nanoTime()), threads, this::onReleased)
-                : new BlockingDriver(guard, link, threads, this::onReleased);
-        guard.setTransmitter(driver);
-        if (role == Role.CLIENT) {
-            guard.run(driver.frameWriter::allowAnswer);
+        this.drivers = new Drivers(guard, link, mayPoll, threads, this::onReleased);
+if (role == Role.CLIENT) {
+            guard.run(drivers::allowAnswer);
         }
     }
 
     public void start() {
         try {
-            driver.start();
-            driver.startThreads();
+            drivers.start();
             guard.run(engine::start);
         } catch (RuntimeException | Error failure) {
             guard.fail(failure);
@@ -89,7 +81,7 @@ public final class BlockingConnection implements ConnectionControl {
     }
 
     public Link link() {
-        return driver.link;
+        return drivers.link();
     }
 
     public String name() {
@@ -126,11 +118,12 @@ public final class BlockingConnection implements ConnectionControl {
             if (!admitted) {
                 engine.closing().close(Ending.BUSY_CODE, guard.now());
             }
-            driver.frameWriter.allowAnswer();
+            drivers.allowAnswer();
         });
         if (admitted) {
             DeferredLogger.LOG.log(Level.DEBUG, () -> this + " is open");
             RecorderEvents.connectionOpened(guard.name, link());
+ if (guard.get(engine::canResume)) { new SuspensionLog(this).watch(); }
         }
         return admitted;
     }
@@ -290,6 +283,29 @@ public final class BlockingConnection implements ConnectionControl {
     @Override
     public void whenClosing(Runnable action) {
         guard.when(guard.changed, () -> !engine.isOpen(), action);
+    }
+
+    @Override
+    public boolean isSuspended() {
+        return guard.isSuspended();
+    }
+
+    @Override
+    public void whenSuspended(Runnable action) {
+        if (guard.get(engine::canResume)) {
+            guard.when(guard.changed, () -> engine.isSuspended() || engine.isEnded(), action);
+        }
+    }
+
+    @Override
+    public void dropLink(IOException why, boolean forGood) {
+        guard.run(() -> {
+            if (forGood) {
+                engine.closing().onTransportFailed(why);
+            } else {
+                engine.onLinkEnded(why, guard.now());
+            }
+        });
     }
 
     @Override

@@ -124,8 +124,9 @@ public final class BlockingStream implements StreamControl, StreamListener {
         }, action);
     }
 
-    @Override
-    public void whenCutShort(Runnable action) {
+    @Override public void keepLastWords() { guard.run(stream.input()::keepLastWords); }
+
+@Override public void whenCutShort(Runnable action) {
         guard.lock();
         try {
             cutShortListener = action;

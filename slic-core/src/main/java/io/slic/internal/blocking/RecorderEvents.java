@@ -33,7 +33,9 @@ public final class RecorderEvents {
         return isRecording() ? StallEvent.begin(connection, awaited) : null;
     }
 
-    static void end(@Nullable Stall stall) {
+    static @Nullable Stall beginSuspension(String connection, String cause) { return isRecording() ? SuspensionEvent.begin(connection, cause) : null; }
+
+ static void end(@Nullable Stall stall) {
         if (stall != null) {
             stall.finish();
         }
@@ -74,6 +76,32 @@ public final class RecorderEvents {
             var event = new StallEvent();
             event.connection = connection;
             event.awaited = awaited;
+            event.begin();
+            return event;
+        }
+
+        @Override
+        public void finish() {
+            commit();
+        }
+    }
+
+    @Name("io.slic.Suspension")
+    @Label("Slic Suspension")
+    @Description("A connection waited for a new socket")
+    @Category("Slic")
+    @StackTrace(false)
+    static final class SuspensionEvent extends Event implements Stall {
+        @Label("Connection")
+        String connection = "";
+
+        @Label("Cause")
+        String cause = "";
+
+        static Stall begin(String connection, String cause) {
+            var event = new SuspensionEvent();
+            event.connection = connection;
+            event.cause = cause;
             event.begin();
             return event;
         }

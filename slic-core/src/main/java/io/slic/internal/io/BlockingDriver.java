@@ -1,5 +1,7 @@
 package io.slic.internal.io;
 
+import java.time.Duration;
+
 import static java.util.Objects.requireNonNullElse;
 
 import io.slic.internal.protocol.Engine;
@@ -13,11 +15,12 @@ import org.jspecify.annotations.Nullable;
  * Runs a link that blocks, with a reader and a writer. They are platform threads unless the application says otherwise,
  * since its own virtual threads may pin every carrier while they wait for these two.
  */
-public final class BlockingDriver extends Driver {
+public final class BlockingDriver extends LinkDriver {
     /** How long to wait for a link that does not wake its callers when it is closed. */
     private static final long RELEASE_PATIENCE = 1_000_000_000;
 
-    private static final ThreadFactory PLATFORM = job -> SharedThreads.platform("slic", job);
+    private static final Duration FAREWELL_PATIENCE = Duration.ofMillis(100);
+ private static final ThreadFactory PLATFORM = job -> SharedThreads.platform("slic", job);
 
     private final Thread reader;
     private final Thread writer;
@@ -68,15 +71,27 @@ public final class BlockingDriver extends Driver {
     /** A close that blocks, as a buffered pipe's does behind a stuck write, must hold up nobody. */
     private void startCloser() {
         SharedThreads.startPlatformIfPossible(guard.name + "-closer", () -> {
-            closeLink();
+ awaitFarewell();
+ closeLink();
             linkClosed = true;
             summon();
         });
     }
 
+    private void awaitFarewell() {
+        LockSupport.unpark(writer);
+        try {
+            if (writerRuns && !isDismissed() && guard.get(guard.engine::farewell) != null) {
+                var unused = writer.join(FAREWELL_PATIENCE);
+            }
+        } catch (InterruptedException impatient) {
+            Thread.currentThread().interrupt();
+        }
+    }
+
     private void read() {
         var yields = new CarrierYield();
-        while (!frameReader.isOver() && !guard.isEnded()) {
+        while (!frameReader.isOver() && !isOver()) {
             pauseAfter(frameReader.step(), yields);
         }
         frameReader.trim();
@@ -88,9 +103,9 @@ public final class BlockingDriver extends Driver {
             var yields = new CarrierYield();
             while (!frameWriter.isOver()) {
                 hasNewOutput = false;
-                if (guard.isEnded()) {
-                    break;
-                }
+                if (isOver()) {
+ frameWriter.sayFarewell();
+ break; }
                 Progress progress = frameWriter.step();
                 if (progress == Progress.NONE || progress == Progress.SOME) {
                     awaitOutput();
@@ -107,7 +122,7 @@ public final class BlockingDriver extends Driver {
 
     private void awaitOutput() {
         frameWriter.trim();
-        while (!hasNewOutput && !frameWriter.isOver()) {
+        while (!hasNewOutput && !frameWriter.isOver() && !isOver()) {
             LockSupport.park(this);
             Thread.interrupted();
         }

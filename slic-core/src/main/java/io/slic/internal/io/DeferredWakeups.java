@@ -10,7 +10,8 @@ import org.jspecify.annotations.Nullable;
  * lock, and a virtual thread that parked with the turn might keep it for want of a carrier.
  */
 final class DeferredWakeups {
-    private final GuardedEngine guard;
+    private final Driver driver;
+ private final GuardedEngine guard;
     private final boolean keeps;
     private @Nullable Waiter due;
 
@@ -18,9 +19,10 @@ final class DeferredWakeups {
     private final Failed failed = new Failed();
 
     /** A link that blocks has no turn, and its step may take for ever, so there nothing is kept. */
-    DeferredWakeups(GuardedEngine guard, Link link) {
+    DeferredWakeups(Driver driver, Link link) {
         this.keeps = link.channel().isPresent();
-        this.guard = guard;
+        this.driver = driver;
+ this.guard = driver.guard;
     }
 
     /** Unlocks, and keeps those who are to be woken. */
@@ -28,7 +30,7 @@ final class DeferredWakeups {
         add(guard.unlockWithoutWaking());
     }
 
-    /** Ends the connection, after so many nanoseconds in which it may end otherwise. Called once at most. */
+    /** Gives the link up, after so many nanoseconds in which it may end otherwise. Called once at most. */
     void fail(Throwable failure, long graceNanos) {
         failed.failure = failure;
         failed.deadline = guard.deadlineAfter(graceNanos);
@@ -70,7 +72,7 @@ final class DeferredWakeups {
         @Override
         protected void wake() {
             Throwable cause = requireNonNull(failure);
-            guard.when(guard.changed, deadline, guard.engine::isEnded, () -> guard.fail(cause));
+            guard.when(guard.changed, deadline, driver::isOver, () -> driver.onFailure(cause));
         }
     }
 }

@@ -1,48 +1,60 @@
 package io.slic.internal.io;
 
-import static java.util.Objects.requireNonNull;
-
+import io.slic.internal.protocol.Engine;
 import io.slic.internal.loop.SelectorTask;
-import io.slic.internal.spi.Link;
-import io.slic.internal.support.DeferredLogger;
 import java.io.IOException;
-import java.lang.System.Logger.Level;
-import java.util.concurrent.ThreadFactory;
 
-/** Moves one connection's bytes. Its time is kept by a selector thread, which also winds it up when the engine ends. */
-public abstract class Driver extends SelectorTask implements Transmitter {
+/**
+ * Keeps one connection's time on a selector thread, until the engine ends or another driver takes over. By itself it is
+ * the driver of a connection that has no link.
+ */
+public class Driver extends SelectorTask implements Transmitter {
     final GuardedEngine guard;
-    public final Link link;
-    final FrameReader frameReader;
-    public final FrameWriter frameWriter;
     private final Runnable onReleased;
 
-    Driver(GuardedEngine guard, Link link, Runnable onReleased) {
+    /** Set under the lock. From then on nothing that this driver reads or writes reaches the engine. */
+    private volatile boolean dismissed;
+
+    public Driver(GuardedEngine guard, Runnable onReleased) {
         this.guard = guard;
-        this.link = link;
-        this.frameReader = new FrameReader(guard, link);
-        this.frameWriter = new FrameWriter(guard, link);
         this.onReleased = onReleased;
     }
 
-    /** Starts the connection's own threads, if it has any. */
-    public abstract void startThreads();
+    /** Starts the driver's own threads, if it has any. */
+    public void startThreads() {}
+
+    /** Under the lock. The caller must summon it afterwards. */
+    public final void dismiss() {
+        dismissed = true;
+    }
+
+    final boolean isDismissed() {
+        return dismissed;
+    }
+
+    final boolean isOver() {
+        return dismissed || guard.isEnded();
+    }
 
     /** The selector's part in the I/O. Returns the nanoseconds after which it wants to run again at the latest. */
-    abstract long serve(boolean readable) throws IOException;
+    long serve(boolean readable) throws IOException {
+        return Engine.NEVER;
+    }
 
     /** Takes a step towards closing the link, and retires when that is done. */
-    abstract void windUp();
+    void windUp() {
+        retire();
+    }
 
     @Override
     protected final void run(boolean readable) throws IOException {
         // Reading comes first, so that bytes which have arrived are never taken for silence.
-        long patience = guard.isEnded() ? 0 : serve(readable);
+        long patience = isOver() ? 0 : serve(readable);
         long now = guard.now();
         if (now >= guard.nextTick()) {
             guard.tick();
         }
-        if (guard.isEnded()) {
+        if (isOver()) {
             windUp();
         } else {
             runAfter(Math.min(patience, guard.nextTick() - now));
@@ -51,7 +63,11 @@ public abstract class Driver extends SelectorTask implements Transmitter {
 
     @Override
     protected final void onFailure(Throwable failure) {
-        guard.fail(failure);
+        guard.run(() -> {
+            if (!dismissed) {
+                guard.engine.onLinkEnded(failure, guard.now());
+            }
+        });
     }
 
     @Override
@@ -65,21 +81,10 @@ public abstract class Driver extends SelectorTask implements Transmitter {
     }
 
     @Override
+    public void onOutput() {}
+
+    @Override
     public final void onTickMoved() {
         summon();
-    }
-
-    final void closeLink() {
-        try {
-            link.close();
-        } catch (IOException | RuntimeException failure) {
-            DeferredLogger.LOG.log(Level.DEBUG, () -> guard.name + " could not close its transport", failure);
-        }
-    }
-
-    final Thread newThread(ThreadFactory factory, String job, Runnable loop) {
-        Thread thread = requireNonNull(factory.newThread(loop), "the thread factory made no thread");
-        thread.setName(guard.name + "-" + job);
-        return thread;
     }
 }

@@ -21,7 +21,8 @@ final class FrameReader {
     }
 
     final DeferredWakeups wakeups;
-    private final GuardedEngine guard;
+    private final Driver driver;
+ private final GuardedEngine guard;
     private final Link link;
     private final @Nullable FrameTrace trace;
 
@@ -34,11 +35,12 @@ final class FrameReader {
     private int latestCount;
     private int streamsServed;
 
-    FrameReader(GuardedEngine guard, Link link) {
-        this.guard = guard;
-        this.wakeups = new DeferredWakeups(guard, link);
+    FrameReader(Driver driver, Link link) {
+ this.driver = driver;
+ this.guard = driver.guard;
+        this.wakeups = new DeferredWakeups(driver, link);
         this.link = link;
-        this.trace = FrameTrace.ifEnabled(guard.name, "received");
+        this.trace = FrameTrace.ifEnabled(guard, "received");
         this.quietBuffer = link.channel().isPresent() ? null : PooledBuffer.unpooled(QUIET_SIZE);
     }
 
@@ -66,7 +68,7 @@ final class FrameReader {
         return streamsServed;
     }
 
-    /** Reads once. A failure ends the connection. */
+    /** Reads once. A failure gives the link up. */
     Progress step() {
         try {
             if (stage == Stage.EMPTY) {
@@ -131,8 +133,8 @@ final class FrameReader {
         }
         try {
             Engine engine = guard.engine;
-            if (stage == Stage.AT_END) {
-                engine.closing().onInputEnded();
+            if (stage == Stage.AT_END || driver.isDismissed()) {
+ if (!driver.isDismissed()) { engine.onLinkEnded(null, guard.now()); }
                 stage = Stage.OVER;
                 return Progress.NONE;
             }

@@ -23,8 +23,9 @@ final class FrameTrace implements FrameSink {
         this.prefix = prefix;
     }
 
-    static @Nullable FrameTrace ifEnabled(String connection, String verb) {
-        return LOG.isLoggable(Level.TRACE) ? new FrameTrace(connection + " " + verb + " ") : null;
+    /** A later socket of a connection may begin inside a frame, so only the first is traced. */
+ static @Nullable FrameTrace ifEnabled(GuardedEngine guard, String verb) {
+ return LOG.isLoggable(Level.TRACE) && !guard.engine.isEstablished() ? new FrameTrace(guard.name + " " + verb + " ") : null;
     }
 
     void log(ByteBuffer bytes) {

@@ -39,25 +39,31 @@ public final class FrameWriter {
     }
 
     final DeferredWakeups wakeups;
-    private final GuardedEngine guard;
+    private final Driver driver;
+ private final GuardedEngine guard;
     private final Engine engine;
     private final Link link;
     private final @Nullable FrameTrace trace;
     private Stage stage = Stage.EMPTY;
     private @Nullable PooledBuffer buffer;
-    private boolean wantedLarge;
+    
+/** The engine lets go of a buffer under the lock, so then we must too, or leave it to the collector. */
+ private boolean isKeptByEngine;
+
+ private boolean wantedLarge;
     private int batchLimit = FIRST_BATCH;
     private long writeStarted;
 
     /** A server's InitializeAck waits for this, so that a refusal can leave with it. Guarded by the lock. */
     private boolean mayAnswer;
 
-    FrameWriter(GuardedEngine guard, Link link) {
-        this.guard = guard;
+    FrameWriter(Driver driver, Link link) {
+ this.driver = driver;
+ this.guard = driver.guard;
         this.engine = guard.engine;
-        this.wakeups = new DeferredWakeups(guard, link);
+        this.wakeups = new DeferredWakeups(driver, link);
         this.link = link;
-        this.trace = FrameTrace.ifEnabled(guard.name, "sent");
+        this.trace = FrameTrace.ifEnabled(guard, "sent");
     }
 
     /** Called under the lock. */
@@ -81,7 +87,7 @@ public final class FrameWriter {
         return stage == Stage.WRITING || stage == Stage.SHUTTING_DOWN;
     }
 
-    /** Sends one batch, or goes on with one. A failure ends the connection. */
+    /** Sends one batch, or goes on with one. A failure gives the link up. */
     Progress step() {
         if (stage == Stage.EMPTY) {
             if (!guard.lockUnlessThatParksVirtualThread()) {
@@ -99,10 +105,13 @@ public final class FrameWriter {
     /** The first half of a step, under the lock. It does not throw. */
     void fill() {
         try {
-            if (stage == Stage.EMPTY && hasFrames()) {
+            if (driver.isDismissed()) {
+ return;
+ } else if (stage == Stage.EMPTY && hasFrames()) {
                 ByteBuffer batch = bufferFor(engine.pendingBytes());
                 writeStarted = guard.now();
-                engine.transmit(batch.limit(Math.min(batch.capacity(), batchLimit)), writeStarted);
+                engine.transmit(batch.limit(Math.min(batch.capacity(), batchLimit)), buffer, writeStarted);
+ isKeptByEngine = requireNonNull(buffer).isShared();
                 stage = batch.flip().hasRemaining() ? Stage.FILLED : Stage.WRITTEN;
             } else if (stage == Stage.EMPTY && engine.closing().wantsOutputShutDown()) {
                 stage = Stage.SHUTTING_DOWN;
@@ -130,8 +139,20 @@ public final class FrameWriter {
 
     /** Gives the buffer back, unless bytes are in it. */
     void trim() {
-        if (stage != Stage.FILLED && stage != Stage.WRITING) {
-            releaseBuffer();
+        if (stage != Stage.FILLED && stage != Stage.WRITING && !isKeptByEngine) { releaseBuffer();
+        }
+    }
+
+    /** Tells a peer that would otherwise wait for a new socket that the connection has ended, if that is easy. */
+    void sayFarewell() {
+        boolean betweenBatches = stage == Stage.EMPTY || stage == Stage.WRITTEN;
+        ByteBuffer frame = betweenBatches && !driver.isDismissed() ? guard.get(engine::farewell) : null;
+        try {
+            if (frame != null) {
+                var unused = link.write(frame);
+            }
+        } catch (IOException | RuntimeException gone) {
+            // The peer finds out when it dials again, or when its time is up.
         }
     }
 
@@ -166,7 +187,9 @@ public final class FrameWriter {
             return Progress.LOCK_HELD;
         }
         try {
-            if (stage == Stage.SHUT_DOWN) {
+ if (isKeptByEngine) { isKeptByEngine = false; releaseBuffer(); }
+ if (driver.isDismissed()) { stage = Stage.OVER; return Progress.NONE; }
+ if (stage == Stage.SHUT_DOWN) {
                 stage = Stage.OVER;
                 engine.closing().onOutputShutDown();
                 return Progress.SOME;
@@ -204,9 +227,7 @@ public final class FrameWriter {
     }
 
     private void releaseBuffer() {
-        if (buffer != null) {
-            buffer.release();
-            buffer = null;
-        }
+        if (buffer != null && !isKeptByEngine) { buffer.release(); }
+ buffer = null;
     }
 }

@@ -41,11 +41,12 @@ public final class GuardedEngine implements Wakeups {
     public final WaitMeter slotWaits = new WaitMeter();
     private final SlotQueue bidirectionalSlots = new SlotQueue(this, false);
     private final SlotQueue unidirectionalSlots = new SlotQueue(this, true);
-    private @Nullable Transmitter transmitter;
+    private volatile @Nullable Transmitter transmitter;
+ private @Nullable Runnable linkDropListener;
  private @Nullable Runnable streamEndListener;
 
     private boolean hasNewOutput;
-    private boolean sendingHere;
+    private @Nullable Transmitter sendingHere;
     private boolean deadlineMoved;
     private boolean tickMoved;
     private long engineDeadline = Engine.NEVER;
@@ -55,6 +56,7 @@ public final class GuardedEngine implements Wakeups {
     private volatile long nextTick;
     private volatile boolean open = true;
     private volatile boolean ended;
+ private volatile boolean suspended;
 
     public GuardedEngine(String name, Function<Wakeups, Engine> engines, Function<Ending, IOException> exceptions) {
         this.name = name;
@@ -66,7 +68,10 @@ public final class GuardedEngine implements Wakeups {
         this.transmitter = transmitter;
     }
 
-    public void onStreamEnds(Runnable listener) {
+    /** The listener runs under the lock. */
+ public void onLinkDropped(Runnable listener) { linkDropListener = listener; }
+
+ public void onStreamEnds(Runnable listener) {
  run(() -> streamEndListener = listener); }
 
  public Transmitter transmitter() {
@@ -77,7 +82,9 @@ public final class GuardedEngine implements Wakeups {
         return open;
     }
 
-    boolean isEnded() {
+    public boolean isSuspended() { return suspended; }
+
+ boolean isEnded() {
         return ended;
     }
 
@@ -120,10 +127,8 @@ public final class GuardedEngine implements Wakeups {
 
     /** Under the lock: this thread has no more to add for now, and could send on unlocking. Returns whether it will. */
     public boolean offerToSend() {
-        if (!sendingHere && engine.hasOutput()) {
-            sendingHere = transmitter().tryToSend();
-        }
-        return sendingHere;
+        if (sendingHere == null && engine.hasOutput() && transmitter().tryToSend()) { sendingHere = transmitter; }
+ return sendingHere != null;
     }
 
     /** Under the lock: what has been queued since locking is in no hurry, and may leave with the next frame. */
@@ -149,11 +154,11 @@ public final class GuardedEngine implements Wakeups {
             engineDeadline = Math.min(engineDeadline, Math.max(now, engine.deadline(now)));
             tickBy(engineDeadline);
         }
-        boolean send = sendingHere;
+        Transmitter sender = sendingHere;
         boolean output = hasNewOutput;
         boolean tick = tickMoved;
         Waiter due = waits.takeDue();
-        sendingHere = false;
+        sendingHere = null;
         hasNewOutput = false;
         tickMoved = false;
         lock.unlock();
@@ -162,9 +167,7 @@ public final class GuardedEngine implements Wakeups {
             if (tick) {
                 transmitter().onTickMoved();
             }
-            if (send) {
-                transmitter().finishSending();
-            } else if (output) {
+            if (sender != null) { sender.finishSending(); } else if (output) {
                 transmitter().onOutput();
             }
         } catch (RuntimeException | Error failure) {
@@ -339,13 +342,17 @@ return;
     }
 
     @Override
-    public void probeAnswered() {
+ public void linkDropped() { requireNonNull(linkDropListener).run(); }
+
+ @Override
+ public void probeAnswered() {
         waits.endAll(probes);
     }
 
     @Override
     public void connectionChanged() {
         open = engine.isOpen();
+ suspended = engine.isSuspended();
         if (engine.isEnded() && !ended) {
             ended = true;
             tickMoved = true;

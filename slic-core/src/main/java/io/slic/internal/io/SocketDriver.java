@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * {@link Pump} while the connection is busy, or an application's thread that has just written. The {@link IoPolicy}
  * chooses among them.
  */
-public final class SocketDriver extends Driver implements Pump.Work {
+public final class SocketDriver extends LinkDriver implements Pump.Work {
     private final SelectableChannel channel;
     private final Turn turn = new Turn();
     private final IoPolicy policy;
@@ -233,7 +233,8 @@ public final class SocketDriver extends Driver implements Pump.Work {
             return;
         }
         windingUp = true;
-        closeLink();
+ frameWriter.sayFarewell();
+ closeLink();
         frameReader.trim();
         frameWriter.discard();
         retire();

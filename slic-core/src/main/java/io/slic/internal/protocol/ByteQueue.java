@@ -79,11 +79,26 @@ final class ByteQueue {
         }
     }
 
-    void moveTo(ByteBuffer target, int count, Counters counters) {
+    /** Moves all of another queue's bytes behind these, with no copy. */
+    void takeAll(ByteQueue other) {
+        if (tail == null) {
+            head = other.head;
+        } else {
+            tail.next = other.head;
+        }
+        tail = other.tail == null ? tail : other.tail;
+        size += other.size;
+        other.head = null;
+        other.tail = null;
+        other.size = 0;
+    }
+
+    /** With no target, the bytes are dropped. */
+    void moveTo(@Nullable ByteBuffer target, int count, Counters counters) {
         for (int left = count; left > 0; ) {
             Chunk first = requireNonNull(head);
             int step = Math.min(left, first.length());
-            first.copyTo(target, step);
+            if (target != null) { first.copyTo(target, step); }
             first.start += step;
             size -= step;
             left -= step;
@@ -120,4 +135,6 @@ final class ByteQueue {
         counters.chunkBytes -= first.footprint();
         first.release();
     }
+
+
 }

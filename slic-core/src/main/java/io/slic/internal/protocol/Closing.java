@@ -144,8 +144,13 @@ public final class Closing {
             endCleanly();
         } else {
             end(Ending.lost(
-                    requireNonNullElse(error.getMessage(), error.getClass().getSimpleName()), error));
+                    Ending.describe(error), error));
         }
+    }
+
+    /** What was shut down was the old socket. */
+    void onLinkReplaced() {
+        outputShutDown = false;
     }
 
     /** Why this side opens no more streams, or null. */
@@ -249,6 +254,11 @@ public final class Closing {
         } else {
             failAll(why);
         }
+    }
+
+    /** Whether the peer has sent Close, or been sent ours. */
+    boolean hasCloseLeft() {
+        return closeReceived || (cause != null && cause.kind() == Ending.Kind.CLOSED && control.isEmpty());
     }
 
     /** Whether Close has arrived, or ours has left the queue. */

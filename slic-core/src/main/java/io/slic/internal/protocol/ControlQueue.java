@@ -40,7 +40,8 @@ final class ControlQueue {
             return;
         }
         wakeups.transmittable();
-        if (bytes.remaining() < FrameEncoder.MAX_CONTROL_FRAME) {
+        boolean handshake = frame instanceof Frame.Initialize || frame instanceof Frame.InitializeAck;
+ while (bytes.remaining() < (handshake ? FrameEncoder.MAX_CONTROL_FRAME : FrameEncoder.MAX_LATER_FRAME)) {
             bytes = ByteBuffer.allocate(2 * bytes.capacity()).put(bytes.flip());
         }
         FrameEncoder.write(bytes, frame);

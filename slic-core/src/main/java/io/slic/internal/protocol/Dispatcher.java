@@ -1,5 +1,7 @@
 package io.slic.internal.protocol;
 
+import static java.util.Objects.requireNonNull;
+
 import io.slic.internal.support.PooledBuffer;
 import io.slic.internal.wire.Extension;
 import io.slic.internal.wire.Frame;
@@ -27,6 +29,11 @@ final class Dispatcher implements FrameSink {
     private final Wakeups wakeups;
     private final FrameDecoder decoder = new FrameDecoder(this);
     private long now;
+
+    /** Null unless it was offered, and from the handshake on unless it was agreed. */
+    @Nullable
+    Resumption resumption;
+
     private @Nullable PooledBuffer owner;
 
     /** Where the data of the current frame goes; null drops it. */
@@ -74,6 +81,7 @@ final class Dispatcher implements FrameSink {
     public void onType(FrameType type) throws ProtocolViolation {
         handshake.checkAllowed(type);
         pings.onFrameAfterHandshake(now);
+ if (resumption != null && handshake.isDone() && type != FrameType.ACK) { resumption.onNews(now); }
         if (control.isOverLimit()) {
             throw new ProtocolViolation("the peer keeps asking for replies without reading them");
         }
@@ -121,7 +129,15 @@ final class Dispatcher implements FrameSink {
                 windows.path.onPong(now);
             }
             case Frame.GoAway away -> streams.onGoAway(away);
-            case Frame.Close close -> closing.onClose(close.code(), now);
+            case Frame.Ack ack -> requireNonNull(resumption).onAck(ack.bytes());
+            case Frame.Abandon abandon -> closing.end(Ending.lost("the peer gave it up", null));
+            case Frame.Close close -> {
+                if (resumption != null) {
+                    // Its sender takes the end of the socket for a cut until it has this.
+                    resumption.acknowledge();
+                }
+                closing.onClose(close.code(), now);
+            }
             case Frame.Initialize initialize -> afterHandshakeFrame(handshake.onInitialize(initialize));
             case Frame.InitializeAck ack -> {
                 handshake.complete(ack.parameters());
@@ -168,6 +184,7 @@ final class Dispatcher implements FrameSink {
     @Override
     public void onData(ByteBuffer piece) {
         liveness.onStreamData(now);
+ if (resumption != null) { resumption.onNews(now); }
         if (destination != null) {
             destination.onData(piece, owner);
         }
@@ -189,7 +206,8 @@ final class Dispatcher implements FrameSink {
             if (!handshake.hasConnectionCredit()) {
                 windows.connection.release();
             }
-            pings.onHandshakeDone(settings.client(), now);
+            if (resumption != null && handshake.resumeMillis() == 0) { resumption.release(); resumption = null; }
+ pings.onHandshakeDone(settings.client(), now);
             liveness.onHandshakeDone(handshake.idleTimeoutMillis());
             wakeups.connectionChanged();
         }

@@ -1,5 +1,7 @@
 package io.slic.internal.protocol;
 
+import static java.util.Objects.requireNonNullElse;
+
 import static io.slic.internal.wire.Frame.NO_CODE;
 
 import org.jspecify.annotations.Nullable;
@@ -66,7 +68,9 @@ public record Ending(
         return new Ending(Kind.CLOSED, byPeer, code, byPeer && isRefusal(code), message, null);
     }
 
-    static boolean isRefusal(long closeCode) {
+    static String describe(Throwable error) { return requireNonNullElse(error.getMessage(), error.getClass().getSimpleName()); }
+
+ static boolean isRefusal(long closeCode) {
         return closeCode == REFUSED_CODE || closeCode == BUSY_CODE;
     }
 

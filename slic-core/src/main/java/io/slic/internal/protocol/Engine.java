@@ -1,5 +1,13 @@
 package io.slic.internal.protocol;
 
+import io.slic.internal.support.BufferPool;
+import io.slic.internal.wire.Frame;
+import io.slic.internal.wire.FrameEncoder;
+import java.io.IOException;
+import io.slic.internal.wire.Parameters;
+import io.slic.internal.wire.ResumeFrames;
+import static java.util.Objects.requireNonNull;
+
 import io.slic.internal.support.PooledBuffer;
 import io.slic.internal.wire.ProtocolViolation;
 import java.nio.ByteBuffer;
@@ -14,6 +22,7 @@ public final class Engine {
     public static final long NEVER = Long.MAX_VALUE;
 
     private final Budget budget;
+ private final Wakeups wakeups;
     private final Counters counters = new Counters();
     private final HeapShare heap;
     private final ControlQueue control;
@@ -28,13 +37,19 @@ public final class Engine {
     private final Shortage shortage;
     private final Dispatcher dispatcher;
 
-    /** Each part is given those before it that it uses, and none is given the engine. */
+    /** With no offer of resumption. */
     public Engine(Settings settings, Budget budget, HeapAccount account, Wakeups wakeups) {
+        this(settings, Parameters.ResumeTerms.NONE, budget, account, wakeups);
+    }
+
+    /** Each part is given those before it that it uses, and none is given the engine. */
+    public Engine(Settings settings, Parameters.ResumeTerms resumption, Budget budget, HeapAccount account, Wakeups wakeups) {
+        this.wakeups = wakeups;
         this.budget = budget;
         control = new ControlQueue(counters, wakeups);
         heap = new HeapShare(account, counters);
         var connectionWindow = new ConnectionWindow(settings, budget, heap, control, counters);
-        handshake = new Handshake(settings, connectionWindow.credit(), control);
+        handshake = new Handshake(settings, connectionWindow.credit(), resumption, control);
         scheduler = new Scheduler(control, wakeups);
         spareCredit = new SpareCredit(wakeups);
         var receipts = new Receipts(handshake, control);
@@ -59,6 +74,7 @@ public final class Engine {
         closing = new Closing(settings, streams, pings);
         shortage = new Shortage(settings, streams, closing);
         dispatcher = new Dispatcher(settings, streams, pings, liveness, closing, shortage);
+ dispatcher.resumption = resumption.millis() > 0 ? new Resumption(settings, sending, pings) : null;
     }
 
     public void start() {
@@ -168,15 +184,124 @@ public final class Engine {
     private void receive(ByteBuffer input, @Nullable PooledBuffer owner, long now) {
         liveness.onRead(now);
         try {
+            if (dispatcher.resumption != null) {
+                dispatcher.resumption.onInput(input, now);
+            }
             dispatcher.receive(input, owner, now);
+            if (dispatcher.resumption != null) {
+                dispatcher.resumption.afterInput();
+            }
         } catch (ProtocolViolation violation) {
-            closing.end(Ending.local(Ending.Kind.PROTOCOL_ERROR, "protocol error: " + violation.getMessage()));
+            onViolation(violation);
         }
+    }
+
+    private void onViolation(ProtocolViolation violation) {
+        closing.end(Ending.local(Ending.Kind.PROTOCOL_ERROR, "protocol error: " + violation.getMessage()));
+    }
+
+    /** Null unless both sides have agreed on it, or the handshake is still to tell. */
+    public @Nullable Resumption resumption() {
+        return dispatcher.resumption;
+    }
+
+    /** Whether it waits for a new socket, with or without the old one. */
+    public boolean isSuspended() {
+        return canResume() && requireNonNull(resumption()).state() != Resumption.State.LINKED;
+    }
+
+    /** A side that has heard Close, or knows that the peer has its own, needs no further socket. */
+    public boolean canResume() {
+        Resumption resumption = resumption();
+        return resumption != null
+                && resumption.isAllowed()
+                && closing.isTakingFrames()
+                && !(closing.phase() == Closing.Phase.CLOSING && resumption.isAllAcknowledged());
+    }
+
+    /** The link's input has ended, or the link has failed. */
+    public void onLinkEnded(@Nullable Throwable failure, long now) {
+        if (failure == null && !suspend("the socket was closed", now)) {
+            closing.onInputEnded();
+        } else if (failure != null && !(failure instanceof IOException && suspend(Ending.describe(failure), now))) {
+            closing.onTransportFailed(failure);
+        }
+    }
+
+    /** A server goes over to the socket that this came on, unless it returns false. */
+    public boolean resume(ResumeFrames.Request request, long now) {
+        boolean taken = canResume() && requireNonNull(resumption()).onRequest(request, now);
+        if (taken) {
+            onLinkReplaced(now);
+        }
+        return taken;
+    }
+
+    /** A client goes over to the socket that this came on, unless it returns false. */
+    public boolean resume(ResumeFrames.Answer answer, long now) {
+        if (!canResume()) {
+            return false;
+        }
+        try {
+            requireNonNull(resumption()).onAnswer(answer, now);
+            onLinkReplaced(now);
+            return true;
+        } catch (ProtocolViolation violation) {
+            onViolation(violation);
+            return false;
+        }
+    }
+
+    /** From here on the loss of the socket is final, and if it is lost already the connection ends. */
+    public void forbidResuming(String reason) {
+        Resumption resumption = resumption();
+        if (resumption != null) {
+            resumption.forbid();
+            if (resumption.state() != Resumption.State.LINKED) {
+                closing.end(resumption.notResumed(reason));
+            }
+        }
+    }
+
+    /** Gives the frame that spares the peer of an ended connection its wait for a new socket, if it may be waiting. */
+    public @Nullable ByteBuffer farewell() {
+        Resumption resumption = resumption();
+        if (resumption == null || !isEstablished() || !resumption.isAtFrameBoundary() || closing.hasCloseLeft()) {
+            return null;
+        }
+        var frame = ByteBuffer.allocate(FrameEncoder.MAX_LATER_FRAME);
+        FrameEncoder.write(frame, new Frame.Abandon());
+        return frame.flip();
+    }
+
+    private boolean suspend(String why, long now) {
+        if (!canResume()) {
+            return false;
+        }
+        requireNonNull(resumption()).onUnlinked(why, now);
+        wakeups.linkDropped();
+        onLinkReplaced(now);
+        return true;
+    }
+
+    /** What the old socket was being given is in the log, and so is as good as sent. */
+    private void onLinkReplaced(long now) {
+        scheduler.onTransportWriteDone(null);
+        liveness.onLinkReplaced(now);
+        closing.onLinkReplaced();
+        wakeups.connectionChanged();
+    }
+
+    private boolean hasLink() {
+        Resumption resumption = resumption();
+        return resumption == null || resumption.state() != Resumption.State.UNLINKED;
     }
 
     /** Whether {@link #transmit} has work. */
     public boolean hasOutput() {
-        return !isEnded() && (!control.isEmpty() || !scheduler.isEmpty() || closing.canAdvance());
+        Resumption resumption = resumption();
+        boolean hasData = resumption == null ? !scheduler.isEmpty() : resumption.hasReplay() || (!scheduler.isEmpty() && resumption.mayAddData());
+        return !isEnded() && hasLink() && (!control.isEmpty() || hasData || closing.canAdvance());
     }
 
     /** How many streams have a frame to send. */
@@ -186,15 +311,33 @@ public final class Engine {
 
     /** About how many bytes wait to be sent. */
     public long pendingBytes() {
-        return control.size() + counters.sendableBytes();
+        Resumption resumption = resumption();
+ return resumption != null && resumption.hasReplay() ? BufferPool.LARGE : control.size() + counters.sendableBytes();
     }
 
     /** Fills the buffer with frames. Tell {@link #onTransmitted} when the transport has them, before asking again. */
     public void transmit(ByteBuffer target, long now) {
+        transmit(target, null, now);
+    }
+
+    /** As the other. The engine may keep a share of the buffer in place of copying what it may have to send again. */
+    public void transmit(ByteBuffer target, @Nullable PooledBuffer owner, long now) {
         int start = target.position();
-        scheduler.fill(target);
-        closing.advance(now);
-        control.drainTo(target);
+        Resumption resumption = resumption();
+        if (resumption != null && resumption.hasReplay()) {
+            resumption.replayTo(target, owner);
+        } else {
+            boolean hasRoom = resumption == null || resumption.mayAddData();
+            control.drainTo(target);
+            if (hasRoom) {
+                scheduler.fill(target);
+            }
+            closing.advance(now);
+            control.drainTo(target);
+            if (resumption != null) {
+                resumption.onBatch(target.slice(start, target.position() - start), owner, hasRoom, now);
+            }
+        }
         if (target.position() > start) {
             liveness.onWriteStarted(now);
         }
@@ -208,6 +351,7 @@ public final class Engine {
     /** The ended connection's transport is gone, with any write that had not returned. */
     public void onTransportReleased() {
         scheduler.onTransportWriteDone(closing.cause());
+ if (dispatcher.resumption != null) { dispatcher.resumption.release(); }
     }
 
     /** When {@link #tick} is next due: now at the earliest. */
@@ -218,7 +362,8 @@ public final class Engine {
         long own = Math.min(Math.min(handshake.deadline(), closing.deadline()), shortage.deadline());
         own = Math.min(
                 own, Math.min(spareCredit.deadline(), streams.cancellations().deadline()));
-        return Math.max(now, isTimingPeer() ? Math.min(own, liveness.deadline()) : own);
+        if (dispatcher.resumption != null) { own = Math.min(own, dispatcher.resumption.deadline(isTimingPeer())); }
+ return Math.max(now, isTimingPeer() ? Math.min(own, liveness.deadline()) : own);
     }
 
     /** Acts on what is due. Lateness is how long after its deadline the caller was able to run. */
@@ -231,8 +376,12 @@ public final class Engine {
         shortage.tick(now);
         streams.cancellations().tick(now);
         Ending dead = isTimingPeer() ? liveness.tick(now, lateness) : null;
-        if (dead != null) {
+        if (dead != null && !suspend(dead.message(), now)) {
             closing.end(dead);
+        }
+        Ending expired = dispatcher.resumption == null ? null : dispatcher.resumption.tick(now, isTimingPeer());
+        if (expired != null) {
+            closing.end(expired);
         }
     }
 
@@ -249,6 +398,6 @@ public final class Engine {
 
     /** After Close there are no Pings to keep the peer talking, and the close timeout takes over. */
     private boolean isTimingPeer() {
-        return handshake.isDone() && closing.cause() == null;
+        return handshake.isDone() && closing.cause() == null && hasLink();
     }
 }

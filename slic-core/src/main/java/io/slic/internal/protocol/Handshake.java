@@ -1,5 +1,7 @@
 package io.slic.internal.protocol;
 
+import io.slic.internal.wire.ResumeToken;
+
 import static java.util.Objects.requireNonNull;
 
 import io.slic.internal.wire.Extension;
@@ -16,12 +18,12 @@ final class Handshake {
 
     private final Settings settings;
     private final ControlQueue control;
-    private final Parameters offered;
+    private Parameters offered;
     private @Nullable Parameters peer;
     private long agreed;
     private boolean versionRefused;
 
-    Handshake(Settings settings, int initialCredit, ControlQueue control) {
+    Handshake(Settings settings, int initialCredit, Parameters.ResumeTerms resumption, ControlQueue control) {
         this.settings = settings;
         this.control = control;
         Parameters own = settings.parameters();
@@ -32,7 +34,7 @@ final class Handshake {
         var terms = own.creditTerms();
         this.offered = own.offering(
                 extensions,
-                new Parameters.CreditTerms(initialCredit, terms.firstFlight(), terms.maxBidirectionalStreams()));
+                new Parameters.CreditTerms(initialCredit, terms.firstFlight(), terms.maxBidirectionalStreams()), resumption);
     }
 
     void start() {
@@ -55,6 +57,16 @@ final class Handshake {
 
     boolean hasConnectionCredit() {
         return agreed(Extension.CONNECTION_CREDIT);
+    }
+
+    /** How long the connection may be without a socket, which is 0 unless both sides offered resumption. */
+    int resumeMillis() {
+        return resumeToken() == null ? 0 : Math.min(offered.resumeTerms().millis(), peer().resumeTerms().millis());
+    }
+
+    @Nullable
+    ResumeToken resumeToken() {
+        return (settings.client() ? peer() : offered).resumeTerms().token();
     }
 
     /** How many streams of a kind this side or the peer may have open. */
@@ -94,6 +106,9 @@ final class Handshake {
             if (type.isHandshake()) {
                 throw new ProtocolViolation("a handshake frame after the handshake: " + type);
             }
+            if (type.needsResumption() && resumeMillis() == 0) {
+                throw new ProtocolViolation("unknown frame type " + type.code() + ": resumption was not agreed");
+            }
             Extension needed = type.extension();
             if (needed != null && !agreed(needed)) {
                 throw new ProtocolViolation(
@@ -110,6 +125,9 @@ final class Handshake {
     Ending onInitialize(Frame.Initialize frame) {
         Parameters parameters = frame.parameters();
         if (parameters != null) {
+            if (parameters.resumeTerms().millis() == 0) {
+                offered = offered.offering(offered.extensions(), offered.creditTerms(), Parameters.ResumeTerms.NONE);
+            }
             control.add(new Frame.InitializeAck(offered));
             complete(parameters);
         } else if (versionRefused) {

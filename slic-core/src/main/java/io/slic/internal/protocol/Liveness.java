@@ -97,6 +97,14 @@ final class Liveness {
         }
     }
 
+    /** The old socket's silence, and its unfinished write, are not held against the new one. */
+    void onLinkReplaced(long now) {
+        onRead(now);
+        lastWrite = now;
+        writeStarted = NEVER;
+        wakingPing = NEVER;
+    }
+
     /** This side was away. The peer is asked at once, and has a short time from now to show that it is there. */
     void onResumed(long now) {
         if (idleTimeout != NEVER) {

@@ -30,6 +30,11 @@ public final class ReceiveSide {
     private boolean lastReceived;
     private boolean cutShort;
     private @Nullable Ending failure;
+private boolean keepsLastWords;
+
+/** The failure that follows the bytes in the buffer. */
+private @Nullable Ending afterLastWords;
+
 
     ReceiveSide(Stream stream, Receiving shared, boolean exists) {
         this.stream = stream;
@@ -96,7 +101,10 @@ public final class ReceiveSide {
         return count;
     }
 
-    /** The application wants no more. */
+    /** From now on, reads give what arrived before the peer's abort, and fail after that. */
+public void keepLastWords() { keepsLastWords = true; }
+
+/** The application wants no more. */
     public void close(long code) {
         stop(code == NO_CODE ? Ending.INPUT_CLOSED : Ending.INPUT_CLOSED.withCode(code));
     }
@@ -209,10 +217,14 @@ public final class ReceiveSide {
 
     void onWritesClosed(long code) {
         shared.delivery().onPeerAborted(stream);
-        if (state != State.CLOSED) {
-            discard(Ending.remote(Ending.Kind.STREAM_ABORTED, "the peer aborted the stream")
-                    .withCode(code));
-        }
+        if (state == State.CLOSED) { return; }
+Ending why = Ending.remote(Ending.Kind.STREAM_ABORTED, "the peer aborted the stream").withCode(code);
+if (!keepsLastWords || buffer.isEmpty()) { discard(why); return; }
+afterLastWords = why;
+cutShort = true;
+window.release(shared.windows(), buffer.size());
+stream.noteFailure(why);
+moveTo(State.CLOSED);
     }
 
     /** Nothing more can arrive. What arrived whole stays readable. */
@@ -229,10 +241,8 @@ public final class ReceiveSide {
         if (state == State.READ) {
             grant(window.onConsumed(shared.windows(), count, buffer.size(), now));
         } else {
-            window.release(shared.windows(), buffer.size());
-            closeIfConsumed();
-        }
-    }
+            window.release(shared.windows(), buffer.size()); closeIfConsumed();
+if (afterLastWords != null && buffer.isEmpty()) { failure = afterLastWords; } } }
 
     private void grant(int credit) {
         if (credit > 0) {

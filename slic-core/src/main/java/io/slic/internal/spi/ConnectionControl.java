@@ -1,5 +1,7 @@
 package io.slic.internal.spi;
 
+import java.io.IOException;
+
 import java.time.Duration;
 
 /**
@@ -19,6 +21,15 @@ public interface ConnectionControl {
 
     /** Tells that the connection has ended and its link is closed. */
     void whenReleased(Runnable action);
+
+    /** Whether it waits for a new socket. It takes no lock. */
+    boolean isSuspended();
+
+    /** Tells that it waits for a new socket, or has ended. For one that cannot resume it does nothing. */
+    void whenSuspended(Runnable action);
+
+    /** Acts as if the link had failed. Unless that is for good, a connection that can resume does. */
+    void dropLink(IOException why, boolean forGood);
 
     /** Tells one listener each time that a stream frees its slot. */
  void onStreamEnds(Runnable action);

@@ -1,4 +1,7 @@
 package io.slic.internal.spi;
+
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
 import io.slic.DuplexConnection;
 import io.slic.SlicConnection;
 import io.slic.SlicOptions;
@@ -25,14 +28,16 @@ public interface Connections {
     Link linkOf(DuplexConnection transport) throws IOException;
 
     /** The link is closed if the result fails or is cancelled. It completes on a selector's thread. */
-    void startClient(Link link, SlicOptions options, CompletableFuture<SlicConnection> result);
+    void startClient(Link link, SlicOptions options, @Nullable Redial redial, CompletableFuture<SlicConnection> result);
 
     /** As {@link #startClient}, for a connection that shares the heap with those of other clients. */
     void startServer(
             Link link, SlicOptions options, BooleanSupplier hasRoom, CompletableFuture<SlicConnection> result);
 
-    /**
-     * Serves with no thread that waits. The factory makes one thread, from which all handlers inherit. The future
+    /** For a server whose connections may be without a link for so long. */
+ Resumptions newResumptions(Duration longest);
+
+ /** Serves with no thread that waits. The factory makes one thread, from which all handlers inherit. The future
      * completes when the last handler has returned, and cancelling it interrupts the handlers.
      */
     CompletableFuture<?> serve(

@@ -30,7 +30,10 @@ public interface StreamControl {
     /** Tells what {@link io.slic.SlicStream#whenCancelled} does, to one listener and with no thread. */
     void whenCutShort(Runnable action);
 
-    /** The handler that this stream was given to. */
+    /** Lets reads give what arrived before the peer's abort, and fail after that, as a socket's do after a reset. */
+void keepLastWords();
+
+/** The handler that this stream was given to. */
     Serving serving();
 
     /** A handler's hold on its stream. */

@@ -40,4 +40,10 @@ public sealed interface Frame {
     record ConnectionCreditReturn(long amount) implements Frame {}
 
     record StreamRefused(long id) implements Frame {}
+
+    /** So many of the receiver's bytes have arrived, and need not be kept for another socket. */
+    record Ack(long bytes) implements Frame {}
+
+    /** The sender has ended the connection, so the loss of the socket is final. */
+    record Abandon() implements Frame {}
 }

@@ -23,7 +23,9 @@ public enum FrameType {
     DRAW_LAST(92, "StreamDrawLast", 1, VarInt.MAX_WIDTH + Parameters.MAX_FRAME_SIZE),
     CONNECTION_WINDOW_UPDATE(93, "ConnectionWindowUpdate", 1, 8),
     CONNECTION_CREDIT_RETURN(94, "ConnectionCreditReturn", 1, 8),
-    REFUSED(95, "StreamRefused", 1, 8);
+    REFUSED(95, "StreamRefused", 1, 8),
+ ACK(96, "Ack", 1, 8),
+ ABANDON(127, "Abandon", 1, 1);
 
     private static final int MAX_CONTROL_BODY = 16_383;
     private static final @Nullable FrameType[] BY_CODE = new FrameType[256];
@@ -66,7 +68,9 @@ public enum FrameType {
         };
     }
 
-    public boolean isHandshake() {
+    public boolean needsResumption() { return this == ACK || this == ABANDON; }
+
+ public boolean isHandshake() {
         return this == INITIALIZE || this == INITIALIZE_ACK || this == VERSION;
     }
 
@@ -91,7 +95,7 @@ public enum FrameType {
         return this == STREAM || this == STREAM_LAST || isDrawn();
     }
 
-    int checkBodySize(long size) throws ProtocolViolation {
+    public int checkBodySize(long size) throws ProtocolViolation {
         if (size < minBody || size > maxBody) {
             throw new ProtocolViolation("a frame body has the wrong size: " + label + " declares " + size + " bytes");
         }

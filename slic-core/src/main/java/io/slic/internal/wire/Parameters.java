@@ -13,9 +13,16 @@ public record Parameters(
         int initialWindow,
         int maxFrameSize,
         long extensions,
-        CreditTerms creditTerms) {
-    public static final int MIN_SIZE = 1024;
+        CreditTerms creditTerms,
+ ResumeTerms resumeTerms) {
+ public static final int MIN_SIZE = 1024;
     public static final int MAX_FRAME_SIZE = (1 << 24) - 1;
+
+    /** No more than every peer requires. */
+    static final Parameters LEAST = new Parameters(0, 0, 0, MIN_SIZE, MIN_SIZE, 0, CreditTerms.NONE);
+
+    /** The one parameter that is no number. */
+    private static final long TOKEN_KEY = 0x4A0006;
 
     /**
      * What holds if both sides have connection credit.
@@ -28,15 +35,29 @@ public record Parameters(
         public static final CreditTerms NONE = new CreditTerms(0, 0, 0);
     }
 
-    public Parameters offering(long otherExtensions, CreditTerms otherTerms) {
+    /**
+     * An offer of resumption.
+     *
+     * @param millis how long the connection may be without a socket; 0 makes no offer
+     * @param token the server's
+     */
+    public record ResumeTerms(int millis, @Nullable ResumeToken token) {
+        public static final ResumeTerms NONE = new ResumeTerms(0, null);
+    }
+
+    /** With no offer of resumption. */
+    public Parameters(int maxBidirectionalStreams, int maxUnidirectionalStreams, int idleTimeoutMillis, int initialWindow, int maxFrameSize, long extensions, CreditTerms creditTerms) {
+        this(maxBidirectionalStreams, maxUnidirectionalStreams, idleTimeoutMillis, initialWindow, maxFrameSize, extensions, creditTerms, ResumeTerms.NONE);
+    }
+
+    public Parameters offering(long otherExtensions, CreditTerms otherTerms, ResumeTerms resumption) {
         return new Parameters(
                 maxBidirectionalStreams,
                 maxUnidirectionalStreams,
                 idleTimeoutMillis,
                 initialWindow,
                 maxFrameSize,
-                otherExtensions,
-                otherTerms);
+                otherExtensions, otherTerms, resumption);
     }
 
     private enum Key {
@@ -48,7 +69,8 @@ public record Parameters(
         EXTENSIONS(0x4A0001, "Extensions", 0, VarInt.MAX),
         CONNECTION_CREDIT(0x4A0002, "InitialConnectionCredit", 0, Integer.MAX_VALUE),
         FIRST_FLIGHT(0x4A0003, "FirstFlightSize", 0, Integer.MAX_VALUE),
-        BIDIRECTIONAL_WITH_CREDIT(0x4A0004, "MaxBidirectionalStreamsWithCredit", 0, Integer.MAX_VALUE);
+        BIDIRECTIONAL_WITH_CREDIT(0x4A0004, "MaxBidirectionalStreamsWithCredit", 0, Integer.MAX_VALUE),
+ RESUME_TIME(0x4A0005, "ResumeTime", 0, Integer.MAX_VALUE);
 
         private final long code;
         private final String label;
@@ -100,12 +122,14 @@ public record Parameters(
 
     static Parameters read(ByteBuffer body) throws ProtocolViolation {
         Map<Key, Long> values = new EnumMap<>(Key.class);
+        ResumeToken token = null;
         for (long left = FrameBodies.readCount(body); left > 0; left--) {
-            Key key = Key.of(VarInt.read(body));
-            int length = FrameBodies.readCount(body);
-            ByteBuffer field = body.slice(body.position(), length);
-            body.position(body.position() + length);
-            if (key != null && values.put(key, key.read(field)) != null) {
+            long code = VarInt.read(body);
+            Key key = Key.of(code);
+            ByteBuffer field = readField(body);
+            if (code == TOKEN_KEY) {
+                token = ResumeToken.read(field);
+            } else if (key != null && values.put(key, key.read(field)) != null) {
                 throw key.violation("is repeated");
             }
         }
@@ -119,10 +143,29 @@ public record Parameters(
                 new CreditTerms(
                         Key.CONNECTION_CREDIT.optionalIn(values),
                         Key.FIRST_FLIGHT.optionalIn(values),
-                        Key.BIDIRECTIONAL_WITH_CREDIT.optionalIn(values)));
+                        Key.BIDIRECTIONAL_WITH_CREDIT.optionalIn(values)),
+                new ResumeTerms(Key.RESUME_TIME.optionalIn(values), token));
+    }
+
+    static ByteBuffer readField(ByteBuffer body) throws ProtocolViolation {
+        int length = FrameBodies.readCount(body);
+        ByteBuffer field = body.slice(body.position(), length);
+        body.position(body.position() + length);
+        return field;
     }
 
     void write(ByteBuffer body) {
+        ByteBuffer token = null;
+        if (resumeTerms.token() != null) {
+            token = ByteBuffer.allocate(ResumeToken.SIZE);
+            resumeTerms.token().write(token);
+            token.flip();
+        }
+        write(body, TOKEN_KEY, token);
+    }
+
+    /** Adds one more parameter, if that has a value. */
+    void write(ByteBuffer body, long otherKey, @Nullable ByteBuffer other) {
         Map<Key, Long> values = new EnumMap<>(Key.class);
         values.put(Key.BIDIRECTIONAL, (long) maxBidirectionalStreams);
         values.put(Key.UNIDIRECTIONAL, (long) maxUnidirectionalStreams);
@@ -133,12 +176,18 @@ public record Parameters(
         values.put(Key.CONNECTION_CREDIT, (long) creditTerms.initialCredit());
         values.put(Key.FIRST_FLIGHT, (long) creditTerms.firstFlight());
         values.put(Key.BIDIRECTIONAL_WITH_CREDIT, (long) creditTerms.maxBidirectionalStreams());
-        values.values().removeIf(value -> value == 0);
-        VarInt.write(body, values.size());
+        values.put(Key.RESUME_TIME, (long) resumeTerms.millis());
+ values.values().removeIf(value -> value == 0);
+        VarInt.write(body, values.size() + (other == null ? 0L : 1L));
         values.forEach((key, value) -> {
             VarInt.write(body, key.code);
             VarInt.write(body, VarInt.widthOf(value));
             VarInt.write(body, value);
         });
+        if (other != null) {
+            VarInt.write(body, otherKey);
+            VarInt.write(body, other.remaining());
+            body.put(other);
+        }
     }
 }

@@ -12,11 +12,11 @@ import java.util.concurrent.locks.ReentrantLock;
  * Lines on their way to an output that may be slow, full or never read. Adding one never blocks: a line that does not
  * fit, or cannot be written, is dropped and counted. Any thread may add.
  */
-final class LineQueue {
+public final class LineQueue {
     private static final long PAUSE_NANOS = 100_000_000;
 
     /** Writes on the queue's own thread. */
-    interface Sink {
+    public interface Sink {
         void write(List<String> lines, long dropped) throws IOException;
     }
 
@@ -36,7 +36,7 @@ final class LineQueue {
     }
 
     /** The thread is a platform thread, since a write to a full pipe would hold a carrier. */
-    static LineQueue start(String name, int maxCharacters, Sink sink) {
+    public static LineQueue start(String name, int maxCharacters, Sink sink) {
         var queue = new LineQueue(maxCharacters, sink);
         Thread.ofPlatform().name(name).daemon().start(() -> {
             while (true) {
@@ -50,7 +50,7 @@ final class LineQueue {
         return queue;
     }
 
-    void add(String line) {
+    public void add(String line) {
         lock.lock();
         try {
             if (characters >= maxCharacters) {
@@ -66,7 +66,7 @@ final class LineQueue {
     }
 
     /** Blocks until all that was added has been written or dropped, or the deadline passes. */
-    void flush(Deadline deadline) {
+    public void flush(Deadline deadline) {
         lock.lock();
         try {
             while ((writing || !waiting.isEmpty()) && !deadline.hasPassed()) {

@@ -14,7 +14,7 @@ import picocli.CommandLine.TypeConversionException;
 
 /** Reads and writes {@code HOST:PORT}, {@code [IPv6]:PORT} and {@code unix:PATH}. Reading looks up no name. */
 public final class Addresses {
-    public static final String FORMS = "HOST:PORT, [IPv6]:PORT or unix:PATH";
+    public static final String FORMS = "HOST:PORT, [IPv6]:PORT, unix:PATH or ws://HOST:PORT/PATH";
     public static final InetSocketAddress ANY_LOOPBACK_PORT = InetSocketAddress.createUnresolved("127.0.0.1", 0);
 
     private static final Pattern ZERO_GROUPS = Pattern.compile("(?:^|:)0(?::0)+(?::|$)");
@@ -22,7 +22,7 @@ public final class Addresses {
     private Addresses() {}
 
     public static SocketAddress parse(String text) {
-        return AddressText.parse(text).orElseGet(() -> hostAndPort(text, FORMS));
+        return Units.convert(AddressText::parse, text).orElseGet(() -> hostAndPort(text, FORMS));
     }
 
     static InetSocketAddress hostAndPort(String text, String expected) {

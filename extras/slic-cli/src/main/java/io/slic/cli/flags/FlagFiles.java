@@ -48,24 +48,20 @@ public final class FlagFiles {
         if (++files > MAX_FILES) {
             throw new UsageException(word + ": more than " + MAX_FILES + " files of flags; does one name itself?");
         }
-        List<String> lines = read(word.substring(1)).lines().toList();
+        List<String> lines = read(word.substring(1), "flags").lines().toList();
         for (int i = 0; i < lines.size(); i++) {
             split(lines.get(i), word + ", line " + (i + 1)).forEach(this::add);
         }
     }
 
-    private static String read(String file) {
-        byte[] bytes;
-        try (InputStream in = new FileInputStream(file)) {
-            bytes = in.readNBytes(MAX_BYTES + 1);
-        } catch (IOException e) {
-            throw new UsageException("cannot read flags from " + e.getMessage());
-        }
-        if (bytes.length > MAX_BYTES) {
-            throw new UsageException("@" + file + " is over 1 MiB, too large for flags");
-        }
-        return FileText.decode(bytes);
-    }
+/** Reads a file of words, which holds what the noun says. Throws {@link UsageException} if it cannot. */
+public static String read(String file, String noun) {
+ byte[] bytes;
+ try (InputStream in = new FileInputStream(file)) { bytes = in.readNBytes(MAX_BYTES + 1); }
+ catch (IOException e) { throw new UsageException("cannot read " + noun + " from " + e.getMessage()); }
+ if (bytes.length > MAX_BYTES) { throw new UsageException(file + " is over 1 MiB, too large for " + noun); }
+ return FileText.decode(bytes);
+}
 
     /** A name or a path may itself start with the sign. */
     private boolean nextIsFreeText() {
@@ -86,7 +82,8 @@ public final class FlagFiles {
         return value.type() == Path.class || value.type() == String.class;
     }
 
-    private static List<String> split(String line, String where) {
+    /** Gives a line's words, up to any comment. Quotes keep spaces in a word. */
+public static List<String> split(String line, String where) {
         var found = new ArrayList<String>();
         int end = 0;
         for (Matcher word = WORD.matcher(line); word.find(); end = word.end()) {

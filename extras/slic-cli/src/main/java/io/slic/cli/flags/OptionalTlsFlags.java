@@ -23,7 +23,7 @@ public final class OptionalTlsFlags {
     }
 
     public SlicConnection connect(SocketAddress address, SlicOptions options) throws IOException {
-        return connect(address, wantsTls() ? flags.settings(address) : null, options);
+        return connect(flags.complete(address), wantsTls() ? flags.settings(address) : null, options);
     }
 
     public static SlicConnection connect(SocketAddress address, @Nullable SlicTls settings, SlicOptions options)

@@ -1,5 +1,7 @@
 package io.slic.cli.flags;
 
+import io.slic.tcp.WebSocketAddress;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.slic.cli.console.UsageException;
@@ -47,7 +49,8 @@ public final class ProxyFlag {
 
     /** Adds a server with its proxy, and throws {@link UsageException} if that proxy is malformed. */
     public void addServer(SlicClient.Builder client, SocketAddress server) {
-        Choice choice = server instanceof InetSocketAddress inet
+        SocketAddress host = server instanceof WebSocketAddress webSocket ? webSocket.socketAddress() : server;
+Choice choice = host instanceof InetSocketAddress inet
                 ? choose(inet, System.getenv()).orElse(null)
                 : null;
         if (choice == null) {
@@ -125,7 +128,7 @@ public final class ProxyFlag {
         String ports = withPort.matches() ? withPort.group(2) : "*";
         String hosts = (withPort.matches() ? withPort.group(1) : entry).replaceAll("^\\*?\\.|[\\[\\]]", "");
         return entry.equals("*")
-                || matches("[" + hosts + "]:" + ports, server)
+                || matches("[" + TargetPattern.withoutHostBits(hosts) + "]:" + ports, server)
                 || matches("*." + hosts + ":" + ports, server);
     }
 

@@ -12,7 +12,9 @@ import picocli.CommandLine.TypeConversionException;
 
 /** What a server dials and binds for its clients. It is immutable, and nothing here blocks or looks a name up. */
 public final class AllowList {
-    /** One value of {@code --allow}. */
+    public static final AllowList NOTHING = new AllowList(List.of(), List.of());
+
+/** One value of {@code --allow}. */
     public sealed interface Rule {}
 
     private record Ports(TargetPattern pattern) implements Rule {}
@@ -62,7 +64,13 @@ public final class AllowList {
         };
     }
 
-    /** Returns what to bind, in the operator's own spelling. */
+    /** Whether a target that was dialled is listed, as it was named or by the address that was reached. */
+boolean covers(Place named, Endpoint reached) {
+ if (!(named instanceof Place.Port port)) { return rules.contains(new Socket(named)); }
+ return patterns.stream().anyMatch(pattern -> pattern.matches(port.endpoint().host(), port.endpoint().port()) || pattern.matches(reached.host(), reached.port()));
+}
+
+/** Returns what to bind, in the operator's own spelling. */
     Optional<Place> toListen(Request request) {
         if (request.kind().hasPath()) {
             return Optional.of(Place.of(request)).filter(binds::contains);

@@ -1,5 +1,9 @@
 package io.slic.cli.tunnel;
 
+import io.slic.internal.spi.Connections;
+import io.slic.tcp.internal.link.ProxyProtocol;
+import io.slic.SlicConnection;
+
 import io.slic.internal.support.Interruptible;
 
 import io.slic.SlicStream;
@@ -32,20 +36,23 @@ final class Inlet {
     private static final Duration DIAL_TIMEOUT = Duration.ofSeconds(10);
 
     private final Relays relays;
+private final AllowList wantProxyHeader;
 
     /** Answers one request, and blocks for as long as it is being served. */
     interface Service {
-        void serve(SlicStream stream, Request request) throws IOException, InterruptedException;
+        void serve(SlicStream stream, Request request, Passage passage) throws IOException, InterruptedException;
     }
 
-    Inlet(Relays relays) {
+    Inlet(Relays relays, AllowList wantProxyHeader) { this.wantProxyHeader = wantProxyHeader;
         this.relays = relays;
     }
 
     /** Reads a stream's request and has it served. A failure costs that stream alone. */
-    static void handle(SlicStream stream, Service service) {
+    void handle(SlicStream stream, Service service) {
         try {
-            service.serve(stream, Preamble.awaitRequest(stream, Preamble.REQUEST_TIMEOUT));
+            Request request = Preamble.awaitRequest(stream, Preamble.REQUEST_TIMEOUT);
+Passage.Kind kind = request.kind().listens() ? Passage.Kind.LISTEN : Passage.Kind.CONNECT;
+try (Passage passage = relays.begin(kind, Place.of(request), request.origin()).over(stream.connection())) { service.serve(stream, request, passage); }
         } catch (IOException | InterruptedException e) {
             Logging.LOG.log(Level.DEBUG, () -> "gave up " + stream, e);
             if (stream.isUnidirectional() || stream.output().state() == SlicStream.State.OPEN) {
@@ -57,18 +64,16 @@ final class Inlet {
         }
     }
 
-    static void refuse(SlicStream stream, Place asked, Status status, String why) {
-        Logging.LOG.log(Level.INFO, () -> "refused " + Addresses.peer(stream.connection()) + ": " + asked + " " + why);
-        Preamble.refuse(stream, status);
-    }
+    static void refuse(SlicStream stream, Passage passage, Status status, String why) {
+        Logging.LOG.log(Level.INFO, () -> "refused " + Addresses.peer(stream.connection()) + ": " + passage.target() + " " + why); refuse(stream, passage, status); }
+
+static void refuse(SlicStream stream, Passage passage, Status status) { passage.decide(status); Preamble.refuse(stream, status); }
 
     /** Finds room for one more socket, or refuses the stream: while it waited, it would hold the peer's bytes. */
-    Optional<Slot> admit(SlicStream stream, Place place) throws InterruptedException {
+    Optional<Slot> admit(SlicStream stream, Passage passage, Place place) throws InterruptedException {
         Optional<Slot> admission = relays.admit(List.of(stream.connection(), place), Deadline.after(Duration.ZERO));
         if (admission.isEmpty()) {
-            refuse(
-                    stream,
-                    place,
+            refuse(stream, passage,
                     Status.REFUSED,
                     "finds no room among the " + relays.limits().inAll()
                             + " connections that the heap and the limit on open files allow");
@@ -77,9 +82,9 @@ final class Inlet {
     }
 
     /** Answers a request to connect, and blocks for as long as the connection lasts. */
-    void join(SlicStream stream, Permit permit) throws IOException, InterruptedException {
+    void join(SlicStream stream, Passage passage, Permit permit) throws IOException, InterruptedException {
         Place target = permit.place();
-        Slot admission = admit(stream, target).orElse(null);
+        Slot admission = admit(stream, passage, target).orElse(null);
         if (admission == null) {
             return;
         }
@@ -88,17 +93,23 @@ final class Inlet {
             try {
                 socket = dial(stream, permit);
             } catch (AddressNotAllowedException e) {
-                refuse(stream, target, Status.NOT_ALLOWED, "has no address in --allow");
+                refuse(stream, passage, Status.NOT_ALLOWED, "has no address that is allowed");
                 return;
             } catch (IOException | InvalidPathException e) {
                 Logging.LOG.log(Level.INFO, () -> "cannot connect to " + target, e);
-                Preamble.refuse(stream, e instanceof ConnectException ? Status.REFUSED : Status.UNREACHABLE);
+                refuse(stream, passage, e instanceof ConnectException ? Status.REFUSED : Status.UNREACHABLE);
                 return;
             }
             try {
                 Sockets.prepare(socket);
-                accept(stream, Endpoint.literalOf(socket.getRemoteAddress()));
-                relays.run(new Relay(socket, stream, target), admission, Relay.Prologue.NONE);
+                Endpoint reached = Endpoint.literalOf(socket.getRemoteAddress());
+if (wantProxyHeader.covers(target, reached)) {
+ SlicConnection client = stream.connection();
+ socket.write(ProxyProtocol.header(client.remoteAddress().orElse(null), reached.equals(Endpoint.NONE) ? client.localAddress().orElse(null) : socket.getRemoteAddress()));
+}
+Connections.control(stream).keepLastWords();
+passage.decide(Status.CONNECTED);
+accept(stream, reached); relays.run(new Relay(socket, stream, passage), admission, Relay.Prologue.NONE);
             } finally {
                 Sockets.reset(socket);
             }
@@ -108,7 +119,8 @@ final class Inlet {
     private static void accept(SlicStream stream, Endpoint reached) {
         try {
             Preamble.accept(stream, reached);
-        } catch (IOException e) {
+// An opener that has no answer asks again, so the answer leaves before the target gets any of its bytes.
+stream.output().flush(); } catch (IOException e) {
             // An opener that wrote and closed wants no answer, but still wants its bytes delivered.
             Logging.LOG.log(Level.TRACE, () -> "nobody waits for the answer on " + stream);
         }

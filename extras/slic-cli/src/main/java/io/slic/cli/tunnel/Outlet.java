@@ -1,5 +1,8 @@
 package io.slic.cli.tunnel;
 
+import io.slic.SlicException;
+import io.slic.internal.support.Waiting;
+
 import io.slic.SlicConnection;
 import io.slic.SlicStream;
 import io.slic.cli.console.Logging;
@@ -24,7 +27,13 @@ final class Outlet {
     static final Duration OPEN_TIMEOUT = Duration.ofSeconds(10);
     static final Duration ANSWER_TIMEOUT = Duration.ofSeconds(30);
 
-    /** Longer than a stuck connection can keep a slot. */
+    /** Long enough for a gateway to drain and start again. */
+private static final Duration LINK_TIMEOUT = Duration.ofSeconds(30);
+
+/** A request that ends every link which carries it must not be sent for ever. */
+private static final int MOST_LINKS_TRIED = 3;
+
+/** Longer than a stuck connection can keep a slot. */
     private static final Duration SLOT_TIMEOUT = Duration.ofMinutes(1);
 
     private interface Timed<T> {
@@ -58,38 +67,42 @@ final class Outlet {
         return slots;
     }
 
-    /** Returns what sends each connection of a port to one target. */
-    ForwardedPort.Service forwarding(ForwardedPort port, Place target) {
-        List<?> parties = List.of(port);
-        return (socket, admission) -> {
-            Opened opened;
-            try {
-                opened = open(target.toConnect(Endpoint.literalOf(socket.getRemoteAddress())), parties, SLOT_TIMEOUT);
-            } catch (IOException e) {
-                Logging.LOG.log(Level.INFO, () -> "cannot forward to " + target, e);
-                return;
-            }
-            // The first bytes travel with the request, which saves each connection a round trip.
-            relay(socket, opened, target, admission, () -> {
-                Answer.Status status = awaitAnswer(opened.stream, target);
-                if (status != Answer.Status.CONNECTED) {
-                    throw new IOException(status.toString());
-                }
-            });
-        };
-    }
+/** Returns what sends each connection of a port to one target. */
+ForwardedPort.Service forwarding(ForwardedPort port, Place target) {
+ List<?> parties = List.of(port);
+ return (socket, admission) -> {
+  try (Passage passage = begin(socket, target)) {
+   Asking asking;
+   try { asking = ask(passage, parties, SLOT_TIMEOUT); }
+   catch (IOException e) { Logging.LOG.log(Level.INFO, () -> "cannot forward to " + target, e); return; }
+   var relay = new Relay(socket, asking.stream(), passage);
+   asking.relay(relay, admission, () -> {
+    Answer.Status status = asking.awaitAnswer(() -> { asking.opened.slot.heldBy(relay); relay.moveTo(asking.stream()); });
+    if (status != Answer.Status.CONNECTED) { throw new IOException(status.toString()); }
+   });
+  }
+ };
+}
+
+Passage begin(SocketChannel accepted, Place target) throws IOException {
+ return relays.begin(Passage.Kind.ACCEPT, target, Endpoint.literalOf(accepted.getRemoteAddress()));
+}
+
+/** Blocks as {@link #open} does. */
+Asking ask(Passage passage, List<?> parties, Duration slotTimeout) throws IOException, InterruptedException { return new Asking(passage, parties, slotTimeout); }
 
     /** Blocks for a connection and then for a slot, and sends the request. */
     Opened open(Request request, List<?> parties, Duration slotTimeout) throws IOException, InterruptedException {
         // With a limit of 0, opening the stream says why at once.
         slots.resize(
-                Math.max(1, Connections.control(connections.get(OPEN_TIMEOUT)).peerLimit(false)));
+                Math.max(1, Connections.control(connections.get(LINK_TIMEOUT)).peerLimit(false)));
         Slot slot = slots.take(parties, Deadline.after(slotTimeout))
                 .orElseThrow(() -> new SocketTimeoutException("its share of the streams stayed in use for "
                         + Units.format(slotTimeout) + " (see the peer's --max-bidi-streams)"));
         SlicStream stream = null;
         try {
-            stream = streams.get(OPEN_TIMEOUT);
+            stream = streams.get(LINK_TIMEOUT);
+Connections.control(stream).keepLastWords();
             var unused = stream.whenEnded().thenRun(slot::close);
             Preamble.send(stream, request);
             return new Opened(stream, slot);
@@ -102,25 +115,59 @@ final class Outlet {
         }
     }
 
-    /** Blocks for as long as the connection lasts. */
-    void relay(SocketChannel socket, Opened opened, Place target, Slot admission, Relay.Prologue prologue) {
-        var relay = new Relay(socket, opened.stream, target);
-        opened.slot.heldBy(relay);
-        relays.run(relay, admission, prologue);
-    }
 
-    /** Blocks for the answer to a request to connect, and logs any but yes. */
-    static Answer.Status awaitAnswer(SlicStream stream, Place target) throws IOException {
-        Answer.Status status = Preamble.awaitAnswer(stream, ANSWER_TIMEOUT).status();
-        if (status != Answer.Status.CONNECTED) {
-            Logging.LOG.log(Level.INFO, () -> "cannot forward to " + target + ": " + explain(status));
-        }
-        return status;
-    }
 
-    static String explain(Answer.Status status) {
+
+
+    private Opened send(Passage passage, List<?> parties, Duration slotTimeout) throws IOException, InterruptedException {
+ for (int tried = 1; ; tried++) {
+  try {
+   Opened opened = open(passage.target().toConnect(passage.origin()), parties, slotTimeout);
+   passage.over(opened.stream.connection());
+   return opened;
+  } catch (SlicException ended) {
+   if (!ended.neverProcessed() || tried == MOST_LINKS_TRIED) { throw ended; }
+  }
+ }
+}
+
+static String explain(Answer.Status status) {
         return status == Answer.Status.UNSUPPORTED
                 ? "unsupported (a Unix socket needs 0.2.0 or later at its end)"
                 : status.toString();
     }
+
+/** One request to connect, which goes to the next link if its own ends before the answer. One thread uses it. */
+final class Asking {
+ private final Passage passage;
+ private final List<?> parties;
+ private final Duration slotTimeout;
+ private Opened opened;
+
+ private Asking(Passage passage, List<?> parties, Duration slotTimeout) throws IOException, InterruptedException {
+  this.passage = passage; this.parties = parties; this.slotTimeout = slotTimeout;
+  this.opened = send(passage, parties, slotTimeout);
+ }
+
+ SlicStream stream() { return opened.stream; }
+
+ /** Blocks for the answer, and logs any but yes. The action hears of each new stream. */
+ Answer.Status awaitAnswer(Runnable onNewStream) throws IOException {
+  for (int tried = 1; ; tried++) {
+   try {
+    Answer.Status status = Preamble.awaitAnswer(stream(), ANSWER_TIMEOUT).status();
+    passage.decide(status);
+    if (status != Answer.Status.CONNECTED) { Logging.LOG.log(Level.INFO, () -> "cannot forward to " + passage.target() + ": " + explain(status)); }
+    return status;
+   } catch (SlicException ended) {
+    if (stream().connection().isOpen() || tried == MOST_LINKS_TRIED) { throw ended; }
+   }
+   try { opened = send(passage, parties, slotTimeout); } catch (InterruptedException interrupt) { throw Waiting.interrupted("a stream"); }
+   onNewStream.run();
+  }
+ }
+
+ /** Blocks for as long as the connection lasts. */
+ void relay(Relay relay, Slot admission, Relay.Prologue prologue) { opened.slot.heldBy(relay); relays.run(relay, admission, prologue); }
+}
 }

@@ -27,12 +27,13 @@ final class Relay implements Slots.Holder {
     private static final Duration LAST_WORDS_TIMEOUT = Duration.ofSeconds(1);
 
     private final SocketChannel socket;
-    private final SlicStream stream;
-    private final Place target;
+    private final Uplink uplink;
+private final Passage passage;
     private final CompletableFuture<Boolean> sent = new CompletableFuture<>();
     private final CompletableFuture<Boolean> received = new CompletableFuture<>();
     private final SocketWrites writes = new SocketWrites();
     private volatile boolean writeFailed;
+private volatile boolean wasCut;
     private volatile boolean forwarding;
     private volatile long lastMoved = System.nanoTime();
 
@@ -43,11 +44,10 @@ final class Relay implements Slots.Holder {
         void read() throws IOException;
     }
 
-    Relay(SocketChannel socket, SlicStream stream, Place target) {
-        this.socket = socket;
-        this.stream = stream;
-        this.target = target;
-    }
+    Relay(SocketChannel socket, SlicStream stream, Passage passage) { this.socket = socket; this.uplink = new Uplink(stream); this.passage = passage; }
+
+/** For the prologue: goes on with another stream, since the first was never answered. */
+void moveTo(SlicStream next) { uplink.moveTo(next); }
 
     /**
      * A socket that is not being read cannot show that its peer has left, and after a half-close one side may never do
@@ -72,15 +72,13 @@ final class Relay implements Slots.Holder {
     /** Blocks until both directions are over, and closes the socket and the stream. */
     void run(Prologue prologue) {
         try {
-            Thread.startVirtualThread(this::send);
-            var unused = stream.whenEnded().thenAccept(cause -> cause.ifPresent(this::onCutShort));
-            prologue.read();
-            receive();
+            Thread.startVirtualThread(this::send); prologue.read(); uplink.settle();
+SlicStream stream = uplink.stream();
+var unused = stream.whenEnded().thenAccept(cause -> cause.ifPresent(this::onCutShort)); receive(stream);
             moved();
             received.complete(true);
             sent.join();
-            Sockets.finish(socket);
-            stream.close();
+            socket.close(); if (!wasCut && !writeFailed) { passage.endWhole(); } stream.close();
         } catch (IOException | RuntimeException | Error e) {
             fail(e);
         }
@@ -99,14 +97,14 @@ final class Relay implements Slots.Holder {
     }
 
     private void giveUp(String why) {
-        Logging.LOG.log(Level.INFO, () -> "reset a connection to " + target + ": " + why);
+        Logging.LOG.log(Level.INFO, () -> "reset a connection to " + passage.target() + ": " + why);
         cut();
     }
 
-    private void receive() throws IOException {
+    private void receive(SlicStream stream) throws IOException {
         try {
             StreamReader.copy(stream.input(), this::write);
-            socket.shutdownOutput();
+            Sockets.endOutput(socket);
         } catch (SlicException | ClosedChannelException e) {
             throw e;
         } catch (IOException e) {
@@ -119,8 +117,7 @@ final class Relay implements Slots.Holder {
     private void write(ByteBuffer bytes) throws IOException {
         writes.run(() -> {
             while (bytes.hasRemaining()) {
-                socket.write(bytes);
-                moved();
+                passage.count(0, socket.write(bytes)); moved();
             }
         });
     }
@@ -131,10 +128,9 @@ final class Relay implements Slots.Holder {
             if (writes.sawReset()) {
                 throw new IOException("Connection reset");
             }
-            stream.output().close();
-        } catch (ClosedChannelException | SlicException e) {
+            uplink.end(); } catch (ClosedChannelException | SlicException e) {
             // The other thread closed the socket, or the stream is over and that thread will find out.
-            Logging.LOG.log(Level.TRACE, () -> "stopped sending on " + stream);
+            Logging.LOG.log(Level.TRACE, () -> "stopped sending on " + uplink.stream());
         } catch (IOException e) {
             deliverLastWords();
             fail(e);
@@ -146,8 +142,7 @@ final class Relay implements Slots.Holder {
         }
     }
 
-    /** An abort drops unread bytes, so give those that came before a reset a round trip's start. */
-    private void deliverLastWords() {
+    /** An abort drops unsent bytes. A peer of 0.2.0 drops unread ones too, so they get a round trip's start. */ private void deliverLastWords() { SlicStream stream = uplink.stream();
         try {
             stream.output().setTimeout(LAST_WORDS_TIMEOUT);
             stream.output().flush();
@@ -159,12 +154,8 @@ final class Relay implements Slots.Holder {
 
     /** Frees threads that are blocked on the socket, where they cannot see that the stream has ended. */
     private void onCutShort(SlicException cause) {
-        if (stream.input().state() == SlicStream.State.ABORTED && !writeFailed) {
-            fail(cause);
-            return;
-        }
-        sent.complete(true);
-        var unused = received.completeOnTimeout(false, ORPHAN_TIMEOUT.toMillis(), TimeUnit.MILLISECONDS)
+        boolean aborted = uplink.stream().input().state() == SlicStream.State.ABORTED && !writeFailed;
+sent.complete(true); var unused = received.completeOnTimeout(false, (aborted ? LAST_WORDS_TIMEOUT : ORPHAN_TIMEOUT).toMillis(), TimeUnit.MILLISECONDS)
                 .thenAccept(inTime -> {
                     if (!inTime) {
                         fail(cause);
@@ -175,16 +166,14 @@ final class Relay implements Slots.Holder {
     private void fail(Throwable cause) {
         cut();
         if (cause instanceof IOException) {
-            Logging.LOG.log(Level.DEBUG, () -> "reset " + stream + ": " + Messages.describe(cause));
+            Logging.LOG.log(Level.DEBUG, () -> "reset " + uplink.stream() + ": " + Messages.describe(cause));
         } else {
             Crashes.survive(cause);
         }
     }
 
     private void cut() {
-        try {
-            stream.abort();
-            Sockets.reset(socket);
+        wasCut = true; try { uplink.abort(); Sockets.reset(socket);
         } finally {
             sent.complete(true);
             received.complete(true);
@@ -195,7 +184,7 @@ final class Relay implements Slots.Holder {
     private final class StreamOutput implements SocketReader.Sink {
         @Override
         public int room() {
-            return sent.isDone() ? Integer.MAX_VALUE : stream.output().writableBytes();
+            return sent.isDone() ? Integer.MAX_VALUE : uplink.stream().output().writableBytes();
         }
 
         @Override
@@ -205,9 +194,7 @@ final class Relay implements Slots.Holder {
             }
             moved();
             forwarding = true;
-            try {
-                stream.output().write(bytes);
-            } catch (SlicException unwanted) {
+            try { passage.count(bytes.remaining(), 0); uplink.write(bytes); } catch (SlicException unwanted) {
                 sent.complete(true);
             } finally {
                 forwarding = false;

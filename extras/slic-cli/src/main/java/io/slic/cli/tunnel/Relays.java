@@ -1,5 +1,7 @@
 package io.slic.cli.tunnel;
 
+import io.slic.tcp.internal.forward.Endpoint;
+
 import io.slic.cli.console.Crashes;
 import io.slic.cli.tunnel.Slots.Slot;
 import io.slic.internal.support.Deadline;
@@ -18,18 +20,21 @@ final class Relays implements AutoCloseable {
     private static final Duration LAST_CHANCE = Duration.ofSeconds(1);
 
     private final Limits limits;
-    private final Slots room;
+    private final List<Passage.Observer> observers;
+private final Slots room;
     private final Set<Relay> running = ConcurrentHashMap.newKeySet();
     private final ExecutorService threads = Executors.newVirtualThreadPerTaskExecutor();
     private final Thread sweeper;
 
-    Relays(Limits limits) {
+    Relays(Limits limits, List<Passage.Observer> observers) { this.observers = List.copyOf(observers);
         this.limits = limits;
         this.room = new Slots(limits.inAll(), limits.grace());
         this.sweeper = Crashes.keepRunning("slic-sweep", this::sweep);
     }
 
-    Limits limits() {
+    Passage begin(Passage.Kind kind, Place target, Endpoint origin) { return new Passage(kind, target, origin, observers); }
+
+Limits limits() {
         return limits;
     }
 

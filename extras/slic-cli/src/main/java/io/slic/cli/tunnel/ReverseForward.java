@@ -1,5 +1,7 @@
 package io.slic.cli.tunnel;
 
+import io.slic.internal.spi.Connections;
+
 import io.slic.SlicStream;
 import io.slic.cli.console.Crashes;
 import io.slic.cli.console.Logging;
@@ -66,7 +68,8 @@ final class ReverseForward {
                             ? path.toString()
                             : Addresses.format(new Place.Port(answer.address(), false).address()));
             lease = stream;
-        } catch (IOException | RuntimeException | Error failure) {
+// A link that the client has left for another server still resumes, and would keep the port there.
+Connections.control(stream.connection()).whenClosing(stream::abort); } catch (IOException | RuntimeException | Error failure) {
             if (stream != null) {
                 stream.abort();
             }

@@ -7,7 +7,6 @@ import io.slic.cli.tunnel.Slots.Slot;
 import io.slic.internal.support.Deadline;
 import io.slic.tcp.internal.dial.IpLiteral;
 import io.slic.tcp.internal.forward.Answer;
-import io.slic.tcp.internal.forward.Endpoint;
 import java.io.EOFException;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
@@ -74,23 +73,19 @@ final class Socks {
             part(refusal.reply);
             return;
         }
-        Outlet.Opened opened;
-        Answer.Status status;
-        try {
-            var request = target.toConnect(Endpoint.literalOf(socket.getRemoteAddress()));
-            opened = outlet.open(request, List.of(port, target), Outlet.OPEN_TIMEOUT);
-            status = Outlet.awaitAnswer(opened.stream(), target);
-        } catch (IOException e) {
-            Logging.LOG.log(Level.INFO, () -> "cannot forward to " + target, e);
-            part(reply(GENERAL_FAILURE));
-            return;
-        }
-        if (status != Answer.Status.CONNECTED) {
-            opened.stream().abort();
+        try (Passage passage = outlet.begin(socket, target)) { forward(passage, List.of(port, target), outlet, admission); } }
+
+private void forward(Passage passage, List<?> parties, Outlet outlet, Slot admission) throws IOException, InterruptedException {
+Outlet.Asking asking;
+Answer.Status status;
+try { asking = outlet.ask(passage, parties, Outlet.OPEN_TIMEOUT); status = asking.awaitAnswer(() -> {}); }
+catch (IOException e) { Logging.LOG.log(Level.INFO, () -> "cannot forward to " + passage.target(), e); part(reply(GENERAL_FAILURE)); return; }
+if (status != Answer.Status.CONNECTED) {
+            asking.stream().abort();
             part(reply(codeOf(status)));
             return;
         }
-        outlet.relay(socket, opened, target, admission, () -> write(reply(SUCCEEDED)));
+        asking.relay(new Relay(socket, asking.stream(), passage), admission, () -> write(reply(SUCCEEDED)));
     }
 
     private void agreeOnMethod() throws IOException {
@@ -147,14 +142,14 @@ final class Socks {
     /** Closing over unread bytes would send a reset, which could cost the client the reply. */
     private void part(byte[] reply) throws IOException {
         write(reply);
-        socket.shutdownOutput();
+        Sockets.endOutput(socket);
         deadline = Deadline.after(PARTING_TIMEOUT);
         try {
             while (true) {
                 read(1024);
             }
         } catch (EOFException | SocketTimeoutException gone) {
-            Sockets.finish(socket);
+            socket.close();
         }
     }
 

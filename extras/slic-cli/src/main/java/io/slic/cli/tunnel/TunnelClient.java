@@ -35,11 +35,11 @@ public final class TunnelClient implements Closeable {
     private final Set<SlicConnection> connections = ConcurrentHashMap.newKeySet();
     private final ExecutorService serving = Executors.newVirtualThreadPerTaskExecutor();
 
-    public TunnelClient(List<String> serverNames, SlicClient.Builder builder, List<Forward> remote, Limits limits) {
+    public TunnelClient(List<String> serverNames, SlicClient.Builder builder, List<Forward> remote, Limits limits, List<Passage.Observer> observers) {
         this.servers =
                 new Servers(serverNames, builder.onConnection(this::serve).build());
-        this.relays = new Relays(limits);
-        this.inlet = new Inlet(relays);
+        this.relays = new Relays(limits, observers);
+        this.inlet = new Inlet(relays, AllowList.NOTHING);
         this.outlet = Outlet.to(servers.client(), relays);
         this.reverses = remote.stream()
                 .map(forward -> new ReverseForward(outlet, forward))
@@ -62,7 +62,10 @@ public final class TunnelClient implements Closeable {
         }
     }
 
-    /** Makes the first connection, and throws unless a server has taken it. */
+    /** The links to servers that have not ended. Any thread may call. */
+public List<SlicConnection> links() { return List.copyOf(connections); }
+
+/** Makes the first connection, and throws unless a server has taken it. */
     public void connect() throws IOException {
         servers.connect();
     }
@@ -121,7 +124,7 @@ public final class TunnelClient implements Closeable {
         serving.execute(() -> {
             try {
                 connections.add(connection);
-                connection.serve(stream -> Inlet.handle(stream, this::answer));
+                connection.serve(stream -> inlet.handle(stream, this::answer));
             } catch (IOException interrupted) {
                 connection.abort();
             } catch (RuntimeException | Error failure) {
@@ -134,14 +137,14 @@ public final class TunnelClient implements Closeable {
     }
 
     /** The server only names one of our forwards. What is dialled comes from our own flags. */
-    private void answer(SlicStream stream, Request request) throws IOException, InterruptedException {
-        Place named = Place.of(request);
+    private void answer(SlicStream stream, Request request, Passage passage) throws IOException, InterruptedException {
+        
         for (ReverseForward reverse : reverses) {
-            if (!request.kind().listens() && reverse.owns(named)) {
-                inlet.join(stream, Permit.to(reverse.target()));
+            if (!request.kind().listens() && reverse.owns(passage.target())) {
+                inlet.join(stream, passage, Permit.to(reverse.target()));
                 return;
             }
         }
-        Inlet.refuse(stream, named, Status.NOT_ALLOWED, "is not one of the -R ports");
+        Inlet.refuse(stream, passage, Status.NOT_ALLOWED, "is not one of the -R ports");
     }
 }

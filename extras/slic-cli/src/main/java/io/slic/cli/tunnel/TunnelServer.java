@@ -19,34 +19,35 @@ import java.lang.System.Logger.Level;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 
-/** Serves the streams of tunnel clients, as far as an {@link AllowList} lets it. */
+/** Serves the streams of tunnel clients, as far as the {@link Rules} let it. */
 public final class TunnelServer implements StreamHandler, AutoCloseable {
-    private final AllowList allowed;
+    private final Rules rules;
     private final Relays relays;
     private final Inlet inlet;
     private final Map<SlicConnection, Outlet> outlets = new ConcurrentHashMap<>();
-    private final Set<SlicStream> listening = ConcurrentHashMap.newKeySet();
+    private final Map<SlicStream, Request> listening = new ConcurrentHashMap<>();
     private volatile boolean stopping;
 
-    public TunnelServer(AllowList allowed, Limits limits) {
-        this.allowed = allowed;
-        this.relays = new Relays(limits);
-        this.inlet = new Inlet(relays);
-    }
+    public TunnelServer(Rules rules, AllowList wantProxyHeader, Limits limits, List<Passage.Observer> observers) { this.rules = rules; this.relays = new Relays(limits, observers); this.inlet = new Inlet(relays, wantProxyHeader); }
+
+/** Reads the rules again, and closes the ports that they no longer allow. Connections that are open go on. */
+public void reload() {
+ rules.reload();
+ listening.forEach((stream, request) -> { if (rightsOf(stream).toListen(request).isEmpty()) { stream.input().close(); } });
+}
 
     @Override
     public void handle(SlicStream stream) {
-        Inlet.handle(stream, this::answer);
+        inlet.handle(stream, this::answer);
     }
 
     /** Closes the clients' ports, then waits for the connections of both directions. */
     public boolean shutdown(SlicServer server, Duration timeout) throws IOException, InterruptedException {
         Deadline deadline = Deadline.after(timeout);
         stopping = true;
-        listening.forEach(stream -> stream.input().close());
+        listening.keySet().forEach(stream -> stream.input().close());
         boolean drained = server.shutdown(timeout);
         return relays.drain(deadline) && drained;
     }
@@ -56,49 +57,49 @@ public final class TunnelServer implements StreamHandler, AutoCloseable {
         relays.close();
     }
 
-    private void answer(SlicStream stream, Request request) throws IOException, InterruptedException {
-        Place asked = Place.of(request);
+    private AllowList rightsOf(SlicStream stream) { return rules.of(PeerName.of(stream.connection())); }
+
+private void answer(SlicStream stream, Request request, Passage passage) throws IOException, InterruptedException { AllowList allowed = rightsOf(stream);
         if (!request.kind().listens()) {
-            Permit permit = allowed.toConnect(asked).orElse(null);
+            Permit permit = allowed.toConnect(passage.target()).orElse(null);
             if (permit == null) {
-                Inlet.refuse(stream, asked, Status.NOT_ALLOWED, "is not in --allow");
+                Inlet.refuse(stream, passage, Status.NOT_ALLOWED, "is not in " + rules.source("--allow"));
             } else {
-                inlet.join(stream, permit);
+                inlet.join(stream, passage, permit);
             }
             return;
         }
         Place where = allowed.toListen(request).orElse(null);
         if (where == null) {
-            Inlet.refuse(stream, asked, Status.NOT_ALLOWED, "is not in --allow-listen");
+            Inlet.refuse(stream, passage, Status.NOT_ALLOWED, "is not in " + rules.source("--allow-listen"));
             return;
         }
-        try (Slot admission = inlet.admit(stream, where).orElse(null)) {
+        try (Slot admission = inlet.admit(stream, passage, where).orElse(null)) {
             if (admission != null) {
-                listen(stream, where, asked);
+                listen(stream, request, passage, where);
             }
         }
     }
 
     /** The port lives as long as the stream, so whatever ends the client's connection frees it. */
-    private void listen(SlicStream stream, Place where, Place asked) throws IOException {
+    private void listen(SlicStream stream, Request request, Passage passage, Place where) throws IOException { Place asked = passage.target();
         SlicConnection client = stream.connection();
         Outlet outlet = outletTo(client);
         ForwardedPort port;
         try {
             port = new ForwardedPort(where, relays);
         } catch (IOException e) {
-            Logging.LOG.log(Level.INFO, () -> "refused " + Addresses.peer(client), e);
-            Preamble.refuse(stream, Status.REFUSED);
+            Logging.LOG.log(Level.INFO, () -> "refused " + Addresses.peer(client), e); Inlet.refuse(stream, passage, Status.REFUSED);
             return;
         }
         try (port) {
-            listening.add(stream);
-            if (stopping) {
-                Preamble.refuse(stream, Status.REFUSED);
+            listening.put(stream, request);
+// A shutdown or a reload may have looked at the ports just before this one was among them.
+if (stopping || rightsOf(stream).toListen(request).isEmpty()) { Inlet.refuse(stream, passage, Status.REFUSED);
                 return;
             }
             Endpoint bound = Endpoint.literalOf(port.address());
-            Preamble.accept(stream, bound);
+            passage.decide(Status.CONNECTED); Preamble.accept(stream, bound);
             Place name = asked instanceof Place.Port tcp
                     ? new Place.Port(tcp.endpoint().host(), bound.port())
                     : asked;
@@ -107,8 +108,7 @@ public final class TunnelServer implements StreamHandler, AutoCloseable {
             stream.input().read();
         } catch (SlicException ended) {
             Logging.LOG.log(Level.DEBUG, () -> "closed " + Addresses.format(port.address()), ended);
-        } finally {
-            listening.remove(stream);
+        } finally { passage.endWhole(); listening.remove(stream);
             outlet.slots().removeStanding(port);
         }
     }

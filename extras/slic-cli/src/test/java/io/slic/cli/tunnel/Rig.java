@@ -35,7 +35,7 @@ final class Rig implements Closeable {
         this.printed = printed;
         this.limits = limits;
         var rules = Stream.of(allowed).map(new AllowList.Converter()::convert).toList();
-        var tunnel = new TunnelServer(new AllowList(rules, List.of(Places.bind("0"))), limits);
+        var tunnel = new TunnelServer(new Rules(rules, List.of(Places.bind("0")), null), AllowList.NOTHING, limits, List.of());
         owned.push(tunnel::close);
         options = SlicOptions.builder().maxBidirectionalStreams(streams).build();
         server = own(SlicServer.builder().options(options).start(tunnel));
@@ -69,7 +69,7 @@ final class Rig implements Closeable {
             throws IOException, InterruptedException {
         int before = printed.out().size();
         var builder = SlicClient.builder().addAddress(server.address()).options(options);
-        TunnelClient client = own(new TunnelClient(List.of("the server"), builder, remote, limits));
+        TunnelClient client = own(new TunnelClient(List.of("the server"), builder, remote, limits, List.of()));
         client.bind(local, socks);
         client.connect();
         client.start(false);

@@ -125,7 +125,7 @@ class TunnelGuardTest {
                         List.of("the test"),
                         SlicClient.builder().addAddress(server.address()),
                         List.of(Forward.parse(remote + ":" + backend.address())),
-                        LIMITS)) {
+                        LIMITS, List.of())) {
             client.start(true);
             try (SlicConnection connection = server.accept()) {
                 assertThat(ask(connection, Kind.CONNECT, backend.port())).isEqualTo(Status.NOT_ALLOWED);
@@ -137,7 +137,7 @@ class TunnelGuardTest {
 
     private SlicServer server(int allowedPort) throws IOException {
         var rule = new AllowList.Converter().convert("127.0.0.1:" + allowedPort);
-        var tunnel = new TunnelServer(new AllowList(List.of(rule), List.of()), LIMITS);
+        var tunnel = new TunnelServer(new Rules(List.of(rule), List.of(), null), AllowList.NOTHING, LIMITS, List.of());
         var flags = new TunnelFlags();
         flags.streams.maxBidiStreams = LIMIT;
         return SlicServer.builder().options(flags.options()).start(stream -> {

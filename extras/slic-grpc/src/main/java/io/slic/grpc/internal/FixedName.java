@@ -1,5 +1,7 @@
 package io.slic.grpc.internal;
 
+import io.slic.tcp.WebSocketAddress;
+
 import java.net.Authenticator;
 import io.grpc.HttpConnectProxiedSocketAddress;
 import java.io.IOException;
@@ -31,7 +33,10 @@ public record FixedName(SocketAddress address, String authority, @Nullable Proxy
 
     /** Returns null for a target that is some other resolver's. */
     public static @Nullable FixedName parse(String target, @Nullable ProxyDetector proxies) {
-        Matcher unix = UNIX.matcher(target);
+        if (target.matches("(?i)wss?://.*")) {
+var address = WebSocketAddress.of(URI.create(target));
+return new FixedName(address, address.uri().getRawAuthority(), null); }
+Matcher unix = UNIX.matcher(target);
         if (unix.matches()) {
             return new FixedName(UnixDomainSocketAddress.of(unix.group(1)), "localhost", null);
         }

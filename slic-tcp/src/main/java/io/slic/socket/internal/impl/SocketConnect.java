@@ -1,5 +1,7 @@
 package io.slic.socket.internal.impl;
 
+import io.slic.internal.spi.Connections;
+
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import io.slic.SlicConnection;
@@ -124,6 +126,7 @@ final class SocketConnect {
     private ConnectedStream request(SlicConnection connection, Endpoint target, Duration timeout) throws IOException {
         InetSocketAddress local = Addresses.localOf(from, connection.localAddress());
         SlicStream stream = connection.openStream();
+Connections.control(stream).keepLastWords();
         try {
             Preamble.send(stream, new Request(Request.Kind.CONNECT, target, Endpoint.literalOf(local)));
             Answer answer = Preamble.awaitAnswer(stream, timeout);

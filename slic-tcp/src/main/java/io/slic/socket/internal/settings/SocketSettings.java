@@ -1,5 +1,8 @@
 package io.slic.socket.internal.settings;
 
+import java.io.IOException;
+import java.nio.file.Path;
+
 import io.slic.internal.support.PeerText;
 import io.slic.tcp.SlicClient;
 import io.slic.tcp.internal.dial.AddressText;
@@ -20,6 +23,9 @@ import java.util.stream.Stream;
 /** A parsed settings text. Any thread may use one. Every mistake is an {@link IllegalArgumentException} of one line. */
 public final class SocketSettings {
     private static final String PROXY = "proxy";
+private static final String RESUME = "resume";
+private static final String HEADER = "ws-header";
+private static final String OUTER_CA = "ws-ca";
     private static final Pattern NAMED = Pattern.compile("([\\w-]+)=(.*)");
 
     private final List<SocketAddress> addresses = new ArrayList<>();
@@ -78,7 +84,9 @@ public final class SocketSettings {
 
     private SlicClient.Builder builderWithoutTls() {
         var builder = SlicClient.builder();
-        addresses.forEach(builder::addAddress);
+        try { new WebSocketSettings(values(HEADER), values(OUTER_CA).stream().map(Path::of).findFirst().orElse(null)).applyTo(addresses).forEach(builder::addAddress); }
+catch (IOException unusable) { throw new IllegalArgumentException(unusable.getMessage(), unusable); }
+values(RESUME).forEach(time -> builder.resumeWithin(Quantity.duration(time)));
         values(PROXY).forEach(url -> builder.proxy(proxy(url)));
         return builder;
     }
@@ -96,7 +104,7 @@ public final class SocketSettings {
 
     /** No message repeats a value, which may be a password. */
     private void put(String name, String value, List<String> extraNames) {
-        List<String> known = Stream.of(extraNames, TlsItems.NAMES, List.of(PROXY))
+        List<String> known = Stream.of(extraNames, TlsItems.NAMES, List.of(PROXY, RESUME, HEADER, OUTER_CA))
                 .flatMap(List::stream)
                 .toList();
         if (!known.contains(name)) {
@@ -106,7 +114,7 @@ public final class SocketSettings {
         if (value.isEmpty()) {
             throw new IllegalArgumentException(name + "= needs a value");
         }
-        if (values.containsKey(name) && !extraNames.contains(name)) {
+        if (values.containsKey(name) && !extraNames.contains(name) && !name.equals(HEADER)) {
             throw new IllegalArgumentException(name + "= is given twice");
         }
         values.computeIfAbsent(name, first -> new ArrayList<>()).add(value);
@@ -131,7 +139,7 @@ public final class SocketSettings {
             return new IllegalArgumentException(shown
                     + (onlyThePort
                             ? "has a port out of range"
-                            : "is not HOST:PORT, [IPv6]:PORT, unix:PATH, NAME=VALUE or plaintext"));
+                            : "is not HOST:PORT, [IPv6]:PORT, unix:PATH, ws://HOST/PATH, NAME=VALUE or plaintext"));
         });
     }
 }

@@ -1,5 +1,7 @@
 package io.slic.tcp.internal.client;
 
+import io.slic.internal.spi.Connections;
+
 import static java.util.Objects.requireNonNull;
 
 import io.slic.internal.loop.LoopExecutor;
@@ -78,7 +80,7 @@ final class Balancer<S extends Session> implements Subchannel.Listener<S> {
             return;
         }
         followResolver();
-        subchannels.values().forEach(subchannel -> subchannel.releaseSpent(old::add));
+        subchannels.values().forEach(subchannel -> subchannel.releaseSpent(servers > 1, old::add));
         List<List<S>> sessions = sessionsByServer();
         if (!sessions.isEmpty() && callers.areWaiting()) {
             callers.onConnected(sessions.getFirst().getFirst());
@@ -120,7 +122,9 @@ final class Balancer<S extends Session> implements Subchannel.Listener<S> {
     /** Callers get even a session that was turned away at once, because its first use tells them why. */
     @Override
     public void onConnected(S session) {
-        session.whenClosing(() -> LoopExecutor.SHARED.execute(() -> review(false)));
+        Runnable review = () -> LoopExecutor.SHARED.execute(() -> review(false));
+session.whenClosing(review);
+Connections.control(session.connection()).whenSuspended(review);
         callers.offer(sessionsByServer(), Deadline.never());
         callers.onConnected(session);
         failuresOfWait.clear();

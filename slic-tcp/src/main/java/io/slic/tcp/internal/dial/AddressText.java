@@ -1,5 +1,9 @@
 package io.slic.tcp.internal.dial;
 
+import java.net.URI;
+import java.net.URISyntaxException;
+import io.slic.tcp.WebSocketAddress;
+
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;
 import java.net.UnixDomainSocketAddress;
@@ -11,7 +15,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * Reads {@code HOST:PORT}, {@code [IPv6]:PORT} and {@code unix:PATH}, for flags and for the settings text. It looks up no
+ * Reads {@code HOST:PORT}, {@code [IPv6]:PORT}, {@code unix:PATH} and WebSocket URIs, for flags and for the settings text. It looks up no
  * name, and leaves the wording of a mistake to its caller.
  */
 public final class AddressText {
@@ -22,7 +26,12 @@ public final class AddressText {
 
     private AddressText() {}
 
-    public static Optional<SocketAddress> parse(String text) {
+    /** A malformed WebSocket address is an {@link IllegalArgumentException}, which does not repeat the text. */
+public static Optional<SocketAddress> parse(String text) {
+if (text.matches("(?is)wss?://.*")) {
+ try { return Optional.of(WebSocketAddress.of(new URI(text))); }
+ catch (URISyntaxException malformed) { throw new IllegalArgumentException("a WebSocket address is malformed: " + malformed.getReason()); }
+}
         if (text.startsWith(UNIX) && text.length() > UNIX.length()) {
             return Optional.of(UnixDomainSocketAddress.of(text.substring(UNIX.length())));
         }

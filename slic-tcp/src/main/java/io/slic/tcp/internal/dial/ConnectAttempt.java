@@ -1,7 +1,9 @@
 package io.slic.tcp.internal.dial;
 
-import static java.util.Objects.requireNonNull;
-
+import java.nio.file.Files;
+import java.net.SocketException;
+import java.net.UnixDomainSocketAddress;
+import static java.util.Objects.requireNonNullElse;
 import io.slic.internal.loop.SelectorTask;
 import io.slic.internal.support.Deadline;
 import io.slic.internal.support.Quietly;
@@ -17,17 +19,17 @@ import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
-/** Connects one socket to one address, and through the proxy if that is what listens there. It lives on the loop. */
+/** Connects one socket to one address. It lives on the loop. */
 final class ConnectAttempt extends SelectorTask {
+    private static final long PAUSE_FOR_BACKLOG = 5_000_000;
+
     private final Target target;
     private final SocketAddress address;
     private final Duration timeout;
-    private final SocketChannel channel;
     private final CompletableFuture<SocketChannel> result = new CompletableFuture<>();
     private final Deadline deadline;
+    private SocketChannel channel;
     private @Nullable Throwable failure;
-    private @Nullable ProxyStep step;
-    private boolean connected;
 
     private ConnectAttempt(Target target, SocketAddress address, Duration timeout) throws IOException {
         this.target = target;
@@ -47,9 +49,7 @@ final class ConnectAttempt extends SelectorTask {
     }
 
     static SocketChannel open(SocketAddress address) throws IOException {
-        return address instanceof InetSocketAddress
-                ? SocketChannel.open()
-                : SocketChannel.open(StandardProtocolFamily.UNIX);
+        return address instanceof InetSocketAddress ? SocketChannel.open() : SocketChannel.open(StandardProtocolFamily.UNIX);
     }
 
     private CompletableFuture<SocketChannel> begin() {
@@ -60,12 +60,15 @@ final class ConnectAttempt extends SelectorTask {
 
     @Override
     protected void run(boolean readable) throws IOException {
-        int awaited = failure == null && !result.isDone() ? proceed() : 0;
-        if (awaited != 0 && deadline.hasPassed()) {
-            failure = timedOut();
-        } else if (awaited != 0) {
-            watch(channel, awaited);
+        boolean waits = failure == null && !result.isDone() && !connect();
+        if (waits && deadline.hasPassed()) {
+            failure = new SocketTimeoutException("connecting to " + requireNonNullElse(target.proxy(), address) + " took longer than " + timeout.toMillis() + " ms");
+        } else if (waits && channel.isConnectionPending()) {
+            watch(channel, SelectionKey.OP_CONNECT);
             runAfter(deadline.nanosLeft());
+            return;
+        } else if (waits) {
+            runAfter(PAUSE_FOR_BACKLOG);
             return;
         }
         if (failure != null || result.isDone()) {
@@ -76,7 +79,9 @@ final class ConnectAttempt extends SelectorTask {
 
     @Override
     protected void onFailure(Throwable thrown) {
-        failure = thrown instanceof IOException io ? blameProxy(io) : thrown;
+        failure = thrown instanceof IOException && target.proxy() != null
+                ? new ConnectException("cannot reach " + target.proxy() + ": " + thrown.getMessage()).initCause(thrown)
+                : thrown;
     }
 
     @Override
@@ -88,56 +93,32 @@ final class ConnectAttempt extends SelectorTask {
         }
     }
 
-    /** Goes as far as it can without waiting. Returns the operation to wait for, or 0 at the end. */
-    private int proceed() throws IOException {
-        if (!connected) {
-            if (!channel.isConnectionPending()) {
-                channel.configureBlocking(false);
+    /** Goes as far as it can without waiting, and returns whether the socket is connected. */
+    private boolean connect() throws IOException {
+        if (!channel.isConnectionPending()) {
+            channel.configureBlocking(false);
+            try {
                 channel.connect(address);
+            } catch (SocketException failed) {
+                if (!isBacklogFull(failed)) {
+                    throw failed;
+                }
+                channel = open(address); // The JDK has closed the other.
+                return false;
             }
-            if (!channel.finishConnect()) {
-                return SelectionKey.OP_CONNECT;
-            }
-            onConnected();
         }
-        for (ProxyStep turn = step; turn != null; turn = step) {
-            channel.write(turn.toSend());
-            if (turn.toSend().hasRemaining()) {
-                return SelectionKey.OP_WRITE;
-            }
-            if (channel.read(turn.toFill()) < 0) {
-                throw new ConnectException(target.proxy() + " hung up before it had answered");
-            }
-            if (turn.toFill().hasRemaining()) {
-                return SelectionKey.OP_READ;
-            }
-            step = turn.next();
+        if (!channel.finishConnect()) {
+            return false;
         }
-        return 0;
-    }
-
-    private void onConnected() throws IOException {
         // TCP lets a socket meet itself, when nothing listens on a local port in the range that the kernel picks from.
         if (address instanceof InetSocketAddress && address.equals(channel.getLocalAddress())) {
             throw new ConnectException("Connection refused");
         }
-        connected = true;
-        ProxyServer proxy = target.proxy();
-        step = proxy == null ? null : proxy.ask((InetSocketAddress) target.address());
+        return true;
     }
 
-    private IOException blameProxy(IOException failure) {
-        if (target.proxy() == null || connected) {
-            return failure;
-        }
-        return (IOException)
-                new ConnectException("cannot reach " + target.proxy() + ": " + failure.getMessage()).initCause(failure);
-    }
-
-    private IOException timedOut() {
-        String what = target.proxy() == null
-                ? "connecting to " + address
-                : (connected ? "the answer of " : "connecting to ") + requireNonNull(target.proxy());
-        return new SocketTimeoutException(what + " took longer than " + timeout.toMillis() + " ms");
+    /** Linux says EAGAIN. Java has a subclass for a refusal and for a lack of permission, and none for that or a missing file. */
+    private boolean isBacklogFull(SocketException failure) {
+        return address instanceof UnixDomainSocketAddress unix && failure.getClass() == SocketException.class && Files.exists(unix.getPath());
     }
 }

@@ -45,9 +45,7 @@ public final class Dialer {
         SocketChannel channel = race(
                 target,
                 addresses,
-                new DialPlan<>(
-                        timeout,
-                        (socket, host) -> CompletableFuture.completedFuture((SocketChannel) socket),
+                DialPlan.of(false, timeout, (socket, same, reached) -> CompletableFuture.completedFuture((SocketChannel) socket),
                         Quietly::close));
         try {
             channel.configureBlocking(true);

@@ -1,5 +1,7 @@
 package io.slic.tcp.internal.dial;
 
+import io.slic.internal.spi.Step;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
@@ -72,7 +74,7 @@ public final class ProxyServer {
     }
 
     /** Begins to ask for a connection to the server, whose name the proxy looks up. */
-    public ProxyStep ask(InetSocketAddress server) throws UnknownHostException {
+    public Step ask(InetSocketAddress server) throws UnknownHostException {
         String host = asciiHost(server.getHostString());
         return socks
                 ? new Socks5(this, host, server.getPort()).begin()

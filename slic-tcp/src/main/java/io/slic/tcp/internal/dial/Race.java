@@ -160,14 +160,14 @@ public final class Race<T> {
             follow(
                     connecting,
                     Quietly::close,
-                    failure -> onFailure(failure, failure instanceof ProxyRefusedException),
+                    failure -> onFailure(failure, false),
                     this::finish);
         }
 
         private void finish(Closeable transport) {
             CompletableFuture<T> finishing;
             try {
-                finishing = dialPlan.finish().apply(transport, target.host());
+                finishing = dialPlan.finish().apply(transport, target, address);
             } catch (RuntimeException | Error failure) {
                 Quietly.close(transport);
                 finishing = CompletableFuture.failedFuture(failure);

@@ -1,5 +1,7 @@
 package io.slic.tcp.internal.dial;
 
+import io.slic.internal.spi.Step;
+
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import java.io.ByteArrayOutputStream;
@@ -32,14 +34,14 @@ final class Socks5 {
         this.port = port;
     }
 
-    ProxyStep begin() {
+    Step begin() {
         byte[] offer = proxy.hasCredentials()
                 ? new byte[] {VERSION, 2, NO_LOGIN, PASSWORD_LOGIN}
                 : new byte[] {VERSION, 1, NO_LOGIN};
-        return ProxyStep.ask(offer, 2, this::onMethod);
+        return Step.ask(offer, 2, this::onMethod);
     }
 
-    private ProxyStep onMethod(byte[] answer) throws IOException {
+    private Step onMethod(byte[] answer) throws IOException {
         checkVersion(answer);
         if (answer[1] == NO_LOGIN) {
             return connect();
@@ -54,17 +56,17 @@ final class Socks5 {
         login.write(LOGIN_VERSION);
         writeField(login, proxy.user());
         writeField(login, proxy.password());
-        return ProxyStep.ask(login.toByteArray(), 2, this::onLogin);
+        return Step.ask(login.toByteArray(), 2, this::onLogin);
     }
 
-    private ProxyStep onLogin(byte[] answer) throws IOException {
+    private Step onLogin(byte[] answer) throws IOException {
         if (answer[1] != 0) {
             throw proxy.credentialsRefused("");
         }
         return connect();
     }
 
-    private ProxyStep connect() throws UnknownHostException {
+    private Step connect() throws UnknownHostException {
         var request = new ByteArrayOutputStream();
         request.writeBytes(new byte[] {VERSION, CONNECT, 0});
         InetAddress address = IpLiteral.parse(host);
@@ -78,15 +80,15 @@ final class Socks5 {
         }
         request.write(port >> 8);
         request.write(port);
-        return ProxyStep.ask(request.toByteArray(), 2, this::onReply);
+        return Step.ask(request.toByteArray(), 2, this::onReply);
     }
 
     /** The code is judged before the rest is read, because some proxies hang up after it. */
-    private ProxyStep onReply(byte[] answer) throws IOException {
+    private Step onReply(byte[] answer) throws IOException {
         checkVersion(answer);
         String failed = proxy + " did not connect to " + IpLiteral.authority(host, port) + ": ";
         return switch (answer[1]) {
-            case 0 -> ProxyStep.read(2, this::skipBoundAddress);
+            case 0 -> Step.read(2, this::skipBoundAddress);
             case 2 -> throw new ProxyRefusedException(failed + "its rules do not allow it");
             case 3 -> throw new ConnectException(failed + "network unreachable");
             case 4 -> throw new ConnectException(failed + "host unreachable");
@@ -98,17 +100,17 @@ final class Socks5 {
         };
     }
 
-    private ProxyStep skipBoundAddress(byte[] reservedAndType) throws IOException {
+    private Step skipBoundAddress(byte[] reservedAndType) throws IOException {
         return switch (reservedAndType[1]) {
             case IPV4 -> skip(4);
             case IPV6 -> skip(16);
-            case NAME -> ProxyStep.read(1, size -> skip(Byte.toUnsignedInt(size[0])));
+            case NAME -> Step.read(1, size -> skip(Byte.toUnsignedInt(size[0])));
             default -> throw notSocks();
         };
     }
 
-    private static ProxyStep skip(int addressSize) {
-        return ProxyStep.read(addressSize + PORT_SIZE, ignored -> null);
+    private static Step skip(int addressSize) {
+        return Step.read(addressSize + PORT_SIZE, ignored -> null);
     }
 
     private void checkVersion(byte[] answer) throws ProxyRefusedException {

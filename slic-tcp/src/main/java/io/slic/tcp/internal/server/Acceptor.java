@@ -1,5 +1,7 @@
 package io.slic.tcp.internal.server;
 
+import java.util.concurrent.CancellationException;
+
 import static io.slic.internal.support.DeferredLogger.LOG;
 
 import io.slic.SlicConnection;
@@ -226,9 +228,8 @@ public final class Acceptor {
             if (connection == null) {
                 leave();
                 releasePermit();
-                LOG.log(
-                        Level.DEBUG,
-                        () -> "a handshake on " + address() + " failed: " + PeerText.escape(String.valueOf(failure)));
+// A socket that has resumed a connection ends as one that was dropped does.
+if (!(failure instanceof CancellationException)) { LOG.log( Level.DEBUG, () -> "a handshake on " + address() + " failed: " + PeerText.escape(String.valueOf(failure))); }
                 return;
             }
             try {

@@ -15,7 +15,6 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.Semaphore;
 import java.util.concurrent.ThreadFactory;
 import java.util.function.Consumer;
 
@@ -27,13 +26,13 @@ public final class ServerConnections {
     private static final String SHUTDOWN = "the server to shut down";
 
     private final ServerPlan plan;
-    private final Semaphore room;
+    private final Room room;
     private final HandlerPlan handlers;
     private final Set<ServerConnection> present = ConcurrentHashMap.newKeySet();
     private final Consumer<SlicConnection> owner = ConnectionWatch.newOwner();
     private volatile boolean stopping;
 
-    public ServerConnections(ServerPlan plan, Semaphore room, HandlerPlan handlers) {
+    public ServerConnections(ServerPlan plan, Room room, HandlerPlan handlers) {
         this.plan = plan;
         this.room = room;
         this.handlers = handlers;
@@ -70,15 +69,13 @@ public final class ServerConnections {
     }
 
     /** Takes no more clients, and tells those that there are to go away. It does not block. */
-    public void retire() {
-        stopping = true;
+    public void retire() { stopping = true; room.stopResuming();
         present.forEach(client -> client.retire(Deadline.never().left()));
     }
 
     /** Returns whether every stream was served and delivered. No connection is left, however it ends. */
     public boolean shutdown(Deadline deadline) throws InterruptedIOException {
-        stopping = true;
-        try {
+        stopping = true; room.stopResuming(); try {
             boolean drained = drain(List.copyOf(present), deadline);
             boolean served = awaitGone(deadline) || awaitGone(Deadline.after(LAST_CHANCE));
             return drained && served;

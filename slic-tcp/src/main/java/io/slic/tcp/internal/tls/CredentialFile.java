@@ -1,5 +1,7 @@
 package io.slic.tcp.internal.tls;
 
+import java.security.cert.X509CRL;
+
 import io.slic.tcp.internal.tls.CredentialException.Setting;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -22,18 +24,23 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The certificates and private keys in one file: PEM, DER, PKCS#12 or JKS, told apart by content and never by name. A
+ * The certificates, revocation lists and private keys in one file: PEM, DER, PKCS#12 or JKS, told apart by content and never by name. A
  * key is decoded only when asked for, so a file that is wanted for its certificates needs no password for its key.
  */
 final class CredentialFile {
     private static final Map<Integer, String> STORES_BY_MAGIC = Map.of(0xFEEDFEED, "JKS", 0xCECECECE, "JCEKS");
     private static final int PKCS12_VERSION = 3;
 
+/** UTCTime and GeneralizedTime. */
+private static final Set<Integer> TIME_TAGS = Set.of(0x17, 0x18);
+
+
     private final Path path;
     private final Password storePassword;
     private final Set<X509Certificate> certificates = new LinkedHashSet<>();
     private final List<Rejection> rejections = new ArrayList<>();
-    private final List<Key> keys = new ArrayList<>();
+    private final List<X509CRL> revocations = new ArrayList<>();
+private final List<Key> keys = new ArrayList<>();
 
     private record Key(String alias, boolean encrypted, Password.Lock<PrivateKey> decoder) {}
 
@@ -75,7 +82,11 @@ final class CredentialFile {
         return rejections;
     }
 
-    boolean hasKey() {
+    List<X509CRL> revocations() { return revocations; }
+
+boolean hasOnlyRevocations() { return certificates.isEmpty() && !revocations.isEmpty(); }
+
+boolean hasKey() {
         return !keys.isEmpty();
     }
 
@@ -142,8 +153,9 @@ final class CredentialFile {
     private void add(PemBlock block) throws CredentialException, NoSuchAlgorithmException {
         try {
             switch (block.label()) {
-                case "CERTIFICATE", "X509 CERTIFICATE", "PKCS7", "PKCS #7 SIGNED DATA", "CMS" ->
-                    addCertificates(block.bytes());
+                case "CERTIFICATE", "X509 CERTIFICATE" -> addCertificates(block.bytes());
+case "PKCS7", "PKCS #7 SIGNED DATA", "CMS" -> addBundle(block.bytes());
+case "X509 CRL" -> addRevocations(block.bytes());
                 case "TRUSTED CERTIFICATE" -> addMarked(block.bytes());
                 case "PKCS12" -> addDer(block.bytes());
                 case "PRIVATE KEY", "ENCRYPTED PRIVATE KEY", "RSA PRIVATE KEY", "EC PRIVATE KEY" -> addKey(block);
@@ -188,11 +200,15 @@ final class CredentialFile {
                 }
             }
         } else if (versioned || value.get(1).tag() == Der.OCTET_STRING) {
-            addKey("", value);
-        } else {
-            addCertificates(bytes);
-        }
-    }
+            addKey("", value); } else if (value.get(0).tag() != Der.SEQUENCE) { addBundle(bytes); }
+else if (value.get(0).children().stream().anyMatch(field -> TIME_TAGS.contains(field.tag()))) {
+// A revocation list has its dates among its fields, and a certificate has them in a sequence.
+addRevocations(bytes); } else { addCertificates(bytes); } }
+
+private void addBundle(byte[] pkcs7) throws GeneralSecurityException { addCertificates(pkcs7); addRevocations(pkcs7); }
+
+private void addRevocations(byte[] der) throws GeneralSecurityException {
+certificateFactory().generateCRLs(new ByteArrayInputStream(der)).forEach(list -> revocations.add((X509CRL) list)); }
 
     private void addCertificates(byte[] der) throws GeneralSecurityException {
         var found = certificateFactory().generateCertificates(new ByteArrayInputStream(der));

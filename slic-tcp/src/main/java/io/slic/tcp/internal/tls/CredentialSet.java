@@ -1,5 +1,7 @@
 package io.slic.tcp.internal.tls;
 
+import java.security.cert.X509CRL;
+
 import static java.util.Objects.requireNonNull;
 
 import io.slic.tcp.internal.tls.CredentialException.Setting;
@@ -20,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * @param authorities the certificates of each file; with no files, the JDK's are trusted
  */
 record CredentialSet(
-        @Nullable Identity identity, Map<Path, List<X509Certificate>> authorities, List<Rejection> rejections) {
+        @Nullable Identity identity, Map<Path, List<X509Certificate>> authorities, List<Rejection> rejections, List<X509CRL> revocations) {
     static CredentialSet parse(Sources sources, Map<Path, ByteBuffer> contents, Instant now)
             throws CredentialException {
         Path certificate = sources.certificate();
@@ -29,12 +31,15 @@ record CredentialSet(
                 password(sources.authoritiesPassword().or(sources.password()), contents, Setting.AUTHORITIES_PASSWORD);
         var authorities = new LinkedHashMap<Path, List<X509Certificate>>();
         var rejections = new ArrayList<Rejection>();
+var revocations = new ArrayList<X509CRL>();
         for (Path file : sources.authorities()) {
             var parsed = CredentialFile.parse(file, bytes(file, contents), password);
-            authorities.put(file, parsed.certificates());
+            if (!parsed.hasOnlyRevocations()) { authorities.put(file, parsed.certificates()); }
+revocations.addAll(parsed.revocations());
             rejections.addAll(parsed.rejections());
         }
-        return new CredentialSet(identity, authorities, rejections);
+        if (authorities.isEmpty() && !revocations.isEmpty()) { throw new CredentialException(sources.authorities().getFirst() + " holds no certificate, only a revocation list"); }
+return new CredentialSet(identity, authorities, rejections, revocations);
     }
 
     private static Identity identity(Path certificate, Sources sources, Map<Path, ByteBuffer> contents, Instant now)
@@ -66,7 +71,10 @@ record CredentialSet(
         return authorities.values().stream().flatMap(List::stream).toList();
     }
 
-    boolean rejects(X509Certificate certificate, String purpose) {
+    /** A list can only take trust away, and the user has put it there, so neither its signature nor its age is held against it. */
+boolean revokes(X509Certificate certificate) { return revocations.stream().anyMatch(list -> list.isRevoked(certificate)); }
+
+boolean rejects(X509Certificate certificate, String purpose) {
         return rejections.stream().anyMatch(rejection -> rejection.covers(certificate, purpose));
     }
 

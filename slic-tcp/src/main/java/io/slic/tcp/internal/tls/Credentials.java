@@ -1,5 +1,8 @@
 package io.slic.tcp.internal.tls;
 
+import java.util.function.Consumer;
+import io.slic.SlicConnection;
+
 import io.slic.internal.support.DeferredLogger;
 import java.io.IOException;
 import java.lang.System.Logger;
@@ -31,7 +34,8 @@ public final class Credentials {
     private final Sources sources;
     private final InstantSource clock;
     private final InputFiles files;
-    private CredentialSet lastGood;
+    private final TrustedPeers peers;
+private CredentialSet lastGood;
     /** Made at first use: that fixes the JDK's TLS properties, and the agent reads its files before {@code main}. */
     private @Nullable InUse inUse;
     /** The content that was last parsed, with or without success. */
@@ -47,6 +51,7 @@ public final class Credentials {
         this.sources = sources;
         this.clock = clock;
         this.files = new InputFiles(sources.files());
+this.peers = new TrustedPeers(() -> current().trust(), clock);
         Map<Path, ByteBuffer> contents = settled(files.read());
         CredentialSet set = CredentialSet.parse(sources, contents, clock.instant());
         set.checkDates(clock.instant());
@@ -55,7 +60,12 @@ public final class Credentials {
     }
 
     /** Returns the context for a new connection. It blocks while it reads the files. */
-    public SSLContext context() {
+    public SSLContext context() { return current().context(); }
+
+/** Gives what takes a connection whose handshake begins now, and ends it if its peer ceases to be trusted. */
+public Consumer<SlicConnection> peerWatch(boolean peerIsClient) { return peers.expect(peerIsClient); }
+
+private InUse current() {
         lock.lock();
         try {
             try {
@@ -72,7 +82,7 @@ public final class Credentials {
             if (inUse == null || inUse.trust().isOutdated()) {
                 inUse = use(lastGood);
             }
-            return inUse.context();
+            return inUse;
         } finally {
             lock.unlock();
         }
@@ -131,7 +141,8 @@ public final class Credentials {
             SSLContext context = SSLContext.getInstance("TLS");
             KeyManager[] keys = set.identity() == null ? new KeyManager[0] : new KeyManager[] {set.identity()};
             context.init(keys, new TrustManager[] {trust}, null);
-            return new InUse(trust, context);
+            peers.onChange(trust);
+return new InUse(trust, context);
         } catch (GeneralSecurityException | IOException failure) {
             throw new IllegalStateException("this JVM cannot set TLS up: " + failure.getMessage(), failure);
         }

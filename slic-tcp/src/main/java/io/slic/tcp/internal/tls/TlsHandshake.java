@@ -1,5 +1,7 @@
 package io.slic.tcp.internal.tls;
 
+import java.net.ProtocolException;
+
 import io.slic.internal.loop.SelectorTask;
 import io.slic.internal.spi.Link;
 import io.slic.internal.support.BlockingPool;
@@ -66,8 +68,9 @@ public final class TlsHandshake extends SelectorTask {
 
     /** The future completes on a selector's thread. When it fails or is cancelled, the link is closed. */
     public static CompletableFuture<Link> begin(
-            Link below, Supplier<SSLEngine> engines, Check check, Duration timeout) {
-        var handshake = new TlsHandshake(below, engines, check, timeout);
+            Link below, Supplier<SSLEngine> engines, Check check, Duration timeout) throws ProtocolException {
+ if (below.channel().isEmpty()) { throw new ProtocolException("TLS needs a transport that SlicTcp.wrap made of a channel"); }
+ var handshake = new TlsHandshake(below, engines, check, timeout);
         below.onChange(handshake::summon);
         handshake.start();
         var unused = handshake.result.whenComplete((link, cancelled) -> handshake.summon());
