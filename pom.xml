@@ -5,7 +5,7 @@
 
   <groupId>io.slic</groupId>
   <artifactId>slic-parent</artifactId>
-  <version>0.2.0</version>
+  <version>0.3.0</version>
   <packaging>pom</packaging>
   <name>Slic for Java</name>
   <description>Many independent streams over one duplex byte stream, compatible with IceRPC's Slic.</description>

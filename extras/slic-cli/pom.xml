@@ -6,7 +6,7 @@
   <parent>
     <groupId>io.slic</groupId>
     <artifactId>slic-parent</artifactId>
-    <version>0.2.0</version>
+    <version>0.3.0</version>
     <relativePath>../../pom.xml</relativePath>
   </parent>
 
@@ -119,4 +119,59 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <!-- An archive of the program and a Java runtime, for the system and the processor of the JDK that builds it. -->
+      <id>dist</id>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-antrun-plugin</artifactId>
+            <version>3.2.0</version>
+            <executions>
+              <execution>
+                <phase>package</phase>
+                <goals>
+                  <goal>run</goal>
+                </goals>
+                <configuration>
+                  <target>
+                    <property name="top" value="slic-${project.version}"/>
+                    <property name="dist" location="${project.build.directory}/dist"/>
+                    <property name="home" location="${dist}/${top}"/>
+                    <delete dir="${dist}"/>
+                    <mkdir dir="${dist}/work"/>
+                    <copy todir="${home}/bin">
+                      <fileset dir="src/dist" includes="slic,slic.cmd"/>
+                    </copy>
+                    <chmod file="${home}/bin/slic" perm="755"/>
+                    <copy todir="${home}/lib" file="src/dist/jvm.flags"/>
+                    <copy todir="${home}/lib" file="${project.build.directory}/slic.jar"/>
+                    <!-- The class archive holds the jar's time, which must therefore survive the tar file. -->
+                    <touch file="${home}/lib/slic.jar" millis="1700000000000"/>
+                    <exec executable="${java.home}/bin/jlink" failonerror="true">
+                      <arg line="--add-modules java.base,java.logging,java.naming,jdk.crypto.ec,jdk.httpserver,jdk.jfr"/>
+                      <arg line="--add-modules jdk.management,jdk.net,jdk.unsupported"/>
+                      <arg line="--no-header-files --no-man-pages --strip-java-debug-attributes --output"/>
+                      <arg file="${home}/runtime"/>
+                    </exec>
+                    <exec executable="${java.home}/bin/java" failonerror="true">
+                      <arg file="src/dist/ArchiveClasses.java"/>
+                      <arg file="${home}"/>
+                      <arg file="${dist}/work"/>
+                    </exec>
+                    <tar destfile="${project.build.directory}/${top}.tar.gz" compression="gzip" longfile="gnu">
+                      <tarfileset dir="${dist}" filemode="755" includes="${top}/**/bin/*,${top}/**/jspawnhelper"/>
+                      <tarfileset dir="${dist}" includes="${top}/**" excludes="${top}/**/bin/*,${top}/**/jspawnhelper"/>
+                    </tar>
+                  </target>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

@@ -13,17 +13,17 @@ module io.slic {
             io.slic.grpc,
             io.slic.rpc,
             io.slic.tcp,
- io.slic.testkit;
+            io.slic.testkit;
     exports io.slic.internal.spi to
- io.slic.grpc,
- io.slic.rpc,
+            io.slic.grpc,
+            io.slic.rpc,
             io.slic.tcp,
             io.slic.testkit;
     exports io.slic.internal.support to
             io.slic.grpc,
             io.slic.rpc,
             io.slic.tcp,
- io.slic.testkit;
+            io.slic.testkit;
     exports io.slic.internal.wire to
             io.slic.rpc;
 }

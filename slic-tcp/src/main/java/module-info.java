@@ -11,8 +11,8 @@ module io.slic.tcp {
     exports io.slic.socket;
     exports io.slic.tcp;
     exports io.slic.tcp.internal.spi to
- io.slic.grpc,
- io.slic.rpc;
+            io.slic.grpc,
+            io.slic.rpc;
 
     uses io.slic.tcp.internal.tls.Scrypt;
 }

@@ -9,6 +9,6 @@ module io.slic.rpc {
 
     exports io.slic.rpc;
     exports io.slic.rpc.internal.spi to
- io.slic.grpc,
- io.slic.testkit.rpc;
+            io.slic.grpc,
+            io.slic.testkit.rpc;
 }

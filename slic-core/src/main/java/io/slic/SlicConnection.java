@@ -1,8 +1,5 @@
 package io.slic;
 
-import io.slic.internal.spi.HandlerPlan;
-import io.slic.internal.spi.Internals;
-
 import static io.slic.internal.blocking.BlockingConnection.NO_TIMEOUT;
 import static java.util.Objects.requireNonNull;
 
@@ -14,6 +11,8 @@ import io.slic.internal.blocking.RecorderEvents;
 import io.slic.internal.protocol.Ending;
 import io.slic.internal.protocol.Engine;
 import io.slic.internal.spi.Connections;
+import io.slic.internal.spi.HandlerPlan;
+import io.slic.internal.spi.Internals;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InterruptedIOException;
@@ -190,7 +189,8 @@ public final class SlicConnection implements Closeable {
      */
     public void serve(StreamHandler handler, Semaphore handlerPermits) throws InterruptedIOException {
         requireNonNull(handlerPermits, "handlerPermits");
-        startHandlers(handler, new HandlerPlan(handlerPermits, null), Handlers.VIRTUAL).await();
+        startHandlers(handler, new HandlerPlan(handlerPermits, null), Handlers.VIRTUAL)
+                .await();
     }
 
     /**

@@ -1,9 +1,8 @@
 package io.slic;
 
-import io.slic.internal.protocol.Resumption;
-
 import io.slic.internal.protocol.Counters;
 import io.slic.internal.protocol.Engine;
+import io.slic.internal.protocol.Resumption;
 import java.time.Duration;
 import java.util.Optional;
 
@@ -23,9 +22,9 @@ public final class SlicStatistics {
     private final Optional<Duration> roundTripTime;
     private final Duration creditWaitTime;
     private final Duration slotWaitTime;
- private final boolean resumable;
- private final boolean suspended;
- private final long suspensions;
+    private final boolean resumable;
+    private final boolean suspended;
+    private final long suspensions;
 
     SlicStatistics(Engine engine, Duration creditWaitTime, Duration slotWaitTime) {
         Counters counters = engine.counters();
@@ -124,6 +123,7 @@ public final class SlicStatistics {
                 + bytesSent + ", bytesReceived=" + bytesReceived + ", unsentBytes=" + unsentBytes + ", unreadBytes="
                 + unreadBytes + ", windowBytes=" + windowBytes + ", windowGrowthBytes=" + windowGrowthBytes
                 + ", roundTripTime=" + roundTripTime.map(Duration::toString).orElse("unknown") + ", creditWaitTime="
-                + creditWaitTime + ", slotWaitTime=" + slotWaitTime + (resumable || suspensions > 0 ? ", suspensions=" + suspensions : "") + "]";
+                + creditWaitTime + ", slotWaitTime=" + slotWaitTime
+                + (resumable || suspensions > 0 ? ", suspensions=" + suspensions : "") + "]";
     }
 }

@@ -47,12 +47,6 @@ public final class SlicStream implements Closeable {
         this.output = new SlicOutputStream(stream);
     }
 
-
-
-
-
-
-
     /**
      * Gives the direction that this side reads.
      *

@@ -1,35 +1,33 @@
 package io.slic;
 
-import java.time.Duration;
-import org.jspecify.annotations.Nullable;
-import io.slic.internal.wire.Parameters;
-import java.util.function.Predicate;
-import io.slic.internal.spi.Redial;
-import io.slic.internal.blocking.Redialer;
-import io.slic.internal.blocking.ResumeRegistry;
-import io.slic.internal.spi.Resumptions;
-import static java.util.concurrent.TimeUnit.MILLISECONDS;
-
-import io.slic.internal.spi.HandlerPlan;
-import io.slic.internal.spi.StreamControl;
-
 import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.slic.internal.blocking.BlockingConnection;
 import io.slic.internal.blocking.BlockingConnection.Role;
 import io.slic.internal.blocking.Handlers;
+import io.slic.internal.blocking.Redialer;
+import io.slic.internal.blocking.ResumeRegistry;
 import io.slic.internal.protocol.Engine;
 import io.slic.internal.protocol.HeapAccount;
 import io.slic.internal.spi.ConnectionControl;
 import io.slic.internal.spi.ConnectionWatch;
 import io.slic.internal.spi.Connections;
+import io.slic.internal.spi.HandlerPlan;
 import io.slic.internal.spi.Link;
+import io.slic.internal.spi.Redial;
+import io.slic.internal.spi.Resumptions;
+import io.slic.internal.spi.StreamControl;
 import io.slic.internal.support.TlsRejectedException;
+import io.slic.internal.wire.Parameters;
 import java.io.Closeable;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ThreadFactory;
 import java.util.function.BooleanSupplier;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 
 /** Takes a transport through the Slic handshake, with a thread that waits or without, and closes it on any failure. */
 final class Starter implements Connections {
@@ -59,8 +57,11 @@ final class Starter implements Connections {
     }
 
     @Override
-    public void startClient(Link link, SlicOptions options, @Nullable Redial redial, CompletableFuture<SlicConnection> result) {
-        var terms = redial == null ? Parameters.ResumeTerms.NONE : new Parameters.ResumeTerms(millisOf(redial.time()), null);
+    public void startClient(
+            Link link, SlicOptions options, @Nullable Redial redial, CompletableFuture<SlicConnection> result) {
+        var terms = redial == null
+                ? Parameters.ResumeTerms.NONE
+                : new Parameters.ResumeTerms(millisOf(redial.time()), null);
         Predicate<BlockingConnection> admits = inside -> {
             if (redial != null) {
                 Redialer.start(inside, redial, options.handshakeTimeout());
@@ -96,10 +97,6 @@ final class Starter implements Connections {
         return served;
     }
 
-
-
-
-
     @Override
     public StreamControl controlOf(SlicStream stream) {
         return stream.stream;
@@ -113,9 +110,12 @@ final class Starter implements Connections {
     private static void complete(
             Link link,
             SlicOptions options,
-            Role role, Parameters.ResumeTerms terms, Predicate<BlockingConnection> admits, CompletableFuture<SlicConnection> result) {
- try {
- SlicConnection connection = start(link, options, role, terms);
+            Role role,
+            Parameters.ResumeTerms terms,
+            Predicate<BlockingConnection> admits,
+            CompletableFuture<SlicConnection> result) {
+        try {
+            SlicConnection connection = start(link, options, role, terms);
             BlockingConnection inside = connection.inside;
             var unused = result.whenComplete((done, failure) -> {
                 if (failure != null) {
@@ -128,7 +128,8 @@ final class Starter implements Connections {
                     return;
                 }
                 try {
-                    if (admits.test(inside)) { ConnectionWatch.opened(connection);
+                    if (admits.test(inside)) {
+                        ConnectionWatch.opened(connection);
                         result.complete(connection);
                     } else {
                         failAtTheEnd(inside, result);
@@ -154,7 +155,12 @@ final class Starter implements Connections {
         var inside = new BlockingConnection(
                 link,
                 role,
-                wakeups -> new Engine(settings, options.extensions() ? terms : Parameters.ResumeTerms.NONE, options.newBudget(), HEAP, wakeups),
+                wakeups -> new Engine(
+                        settings,
+                        options.extensions() ? terms : Parameters.ResumeTerms.NONE,
+                        options.newBudget(),
+                        HEAP,
+                        wakeups),
                 options.polling(),
                 options.threadFactory().orElse(null),
                 SlicException::of);

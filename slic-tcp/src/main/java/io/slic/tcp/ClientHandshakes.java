@@ -1,30 +1,29 @@
 package io.slic.tcp;
 
-import java.util.Objects;
-
-import java.util.concurrent.atomic.AtomicBoolean;
-import java.io.Closeable;
-import java.util.concurrent.CompletableFuture;
-import io.slic.internal.spi.Connections;
-import java.util.function.Consumer;
-import io.slic.internal.support.DeferredLogger;
-import io.slic.tcp.internal.dial.DialPlan;
-import java.time.Duration;
-import java.net.InetSocketAddress;
-import java.lang.System.Logger.Level;
-import io.slic.internal.spi.Link;
-import io.slic.internal.spi.LinkExchange;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
-import io.slic.tcp.internal.dial.ProxyServer;
-import io.slic.tcp.internal.dial.Race;
-import io.slic.internal.spi.Redial;
 import io.slic.SlicConnection;
 import io.slic.SlicOptions;
-import java.net.SocketAddress;
+import io.slic.internal.spi.Connections;
+import io.slic.internal.spi.Link;
+import io.slic.internal.spi.LinkExchange;
+import io.slic.internal.spi.Redial;
+import io.slic.internal.support.DeferredLogger;
+import io.slic.tcp.internal.dial.DialPlan;
+import io.slic.tcp.internal.dial.ProxyServer;
+import io.slic.tcp.internal.dial.Race;
 import io.slic.tcp.internal.dial.Target;
 import io.slic.tcp.internal.http.WebSocketHandshake;
 import io.slic.tcp.internal.http.WebSocketLink;
+import java.io.Closeable;
+import java.lang.System.Logger.Level;
+import java.net.InetSocketAddress;
+import java.net.SocketAddress;
+import java.time.Duration;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** Takes each of a client's sockets through its proxy, WebSocket and TLS, and then starts or resumes a connection on it. */
 final class ClientHandshakes {
@@ -40,7 +39,11 @@ final class ClientHandshakes {
     }
 
     DialPlan<SlicConnection> dialPlan() {
-        return DialPlan.of(tls != null, options.handshakeTimeout(), this::connect, late -> Connections.control(late).beginAbort());
+        return DialPlan.of(
+                tls != null,
+                options.handshakeTimeout(),
+                this::connect,
+                late -> Connections.control(late).beginAbort());
     }
 
     private CompletableFuture<SlicConnection> connect(Closeable transport, Target target, SocketAddress address) {
@@ -60,8 +63,15 @@ final class ClientHandshakes {
         }
         WebSocketAddress webSocket = target.webSocket();
         if (webSocket != null) {
-            stack = stack.clientTls(webSocket.isSecure() ? Objects.requireNonNullElseGet(webSocket.tls(), SlicTls::trustingTheJdk) : null, target.host())
-                    .talk(() -> WebSocketHandshake.request(webSocket.uri(), webSocket.headers()), "the HTTP server", link -> new WebSocketLink(link, true));
+            stack = stack.clientTls(
+                            webSocket.isSecure()
+                                    ? Objects.requireNonNullElseGet(webSocket.tls(), SlicTls::trustingTheJdk)
+                                    : null,
+                            target.host())
+                    .talk(
+                            () -> WebSocketHandshake.request(webSocket.uri(), webSocket.headers()),
+                            "the HTTP server",
+                            link -> new WebSocketLink(link, true));
         }
         return stack.clientTls(tls, target.host());
     }
@@ -89,16 +99,28 @@ final class ClientHandshakes {
         public CompletableFuture<Dialled> dial(boolean first) {
             triesOthers = !first && !triesOthers;
             CompletableFuture<List<SocketAddress>> addresses = triesOthers
-                    ? target.lookUpInBackground().handle((found, failure) -> others(failure == null ? found : List.of()))
+                    ? target.lookUpInBackground()
+                            .handle((found, failure) -> others(failure == null ? found : List.of()))
                     : CompletableFuture.completedFuture(List.of(address));
-            var race = Race.start(List.of(target), same -> addresses, DialPlan.of(tls != null, options.handshakeTimeout(),
-                    (transport, same, reached) -> stack(transport, target).top(), LinkExchange::close));
+            var race = Race.start(
+                    List.of(target),
+                    same -> addresses,
+                    DialPlan.of(
+                            tls != null,
+                            options.handshakeTimeout(),
+                            (transport, same, reached) ->
+                                    stack(transport, target).top(),
+                            LinkExchange::close));
             var dialled = new CompletableFuture<Dialled>();
             var unused = dialled.whenComplete((done, failure) -> race.cancel(false));
             var unusedToo = race.whenComplete((result, broken) -> {
                 if (!(result instanceof Race.Won<Link> won)) {
-                    dialled.completeExceptionally(result instanceof Race.Lost<Link> lost ? lost.failures().get(target) : broken);
-                } else if (!dialled.complete(new Dialled(won.prize(), won.address().equals(address)))) {
+                    dialled.completeExceptionally(
+                            result instanceof Race.Lost<Link> lost
+                                    ? lost.failures().get(target)
+                                    : broken);
+                } else if (!dialled.complete(
+                        new Dialled(won.prize(), won.address().equals(address)))) {
                     LinkExchange.close(won.prize());
                 }
             });
@@ -108,12 +130,15 @@ final class ClientHandshakes {
         @Override
         public void onNotOffered() {
             if (!warned.getAndSet(true)) {
-                DeferredLogger.LOG.log(Level.WARNING, target + " cannot resume connections, so a broken network will end their streams");
+                DeferredLogger.LOG.log(
+                        Level.WARNING,
+                        target + " cannot resume connections, so a broken network will end their streams");
             }
         }
 
         private List<SocketAddress> others(List<SocketAddress> found) {
-            List<SocketAddress> others = found.stream().filter(each -> !each.equals(address)).toList();
+            List<SocketAddress> others =
+                    found.stream().filter(each -> !each.equals(address)).toList();
             return others.isEmpty() ? List.of(address) : others;
         }
     }

@@ -1,23 +1,23 @@
 package io.slic.tcp;
 
-import java.util.function.BiConsumer;
-import io.slic.tcp.internal.link.ChannelLink;
-import java.io.Closeable;
-import java.util.concurrent.CompletableFuture;
-import io.slic.internal.spi.Connections;
 import io.slic.DuplexConnection;
-import java.time.Duration;
-import java.io.IOException;
-import java.net.InetSocketAddress;
+import io.slic.internal.spi.Connections;
 import io.slic.internal.spi.Link;
 import io.slic.internal.spi.LinkExchange;
-import org.jspecify.annotations.Nullable;
-import io.slic.internal.support.Quietly;
-import java.nio.channels.SocketChannel;
-import java.net.StandardSocketOptions;
 import io.slic.internal.spi.Step;
+import io.slic.internal.support.Quietly;
+import io.slic.tcp.internal.link.ChannelLink;
 import io.slic.tcp.internal.tls.TlsHandshake;
+import java.io.Closeable;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.net.StandardSocketOptions;
+import java.nio.channels.SocketChannel;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BiConsumer;
 import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Stacks links on a connected transport, each after a handshake that has the timeout to itself. Nothing here blocks. A
@@ -31,8 +31,8 @@ final class LinkStack {
 
     /** Gives the first step of a talk. */
     interface Opening {
- Step get() throws IOException;
- }
+        Step get() throws IOException;
+    }
 
     private final CompletableFuture<Link> top;
     private final Duration timeout;
@@ -64,14 +64,24 @@ final class LinkStack {
 
     /** The host is the name that was dialled, which the server's certificate must have. */
     LinkStack clientTls(@Nullable SlicTls tls, String host) {
-        return tls == null ? this : add(link -> {
-            int port = link.remoteAddress().orElse(null) instanceof InetSocketAddress peer ? peer.getPort() : -1;
-            return TlsHandshake.begin(link, () -> tls.clientEngine(host, port), session -> tls.checkSession(session, true), timeout);
-        });
+        return tls == null
+                ? this
+                : add(link -> {
+                    int port =
+                            link.remoteAddress().orElse(null) instanceof InetSocketAddress peer ? peer.getPort() : -1;
+                    return TlsHandshake.begin(
+                            link,
+                            () -> tls.clientEngine(host, port),
+                            session -> tls.checkSession(session, true),
+                            timeout);
+                });
     }
 
     LinkStack serverTls(@Nullable SlicTls tls) {
-        return tls == null ? this : add(link -> TlsHandshake.begin(link, tls::serverEngine, session -> tls.checkSession(session, false), timeout));
+        return tls == null
+                ? this
+                : add(link -> TlsHandshake.begin(
+                        link, tls::serverEngine, session -> tls.checkSession(session, false), timeout));
     }
 
     /** Hands the top link to what completes the result, and closes the link if the result fails. */

@@ -1,14 +1,14 @@
 package io.slic.tcp;
 
-import java.io.IOException;
-import io.slic.tcp.internal.tls.InMemory;
-import javax.net.ssl.KeyManager;
-import org.jspecify.annotations.Nullable;
+import io.slic.SlicStream;
 import io.slic.tcp.internal.spi.Session;
 import io.slic.tcp.internal.spi.SessionSource;
 import io.slic.tcp.internal.spi.Sessions;
-import io.slic.SlicStream;
+import io.slic.tcp.internal.tls.InMemory;
+import java.io.IOException;
+import javax.net.ssl.KeyManager;
 import javax.net.ssl.TrustManager;
+import org.jspecify.annotations.Nullable;
 
 /** Gives the library's other modules what this package keeps from users. */
 final class SessionAccess implements Sessions {

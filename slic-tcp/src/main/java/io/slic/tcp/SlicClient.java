@@ -1,7 +1,5 @@
 package io.slic.tcp;
 
-import io.slic.tcp.internal.client.ServerList;
-
 import static java.util.Objects.requireNonNull;
 
 import io.slic.DuplexConnector;
@@ -13,6 +11,7 @@ import io.slic.internal.support.Deadline;
 import io.slic.tcp.internal.client.ClientPlan;
 import io.slic.tcp.internal.client.ClientPolicy;
 import io.slic.tcp.internal.client.Preparation;
+import io.slic.tcp.internal.client.ServerList;
 import io.slic.tcp.internal.client.SessionPool;
 import io.slic.tcp.internal.client.StreamCall;
 import io.slic.tcp.internal.dial.OwnTransport;
@@ -158,7 +157,7 @@ public final class SlicClient implements Closeable {
 
         private Duration resumeWithin = Duration.ZERO;
 
- private Builder() {}
+        private Builder() {}
 
         /**
          * Adds a server to try. An unresolved address is looked up again for each connection.
@@ -337,7 +336,13 @@ public final class SlicClient implements Closeable {
                             : target)
                     .distinct()
                     .toList();
-            return new SessionPool<>(new ServerList(routed, spread ? ServerList.Choice.LEAST_BUSY : ServerList.Choice.FAIL_OVER), new ClientPlan<>(connectionsPerServer, backoff, new ClientHandshakes(tls, options, resumeWithin).dialPlan(), preparation));
+            return new SessionPool<>(
+                    new ServerList(routed, spread ? ServerList.Choice.LEAST_BUSY : ServerList.Choice.FAIL_OVER),
+                    new ClientPlan<>(
+                            connectionsPerServer,
+                            backoff,
+                            new ClientHandshakes(tls, options, resumeWithin).dialPlan(),
+                            preparation));
         }
     }
 }

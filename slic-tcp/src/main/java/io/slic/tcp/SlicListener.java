@@ -41,9 +41,11 @@ public final class SlicListener implements Closeable {
     SlicListener(SocketAddress address, @Nullable SlicTls tls, SlicOptions options) throws IOException {
         SlicTcp.checkTlsPossible(address, tls);
         HeapLimits limits = HeapLimits.ofThisProcess(tls != null);
-        Acceptor.Handshake handshake = new ServerHandshakes(address, tls, requireNonNull(options, "options"), null, peer -> false);
+        Acceptor.Handshake handshake =
+                new ServerHandshakes(address, tls, requireNonNull(options, "options"), null, peer -> false);
         room = new Semaphore(limits.connections());
-        acceptor = new Acceptor(ServerHandshakes.bind(address), handshake, limits.handshakes(), room, () -> this::offer);
+        acceptor =
+                new Acceptor(ServerHandshakes.bind(address), handshake, limits.handshakes(), room, () -> this::offer);
         acceptor.start();
     }
 

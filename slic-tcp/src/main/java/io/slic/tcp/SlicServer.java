@@ -1,13 +1,5 @@
 package io.slic.tcp;
 
-import io.slic.internal.spi.Connections;
-import java.util.function.Predicate;
-import io.slic.internal.spi.Resumptions;
-import io.slic.tcp.internal.server.Room;
-
-import java.util.concurrent.Executor;
-import io.slic.internal.spi.HandlerPlan;
-
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
@@ -15,12 +7,16 @@ import io.slic.DuplexListener;
 import io.slic.SlicConnection;
 import io.slic.SlicOptions;
 import io.slic.StreamHandler;
+import io.slic.internal.spi.Connections;
+import io.slic.internal.spi.HandlerPlan;
+import io.slic.internal.spi.Resumptions;
 import io.slic.internal.support.Deadline;
 import io.slic.internal.support.FairPermits;
 import io.slic.internal.support.Quietly;
 import io.slic.tcp.internal.server.Acceptor;
 import io.slic.tcp.internal.server.HeapLimits;
 import io.slic.tcp.internal.server.Port;
+import io.slic.tcp.internal.server.Room;
 import io.slic.tcp.internal.server.ServerConnections;
 import io.slic.tcp.internal.server.ServerPlan;
 import io.slic.tcp.internal.spi.Session;
@@ -33,7 +29,9 @@ import java.net.SocketAddress;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Executor;
 import java.util.concurrent.Semaphore;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -126,13 +124,13 @@ public final class SlicServer implements Closeable {
         private @Nullable Integer maxConnections;
         private @Nullable Integer maxHandshakes;
         private @Nullable Integer maxHandlers;
- private @Nullable Executor executor;
+        private @Nullable Executor executor;
         private ServerPlan.@Nullable MaxAge maxAge;
 
         private Duration resumeWithin = Duration.ZERO;
-private Predicate<InetAddress> isBalancer = peer -> false;
+        private Predicate<InetAddress> isBalancer = peer -> false;
 
- private Builder() {}
+        private Builder() {}
 
         /**
          * Sets where to listen. The default is a free port on loopback.
@@ -189,16 +187,21 @@ private Predicate<InetAddress> isBalancer = peer -> false;
          * @throws IllegalArgumentException if it is negative
          */
         public Builder resumeWithin(Duration time) {
-            resumeWithin = SlicTcp.checkResumeTime(time); return this; }
+            resumeWithin = SlicTcp.checkResumeTime(time);
+            return this;
+        }
 
-/**
- * Takes the PROXY protocol, of version 1 or 2, from the balancers in front of this server. Their connections must
- * begin with its header, and then have the client's address as their remote one. By default nobody is believed.
- *
- * @param isBalancer judges the address of each new socket, on the accepting thread, and must not block
- * @return this builder
- */
-public Builder proxyProtocolFrom(Predicate<InetAddress> isBalancer) { this.isBalancer = requireNonNull(isBalancer, "isBalancer"); return this; }
+        /**
+         * Takes the PROXY protocol, of version 1 or 2, from the balancers in front of this server. Their connections must
+         * begin with its header, and then have the client's address as their remote one. By default nobody is believed.
+         *
+         * @param isBalancer judges the address of each new socket, on the accepting thread, and must not block
+         * @return this builder
+         */
+        public Builder proxyProtocolFrom(Predicate<InetAddress> isBalancer) {
+            this.isBalancer = requireNonNull(isBalancer, "isBalancer");
+            return this;
+        }
 
         /**
          * Sets what runs before a connection's first handler. If it throws, the client is told {@link
@@ -304,13 +307,18 @@ public Builder proxyProtocolFrom(Predicate<InetAddress> isBalancer) { this.isBal
             SlicTcp.checkTlsPossible(address, listener == null ? tls : null);
             HeapLimits limits = HeapLimits.ofThisProcess(tls != null);
             Resumptions resumptions = resumeWithin.isZero() ? null : Connections.INSTANCE.newResumptions(resumeWithin);
-var room = new Room(requireNonNullElse(maxConnections, limits.connections()), resumptions);
+            var room = new Room(requireNonNullElse(maxConnections, limits.connections()), resumptions);
             var plan = new ServerPlan(hook, opener, handler, maxAge);
             Semaphore handlerPermits =
                     maxHandlers == null ? new FairPermits(limits.handlers()) : new Semaphore(maxHandlers, true);
             var clients = new ServerConnections(plan, room, new HandlerPlan(handlerPermits, executor));
             int handshakes = requireNonNullElse(maxHandshakes, limits.handshakes());
-            Acceptor.Handshake handshake = new ServerHandshakes(listener == null ? address : null, SlicTls.forProtocol(tls, opener), options, resumptions, isBalancer);
+            Acceptor.Handshake handshake = new ServerHandshakes(
+                    listener == null ? address : null,
+                    SlicTls.forProtocol(tls, opener),
+                    options,
+                    resumptions,
+                    isBalancer);
             var acceptor = new Acceptor(
                     listener == null ? ServerHandshakes.bind(address) : new Port.Own(listener),
                     handshake,

@@ -1,26 +1,24 @@
 package io.slic.tcp;
 
-import java.time.Duration;
-
-import io.slic.internal.spi.Internals;
-import io.slic.tcp.internal.spi.Sessions;
-
 import static java.util.Objects.requireNonNull;
 
 import io.slic.DuplexConnection;
 import io.slic.SlicConnection;
 import io.slic.SlicOptions;
+import io.slic.internal.spi.Internals;
 import io.slic.tcp.internal.dial.Dialer;
 import io.slic.tcp.internal.dial.OwnTransport;
 import io.slic.tcp.internal.dial.Target;
 import io.slic.tcp.internal.link.ChannelTransport;
 import io.slic.tcp.internal.link.SocketTransport;
+import io.slic.tcp.internal.spi.Sessions;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.Socket;
 import java.net.SocketAddress;
 import java.net.SocketException;
 import java.nio.channels.SocketChannel;
+import java.time.Duration;
 import javax.net.ssl.SSLSocket;
 import org.jspecify.annotations.Nullable;
 
@@ -34,10 +32,10 @@ import org.jspecify.annotations.Nullable;
  */
 public final class SlicTcp {
     static {
- Internals.provide(Sessions.class, new SessionAccess());
- }
+        Internals.provide(Sessions.class, new SessionAccess());
+    }
 
- private SlicTcp() {}
+    private SlicTcp() {}
 
     /**
      * Connects with no encryption and the default options.
@@ -147,10 +145,6 @@ public final class SlicTcp {
         return new ChannelTransport(channel);
     }
 
-
-
-
-
     static Duration checkResumeTime(Duration time) {
         if (time.isNegative()) {
             throw new IllegalArgumentException("resumeWithin must not be negative: " + time);
@@ -159,12 +153,13 @@ public final class SlicTcp {
     }
 
     static void checkTlsPossible(SocketAddress address, @Nullable SlicTls tls) {
-        if (tls != null && !(address instanceof InetSocketAddress || address instanceof WebSocketAddress || address instanceof OwnTransport)) {
+        if (tls != null
+                && !(address instanceof InetSocketAddress
+                        || address instanceof WebSocketAddress
+                        || address instanceof OwnTransport)) {
             throw new IllegalArgumentException("TLS needs a TCP address, not " + address);
         }
     }
-
-
 
     private static SlicConnection dial(SocketAddress address, @Nullable SlicTls tls, SlicOptions options)
             throws IOException {

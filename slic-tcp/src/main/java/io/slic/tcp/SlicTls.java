@@ -1,11 +1,8 @@
 package io.slic.tcp;
 
-import java.util.function.Consumer;
-import java.security.NoSuchAlgorithmException;
-import io.slic.SlicConnection;
-
 import static java.util.Objects.requireNonNull;
 
+import io.slic.SlicConnection;
 import io.slic.tcp.internal.spi.Session;
 import io.slic.tcp.internal.tls.Credentials;
 import io.slic.tcp.internal.tls.SessionResumption;
@@ -13,9 +10,11 @@ import io.slic.tcp.internal.tls.Sources;
 import io.slic.tcp.internal.tls.Sources.Secret;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.security.NoSuchAlgorithmException;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.util.List;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import javax.net.ssl.SNIHostName;
 import javax.net.ssl.SSLContext;
@@ -36,9 +35,13 @@ import org.jspecify.annotations.Nullable;
 public final class SlicTls {
     private static final List<String> VERSIONS = List.of("TLSv1.3", "TLSv1.2");
 
-    private enum ClientCertificate { IGNORED, OPTIONAL, REQUIRED }
+    private enum ClientCertificate {
+        IGNORED,
+        OPTIONAL,
+        REQUIRED
+    }
 
- private final Supplier<SSLContext> context;
+    private final Supplier<SSLContext> context;
     private final @Nullable Credentials files;
     private final List<String> versions;
     private final List<String> applicationProtocols;
@@ -107,8 +110,7 @@ public final class SlicTls {
         if (List.of(names).contains("")) {
             throw new IllegalArgumentException("an application protocol needs a name");
         }
-        return new SlicTls(
-                context, files, versions, List.of(names), serverName, verifiesHostName, clientCertificate);
+        return new SlicTls(context, files, versions, List.of(names), serverName, verifiesHostName, clientCertificate);
     }
 
     /**
@@ -119,24 +121,36 @@ public final class SlicTls {
      */
     public SlicTls withServerName(String name) {
         requireNonNull(name, "name");
-        return new SlicTls(
-                context, files, versions, applicationProtocols, name, verifiesHostName, clientCertificate);
+        return new SlicTls(context, files, versions, applicationProtocols, name, verifiesHostName, clientCertificate);
     }
 
     /** {@return settings in which a client takes any trusted certificate, whichever host it was issued to} */
     public SlicTls withoutHostNameVerification() {
-        return new SlicTls(
-                context, files, versions, applicationProtocols, serverName, false, clientCertificate);
+        return new SlicTls(context, files, versions, applicationProtocols, serverName, false, clientCertificate);
     }
 
     /** {@return settings in which a server refuses a client that has no trusted certificate} */
     public SlicTls withClientCertificateRequired() {
-        return new SlicTls(context, files, versions, applicationProtocols, serverName, verifiesHostName, ClientCertificate.REQUIRED);
+        return new SlicTls(
+                context,
+                files,
+                versions,
+                applicationProtocols,
+                serverName,
+                verifiesHostName,
+                ClientCertificate.REQUIRED);
     }
 
     /** {@return settings in which a server checks a client's certificate if it has one, and takes it if it has none} */
     public SlicTls withClientCertificateOptional() {
-        return new SlicTls(context, files, versions, applicationProtocols, serverName, verifiesHostName, ClientCertificate.OPTIONAL);
+        return new SlicTls(
+                context,
+                files,
+                versions,
+                applicationProtocols,
+                serverName,
+                verifiesHostName,
+                ClientCertificate.OPTIONAL);
     }
 
     /**
@@ -179,19 +193,23 @@ public final class SlicTls {
     }
 
     /** The trust manager in the user's own context is not asked again, since we cannot tell when it changes its mind. */
-static Consumer<SlicConnection> peerWatch(@Nullable SlicTls tls, boolean peerIsClient) {
- return tls == null || tls.files == null ? connection -> {} : tls.files.peerWatch(peerIsClient);
-}
+    static Consumer<SlicConnection> peerWatch(@Nullable SlicTls tls, boolean peerIsClient) {
+        return tls == null || tls.files == null ? connection -> {} : tls.files.peerWatch(peerIsClient);
+    }
 
-static SlicTls trustingTheJdk() {
- return new SlicTls(SlicTls::defaultContext, null, VERSIONS, List.of(), null, true, ClientCertificate.IGNORED);
-}
+    static SlicTls trustingTheJdk() {
+        return new SlicTls(SlicTls::defaultContext, null, VERSIONS, List.of(), null, true, ClientCertificate.IGNORED);
+    }
 
-private static SSLContext defaultContext() {
- try { return SSLContext.getDefault(); } catch (NoSuchAlgorithmException broken) { throw new IllegalStateException("this JVM cannot set TLS up: " + broken.getMessage(), broken); }
-}
+    private static SSLContext defaultContext() {
+        try {
+            return SSLContext.getDefault();
+        } catch (NoSuchAlgorithmException broken) {
+            throw new IllegalStateException("this JVM cannot set TLS up: " + broken.getMessage(), broken);
+        }
+    }
 
-/** Adds the ALPN names of a protocol above Slic, unless the application has set its own. */
+    /** Adds the ALPN names of a protocol above Slic, unless the application has set its own. */
     static @Nullable SlicTls forProtocol(@Nullable SlicTls tls, Session.@Nullable Opener<?> protocol) {
         return tls == null || protocol == null || !tls.applicationProtocols.isEmpty()
                 ? tls
@@ -377,7 +395,14 @@ private static SSLContext defaultContext() {
             }
             var sources = new Sources(certificate, key, alias, authorities, password, keyPassword, authoritiesPassword);
             var files = new Credentials(sources, InstantSource.system());
-            return new SlicTls(files::context, files, VERSIONS, List.of(), null, true, authorities.isEmpty() ? ClientCertificate.IGNORED : ClientCertificate.REQUIRED);
+            return new SlicTls(
+                    files::context,
+                    files,
+                    VERSIONS,
+                    List.of(),
+                    null,
+                    true,
+                    authorities.isEmpty() ? ClientCertificate.IGNORED : ClientCertificate.REQUIRED);
         }
     }
 }

@@ -1,19 +1,20 @@
 package io.slic.tcp;
 
-import io.slic.tcp.internal.dial.AddressText;
-import java.util.ArrayList;
-import java.net.InetSocketAddress;
-import io.slic.tcp.internal.dial.IpLiteral;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
-import java.util.Objects;
-import java.util.OptionalInt;
-import java.net.SocketAddress;
-import java.net.URI;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import io.slic.tcp.internal.dial.AddressText;
+import io.slic.tcp.internal.dial.IpLiteral;
+import java.net.InetSocketAddress;
+import java.net.SocketAddress;
+import java.net.URI;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.OptionalInt;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
 /**
  * A server that is reached by WebSocket, as one behind an HTTP ingress must be. It stands wherever a client or a server
  * takes a TCP address. Their own TLS then runs inside the WebSocket, from end to end, and the TLS of {@code wss} only
@@ -28,17 +29,22 @@ public final class WebSocketAddress extends SocketAddress {
     private static final int HTTPS_PORT = 443;
     private static final Pattern HEADER_NAME = Pattern.compile("[\\w!#$%&'*+.^`|~-]+");
     private static final Pattern HEADER_VALUE = Pattern.compile("[\\t -~]*");
-    private static final Pattern RESERVED = Pattern.compile("(?i)connection|upgrade|content-length|transfer-encoding|sec-websocket-.*");
+    private static final Pattern RESERVED =
+            Pattern.compile("(?i)connection|upgrade|content-length|transfer-encoding|sec-websocket-.*");
 
     private final URI uri;
     private final InetSocketAddress server;
+
     @SuppressWarnings("serial") // The JDK's immutable lists are serializable.
     private final List<String> headers;
+
     @SuppressWarnings("serial")
     private final List<String> origins;
+
     private final transient @Nullable SlicTls tls;
 
-    private WebSocketAddress(URI uri, InetSocketAddress server, List<String> headers, List<String> origins, @Nullable SlicTls tls) {
+    private WebSocketAddress(
+            URI uri, InetSocketAddress server, List<String> headers, List<String> origins, @Nullable SlicTls tls) {
         this.uri = uri;
         this.server = server;
         this.headers = headers;
@@ -61,10 +67,19 @@ public final class WebSocketAddress extends SocketAddress {
             case 2 -> AddressText.port(fields.getLast());
             default -> OptionalInt.empty();
         };
-        if (!(secure || "ws".equalsIgnoreCase(uri.getScheme())) || port.isEmpty() || fields.getFirst().isEmpty() || uri.getFragment() != null) {
-            throw new IllegalArgumentException("a WebSocket address is ws://HOST[:PORT][/PATH] or wss://HOST[:PORT][/PATH]");
+        if (!(secure || "ws".equalsIgnoreCase(uri.getScheme()))
+                || port.isEmpty()
+                || fields.getFirst().isEmpty()
+                || uri.getFragment() != null) {
+            throw new IllegalArgumentException(
+                    "a WebSocket address is ws://HOST[:PORT][/PATH] or wss://HOST[:PORT][/PATH]");
         }
-        return new WebSocketAddress(URI.create(uri.toASCIIString()), InetSocketAddress.createUnresolved(fields.getFirst(), port.getAsInt()), List.of(), List.of(), null);
+        return new WebSocketAddress(
+                URI.create(uri.toASCIIString()),
+                InetSocketAddress.createUnresolved(fields.getFirst(), port.getAsInt()),
+                List.of(),
+                List.of(),
+                null);
     }
 
     /**
@@ -126,7 +141,11 @@ public final class WebSocketAddress extends SocketAddress {
 
     @Override
     public boolean equals(@Nullable Object other) {
-        return other instanceof WebSocketAddress that && uri.equals(that.uri) && headers.equals(that.headers) && origins.equals(that.origins) && Objects.equals(tls, that.tls);
+        return other instanceof WebSocketAddress that
+                && uri.equals(that.uri)
+                && headers.equals(that.headers)
+                && origins.equals(that.origins)
+                && Objects.equals(tls, that.tls);
     }
 
     @Override
@@ -147,7 +166,8 @@ public final class WebSocketAddress extends SocketAddress {
         return origins;
     }
 
-    @Nullable SlicTls tls() {
+    @Nullable
+    SlicTls tls() {
         return tls;
     }
 

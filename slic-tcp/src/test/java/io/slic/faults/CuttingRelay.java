@@ -41,7 +41,7 @@ final class CuttingRelay implements Closeable {
     }
 
     /** On a platform thread: closing a socket that a virtual thread waits on may, rarely, await other threads' I/O. */
-    private static void forward(DuplexConnection from, DuplexConnection to) {
+    static void forward(DuplexConnection from, DuplexConnection to) {
         Thread.ofPlatform().daemon().name("test-relay").start(() -> {
             try (from;
                     to) {

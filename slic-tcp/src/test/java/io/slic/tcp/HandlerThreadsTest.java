@@ -1,15 +1,16 @@
 package io.slic.tcp;
 
-import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.concurrent.CountDownLatch;
-import java.util.concurrent.Executors;
-import io.slic.StreamHandler;
-import org.junit.jupiter.api.Test;
+import static io.slic.tcp.Fixtures.bytes;
+import static io.slic.tcp.Fixtures.call;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import static io.slic.tcp.Fixtures.bytes;
-import static io.slic.tcp.Fixtures.call;
+import io.slic.StreamHandler;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Executors;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.junit.jupiter.api.Test;
+
 /** Where a server's handlers run. */
 class HandlerThreadsTest {
     @Test
@@ -46,9 +47,12 @@ class HandlerThreadsTest {
 
     @Test
     void anExecutorRunsTheHandlersAndAStreamThatItRejectsIsAborted() throws Exception {
-        var executor = Executors.newSingleThreadExecutor(Thread.ofPlatform().name("own").factory());
-        try (var server = SlicServer.builder().executor(executor)
-                        .start(stream -> stream.output().write(bytes(Thread.currentThread().getName())));
+        var executor = Executors.newSingleThreadExecutor(
+                Thread.ofPlatform().name("own").factory());
+        try (var server = SlicServer.builder()
+                        .executor(executor)
+                        .start(stream -> stream.output()
+                                .write(bytes(Thread.currentThread().getName())));
                 var client = SlicClient.builder().addAddress(server.address()).build()) {
             assertThat(call(client, "first")).isEqualTo("own");
             executor.close();

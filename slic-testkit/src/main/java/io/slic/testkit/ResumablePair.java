@@ -1,20 +1,20 @@
 package io.slic.testkit;
 
-import java.util.ArrayList;
-import java.io.Closeable;
-import java.util.concurrent.CompletableFuture;
-import io.slic.internal.spi.Connections;
-import io.slic.internal.support.Deadline;
-import java.time.Duration;
-import java.io.IOException;
-import io.slic.internal.spi.Link;
-import java.util.List;
-import io.slic.internal.support.Quietly;
-import io.slic.internal.spi.Redial;
-import io.slic.internal.spi.Resumptions;
 import io.slic.SlicConnection;
 import io.slic.SlicOptions;
+import io.slic.internal.spi.Connections;
+import io.slic.internal.spi.Link;
+import io.slic.internal.spi.Redial;
+import io.slic.internal.spi.Resumptions;
+import io.slic.internal.support.Deadline;
+import io.slic.internal.support.Quietly;
 import io.slic.internal.support.Waiting;
+import java.io.Closeable;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
 
 /**
  * A Slic client and server, connected in memory, whose link a test can cut and mend. Their streams wait meanwhile, and go
@@ -60,7 +60,8 @@ public final class ResumablePair implements Closeable {
             throw new IllegalArgumentException("resuming needs a positive time and the extensions");
         }
         var pair = new ResumablePair(options, resumeWithin);
-        Connections.INSTANCE.startClient(pair.newLink(pair.server), options, pair.new Dialer(resumeWithin), pair.client);
+        Connections.INSTANCE.startClient(
+                pair.newLink(pair.server), options, pair.new Dialer(resumeWithin), pair.client);
         Waiting.get(pair.client, Deadline.never(), "the handshake");
         Waiting.get(pair.server, Deadline.never(), "the handshake");
         return pair;

@@ -49,7 +49,8 @@ final class Bench implements Callable<Integer> {
             split = ",",
             paramLabel = "NAME",
             description =
-                    "Any of slic, slic-rpc (SlicServer and SlicClient), " + Release.CONTENDER + ", socket, netty, "
+                    "Any of slic, slic-rpc (SlicServer and SlicClient), slic-resume and slic-ws (the same with resumption or WebSocket), "
+                            + Release.CONTENDER + ", socket, netty, "
                             + "netty-busy, grpc (on its event loop), grpc-virtual, ssh. "
                             + "Default: those that a workload's targets compare.")
     List<String> contenders = new ArrayList<>();

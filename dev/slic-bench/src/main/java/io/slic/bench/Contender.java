@@ -10,12 +10,22 @@ interface Contender {
     int BACKLOG = 1024;
     /** In the order of the results. */
     List<String> NAMES = List.of(
-            "slic", "slic-rpc", Release.CONTENDER, "socket", "netty", "netty-busy", "grpc", "grpc-virtual", "ssh");
+            "slic",
+            "slic-rpc",
+            SlicRpcContender.RESUMING,
+            SlicRpcContender.WEBSOCKET,
+            Release.CONTENDER,
+            "socket",
+            "netty",
+            "netty-busy",
+            "grpc",
+            "grpc-virtual",
+            "ssh");
 
     static Contender named(String name, Setup setup) {
         return switch (name) {
             case "slic", Release.CONTENDER -> new SlicContender(setup);
-            case "slic-rpc" -> new SlicRpcContender();
+            case "slic-rpc", SlicRpcContender.RESUMING, SlicRpcContender.WEBSOCKET -> new SlicRpcContender(name, setup);
             case "socket" -> new SocketContender(setup);
             case "netty" -> new NettyContender(setup, false);
             case "netty-busy" -> new NettyContender(setup, true);

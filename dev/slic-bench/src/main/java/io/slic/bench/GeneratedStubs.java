@@ -2,12 +2,21 @@ package io.slic.bench;
 
 import com.google.common.util.concurrent.Futures;
 import io.grpc.Channel;
+import io.grpc.ChannelCredentials;
+import io.grpc.InsecureChannelCredentials;
+import io.grpc.InsecureServerCredentials;
+import io.grpc.Server;
+import io.grpc.ServerCredentials;
+import io.grpc.TlsChannelCredentials;
+import io.grpc.TlsServerCredentials;
 import io.grpc.stub.AbstractStub;
 import io.grpc.testing.protobuf.SimpleServiceGrpc;
 import io.grpc.testing.protobuf.SimpleServiceGrpc.SimpleServiceBlockingStub;
 import io.grpc.testing.protobuf.SimpleServiceGrpc.SimpleServiceFutureStub;
 import io.slic.grpc.GrpcChannel;
 import io.slic.grpc.GrpcHandler;
+import io.slic.grpc.SlicChannelBuilder;
+import io.slic.grpc.SlicServerBuilder;
 import io.slic.rpc.RpcClient;
 import io.slic.rpc.RpcServer;
 import io.slic.tcp.SlicClient;
@@ -15,6 +24,7 @@ import io.slic.tcp.SlicServer;
 import io.slic.tcp.SlicTls;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.security.GeneralSecurityException;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 
@@ -29,7 +39,7 @@ abstract class GeneratedStubs implements Contender {
     static Contender over(String name, Setup setup, Script script) {
         return name.startsWith("grpc")
                 ? new OverNetty(new GrpcContender(setup, name.equals("grpc-virtual")), script)
-                : new OverSlic(setup, script);
+                : name.equals(Release.CONTENDER) ? new OverRpc(setup, script) : new OverBuilders(setup, script);
     }
 
     /** Returns once the handshake is over. */
@@ -82,10 +92,46 @@ abstract class GeneratedStubs implements Contender {
         return script.deadlines() ? stub.withDeadlineAfter(30, TimeUnit.SECONDS) : stub;
     }
 
-    private static final class OverSlic extends GeneratedStubs {
+    private static final class OverBuilders extends GeneratedStubs {
         private final Setup setup;
 
-        OverSlic(Setup setup, Script script) {
+        OverBuilders(Setup setup, Script script) {
+            super(script);
+            this.setup = setup;
+        }
+
+        @Override
+        public InetSocketAddress listen() throws IOException, GeneralSecurityException {
+            ServerCredentials credentials = setup.tls()
+                    ? TlsServerCredentials.newBuilder()
+                            .keyManager(Tls.keys().getKeyManagers())
+                            .build()
+                    : InsecureServerCredentials.create();
+            Server server = SlicServerBuilder.forAddress(ANY_PORT, credentials)
+                    .addService(new Exchange.Service())
+                    .build()
+                    .start();
+            Held.keep(server);
+            return (InetSocketAddress) server.getListenSockets().getFirst();
+        }
+
+        @Override
+        Channel channelTo(InetSocketAddress server) throws GeneralSecurityException, IOException, InterruptedException {
+            ChannelCredentials credentials = setup.tls()
+                    ? TlsChannelCredentials.newBuilder()
+                            .trustManager(Tls.trust().getTrustManagers())
+                            .build()
+                    : InsecureChannelCredentials.create();
+            return GrpcContender.connected(
+                    SlicChannelBuilder.forAddress(server, credentials).build());
+        }
+    }
+
+    /** The last release has no builders. */
+    private static final class OverRpc extends GeneratedStubs {
+        private final Setup setup;
+
+        OverRpc(Setup setup, Script script) {
             super(script);
             this.setup = setup;
         }

@@ -84,7 +84,10 @@ final class GrpcContender implements Contender {
         if (setup.shaped()) {
             builder.withOption(ChannelOption.SO_SNDBUF, ShapedLink.SOCKET_BUFFER);
         }
-        ManagedChannel channel = builder.build();
+        return connected(builder.build());
+    }
+
+    static ManagedChannel connected(ManagedChannel channel) throws InterruptedException {
         Held.keep(channel);
         for (ConnectivityState state; (state = channel.getState(true)) != ConnectivityState.READY; ) {
             Tasks.check(state != ConnectivityState.TRANSIENT_FAILURE, "gRPC could not connect");

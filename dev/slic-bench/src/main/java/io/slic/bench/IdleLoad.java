@@ -17,7 +17,7 @@ record IdleLoad(Stage stage, ServerProcess server) implements Load {
     private static final int CONNECTIONS = 2_000;
     private static final int STREAMS = 100_000;
     private static final int WORKERS = 50;
-    private static final Set<String> WITHOUT_IDLE_STREAMS = Set.of("socket", "slic-rpc");
+    private static final Set<String> WITHOUT_IDLE_STREAMS = Set.of("socket", "slic-rpc", SlicRpcContender.RESUMING);
 
     static final Setup SETUP = Setup.withStreamLimit(2 * STREAMS);
 

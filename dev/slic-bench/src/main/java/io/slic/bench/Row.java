@@ -11,7 +11,16 @@ record Row(String figure, String contender, double median, double min, double ma
     static final String HEADER = "workload,contender,median,min,max,unit";
 
     private static final Set<String> COSTS = Set.of(
-            "bytes", "% of bytes", "x idle round trip", "us", "us/call", "threads", "round trips", "% of a core");
+            "bytes",
+            "% of bytes",
+            "x idle round trip",
+            "us",
+            "us/call",
+            "threads",
+            "round trips",
+            "% of a core",
+            "CPU seconds",
+            "MB");
 
     /** Joins the rounds of one figure and contender. */
     static Row summarize(List<Row> rounds) {

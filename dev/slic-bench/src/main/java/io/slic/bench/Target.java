@@ -8,13 +8,18 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /** A bound on the ratio of one of Slic's figures to that of the best of some peers, or with no peers on the figure. */
-record Target(String figure, double bound, List<String> peers) {
+record Target(String figure, String subject, double bound, List<String> peers) {
+    Target(String figure, double bound, List<String> peers) {
+        this(figure, "slic", bound, peers);
+    }
+
     /** The same code differs from itself by more than this. */
     private static final double NOISE = 0.03;
 
     private static final List<String> GRPC = List.of("grpc", "grpc-virtual");
     private static final List<String> NETTY = List.of("netty");
     private static final List<String> SOCKET = List.of("socket");
+    private static final List<String> PLAIN = List.of("slic-rpc");
     private static final List<String> RELEASE = List.of(Release.CONTENDER);
 
     static final List<Target> ALL = List.of(
@@ -47,6 +52,10 @@ record Target(String figure, double bound, List<String> peers) {
             new Target("calls-8-contended-p99", 2, NETTY),
             new Target("bulk-1", 0.9, SOCKET),
             new Target("bulk-16", 0.9, SOCKET),
+            new Target("calls-1", SlicRpcContender.RESUMING, 0.9, PLAIN),
+            new Target("calls-64", SlicRpcContender.RESUMING, 0.9, PLAIN),
+            new Target("bulk-1", SlicRpcContender.RESUMING, 0.8, PLAIN),
+            new Target("bulk-1-tls", SlicRpcContender.WEBSOCKET, 0.7, PLAIN),
             new Target("long-link-up", 1, RELEASE),
             new Target("long-link-down", 1, RELEASE),
             new Target("long-link-plain-sender", 1, RELEASE),
@@ -55,7 +64,10 @@ record Target(String figure, double bound, List<String> peers) {
             new Target("idle-connection-client", 1, RELEASE),
             new Target("idle-connection-server", 1, RELEASE),
             new Target("idle-stream-client", 1, RELEASE),
-            new Target("idle-stream-server", 1, RELEASE));
+            new Target("idle-stream-server", 1, RELEASE),
+            new Target("startup-connection", 1, List.of()),
+            new Target("startup-idle", 60, List.of()),
+            new Target("startup-agent", 0.6, List.of()));
 
     static List<Target> of(Workload workload) {
         return ALL.stream()
@@ -66,7 +78,7 @@ record Target(String figure, double bound, List<String> peers) {
     /** Those that the workload's targets compare, which is none if it has no target. */
     static List<String> contenders(Workload workload) {
         return of(workload).stream()
-                .flatMap(target -> Stream.concat(Stream.of("slic"), target.peers.stream()))
+                .flatMap(target -> Stream.concat(Stream.of(target.subject), target.peers.stream()))
                 .distinct()
                 .toList();
     }
@@ -77,7 +89,7 @@ record Target(String figure, double bound, List<String> peers) {
                 .flatMap(peer -> results.find(figure, peer).stream())
                 .sorted(Comparator.comparingDouble(row -> row.lowerIsBetter() ? row.median() : -row.median()))
                 .toList();
-        return results.find(figure, "slic")
+        return results.find(figure, subject)
                 .filter(row -> others.size() == peers.size())
                 .map(row -> others.isEmpty()
                         ? line(row, row.median(), row.unit())
@@ -94,7 +106,7 @@ record Target(String figure, double bound, List<String> peers) {
         return String.format(
                 Locale.ROOT,
                 "%-26s %10s %-15s %-14s %s",
-                figure,
+                subject.equals("slic") ? figure : figure + " " + subject,
                 Row.format(value),
                 unit,
                 wanted,

@@ -27,9 +27,9 @@ enum Workload {
     GRPC_8K_TLS("grpc grpc-virtual"),
     GRPC_200K_TLS("grpc grpc-virtual"),
     GRPC_COLD("grpc grpc-virtual"),
-    CALLS_1("slic-rpc socket netty netty-busy grpc"),
+    CALLS_1("slic-rpc slic-resume socket netty netty-busy grpc"),
     CALLS_8("slic-rpc socket netty netty-busy grpc"),
-    CALLS_64("slic-rpc socket netty netty-busy grpc"),
+    CALLS_64("slic-rpc slic-resume socket netty netty-busy grpc"),
     CALLS_1_CONTENDED("slic-rpc socket netty"),
     CALLS_8_CONTENDED("slic-rpc socket netty"),
     CALLS_64_TLS("socket netty netty-busy grpc"),
@@ -37,20 +37,21 @@ enum Workload {
     CALLS_10000("netty grpc"),
     CALLS_PACED("slic-rpc socket netty netty-busy grpc"),
     CONNECTIONS_1000("slic-rpc socket netty netty-busy grpc"),
-    BULK_1("socket netty grpc"),
+    BULK_1("slic-rpc slic-resume socket netty grpc"),
     BULK_16("socket netty grpc"),
     BULK_1_DIRECT("netty netty-busy"),
-    BULK_1_TLS("socket netty grpc"),
+    BULK_1_TLS("slic-rpc slic-ws socket netty grpc"),
     LONG_LINK("socket netty grpc"),
     MIXED("netty grpc"),
-    IDLE("slic-rpc socket netty grpc"),
+    IDLE("slic-rpc slic-resume socket netty grpc"),
     NEW_CONNECTIONS("socket"),
     TUNNEL_BULK("ssh"),
-    TUNNEL_CONNECTIONS("ssh");
+    TUNNEL_CONNECTIONS("ssh"),
+    STARTUP("");
 
     private final String others;
 
-    /** Every workload has Slic and its last release as contenders, and these too. */
+    /** Every workload but the last has Slic and its last release as contenders, and these too. */
     Workload(String others) {
         this.others = others;
     }
@@ -69,7 +70,7 @@ enum Workload {
     }
 
     List<String> contenders() {
-        return List.of(("slic " + Release.CONTENDER + " " + others).split(" "));
+        return this == STARTUP ? List.of("slic") : List.of(("slic " + Release.CONTENDER + " " + others).split(" "));
     }
 
     boolean isTunnel() {
@@ -144,6 +145,7 @@ enum Workload {
             case NEW_CONNECTIONS -> ConnectLoad.overLink(stage);
             case TUNNEL_BULK -> TunnelLoads.bulk(stage);
             case TUNNEL_CONNECTIONS -> TunnelLoads.connections(stage);
+            case STARTUP -> new StartupLoad();
         };
     }
 

@@ -1,5 +1,6 @@
 package io.slic.compat;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
@@ -73,8 +74,31 @@ final class Child implements AutoCloseable {
                 LISTENING.matcher(output()).results().findFirst().orElseThrow().group(1));
     }
 
+    void tell(String line) throws IOException {
+        process.getOutputStream().write((line + "\n").getBytes(UTF_8));
+        process.getOutputStream().flush();
+    }
+
+    void awaitOutput(String text) throws IOException {
+        awaitWhileAlive(() -> output().contains(text));
+        assertThat(output()).contains(text);
+    }
+
+    void endInput() throws IOException {
+        process.getOutputStream().close();
+    }
+
+    boolean isAlive() {
+        return process.isAlive();
+    }
+
+    long pid() {
+        return process.pid();
+    }
+
     @Override
     public void close() {
+        process.descendants().forEach(ProcessHandle::destroyForcibly);
         process.destroyForcibly().onExit().join();
     }
 
@@ -89,7 +113,7 @@ final class Child implements AutoCloseable {
         }
     }
 
-    private String output() throws IOException {
+    String output() throws IOException {
         return Files.readString(log);
     }
 }

@@ -63,12 +63,12 @@ class LayersTest {
     @ParameterizedTest
     @CsvSource(textBlock = """
             tcp,     internal.loop internal.spi internal.support
-            socket,  internal.spi internal.support tcp.internal.dial tcp.internal.forward tcp.internal.tls
-            testkit, internal.spi
+            socket,  internal.loop internal.spi internal.support tcp.internal.dial tcp.internal.forward tcp.internal.tls
+            testkit, internal.spi internal.support rpc.internal.spi
             rpc,     internal.loop internal.spi internal.support internal.wire tcp.internal.spi
-            grpc,    internal.loop internal.support rpc.internal.spi
-            cli,     internal.spi internal.support tcp.internal.dial tcp.internal.forward tcp.internal.server tcp.internal.tls
-            agent,   internal.support socket.internal.. tcp.internal.dial tcp.internal.forward
+            grpc,    internal.loop internal.spi internal.support rpc.internal.spi tcp.internal.spi
+            cli,     internal.spi internal.support socket.internal.settings tcp.internal.dial tcp.internal.forward tcp.internal.link tcp.internal.server tcp.internal.tls
+            agent,   internal.loop internal.spi internal.support socket.internal.. tcp.internal.dial tcp.internal.forward
             """)
     void aModuleUsesOnlyTheseInternalsOfOthers(String module, String allowed) {
         String own = "io.slic." + module + "..";

@@ -75,6 +75,12 @@ final class AgentJvm implements AutoCloseable {
         assertThat(status).isZero();
     }
 
+    void assertEndsTellingOnlyOfFailedConnects() throws Exception {
+        int status = finish();
+        assertThat(errors()).isNotEmpty().allMatch(line -> line.matches("slic-agent: a connect to \\S+ failed: .+"));
+        assertThat(status).isZero();
+    }
+
     List<String> errors() throws IOException {
         return Files.readAllLines(errors);
     }

@@ -42,7 +42,7 @@ class FailureTest {
                 for (String road : roads) {
                     assertThat(program.run("Roads." + road, "known.test", port)).contains("ConnectException");
                 }
-                program.assertEndsQuietly();
+                program.assertEndsTellingOnlyOfFailedConnects();
             }
         }
     }

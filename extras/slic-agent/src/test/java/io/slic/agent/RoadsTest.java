@@ -89,10 +89,10 @@ class RoadsTest {
     }
 
     @AfterAll
-    void oneConnectionCarriedAllAndTheAgentSaidNothing() throws Exception {
+    void oneConnectionCarriedAllAndTheAgentToldOnlyOfRefusals() throws Exception {
         try (network;
                 AgentJvm ending = program) {
-            ending.assertEndsQuietly();
+            ending.assertEndsTellingOnlyOfFailedConnects();
             assertThat(network.gatewayConnections).hasValue(1);
         }
     }
@@ -145,8 +145,8 @@ class RoadsTest {
     }
 
     @Test
-    void aMadeUpAddressIsALoopbackAddress() throws Exception {
-        assertThat(program.run("Habits.isLoopback", "new.cluster.test", 0)).isEqualTo("true");
+    void aMadeUpAddressIsNotThisMachines() throws Exception {
+        assertThat(program.run("Habits.isLoopback", "new.cluster.test", 0)).isEqualTo("false");
     }
 
     @Test

@@ -69,7 +69,8 @@ final class CallCommand implements Callable<Integer> {
     @Override
     public Integer call() throws Exception {
         Request request = request();
-        var transport = SlicClient.builder().addAddress(tls.flags.complete(address)).options(limits.options(0, 1));
+        var transport =
+                SlicClient.builder().addAddress(tls.flags.complete(address)).options(limits.options(0, 1));
         if (tls.wantsTls()) {
             transport.tls(tls.flags.settings(address));
         }

@@ -1,10 +1,5 @@
 package io.slic.cli;
 
-import java.time.Duration;
-import io.slic.cli.observe.Metrics;
-import io.slic.cli.observe.MetricsFlag;
-import io.slic.cli.tunnel.Passage;
-
 import io.slic.SlicOptions;
 import io.slic.cli.console.Signals;
 import io.slic.cli.console.UsageException;
@@ -12,8 +7,11 @@ import io.slic.cli.flags.Addresses;
 import io.slic.cli.flags.ClientFlags;
 import io.slic.cli.flags.ProxyFlag;
 import io.slic.cli.flags.TunnelFlags;
+import io.slic.cli.observe.Metrics;
+import io.slic.cli.observe.MetricsFlag;
 import io.slic.cli.tunnel.Forward;
 import io.slic.cli.tunnel.Limits;
+import io.slic.cli.tunnel.Passage;
 import io.slic.cli.tunnel.Place;
 import io.slic.cli.tunnel.Places;
 import io.slic.cli.tunnel.StdioForward;
@@ -22,6 +20,7 @@ import io.slic.tcp.SlicClient;
 import java.io.IOException;
 import java.net.SocketAddress;
 import java.net.UnixDomainSocketAddress;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -74,12 +73,18 @@ final class TunnelCommand implements Callable<Integer> {
     @Option(names = "--wait", description = "Keep trying if the first connection, or a first -R, fails.")
     boolean patient;
 
-    @Option(names = "--resume", paramLabel = "TIME", description = "Keep connections open through a broken network for up to this long (default: 0, which is off).")
-Duration resumeWithin = Duration.ZERO;
+    @Option(
+            names = "--resume",
+            paramLabel = "TIME",
+            description =
+                    "Keep connections open through a broken network for up to this long (default: 0, which is off).")
+    Duration resumeWithin = Duration.ZERO;
 
-@Mixin MetricsFlag metricsFlag = new MetricsFlag();
+    @Mixin
+    MetricsFlag metricsFlag = new MetricsFlag();
 
-@Mixin ProxyFlag proxy = new ProxyFlag();
+    @Mixin
+    ProxyFlag proxy = new ProxyFlag();
 
     @Mixin
     ClientFlags client = new ClientFlags();
@@ -94,10 +99,12 @@ Duration resumeWithin = Duration.ZERO;
         if (!hasPorts && stdio == null) {
             throw new UsageException("nothing to forward: give -L or -R " + Forward.FORM + ", -D PORT or -W HOST:PORT");
         }
-        if ((hasPorts || metricsFlag.isGiven()) && stdio != null) { throw new UsageException("-W cannot be combined with -L, -R or -D, nor with --metrics");
+        if ((hasPorts || metricsFlag.isGiven()) && stdio != null) {
+            throw new UsageException("-W cannot be combined with -L, -R or -D, nor with --metrics");
         }
         SlicOptions options = flags.options();
-        var builder = SlicClient.builder().options(options).resumeWithin(resumeWithin); client.complete(servers).forEach(server -> proxy.addServer(builder, server));
+        var builder = SlicClient.builder().options(options).resumeWithin(resumeWithin);
+        client.complete(servers).forEach(server -> proxy.addServer(builder, server));
         if (!flags.plaintext) {
             // The settings refuse a Unix address, so one of those is shown to them if there is any.
             builder.tls(client.settings(servers.stream()
@@ -116,14 +123,23 @@ Duration resumeWithin = Duration.ZERO;
             return 0;
         }
         List<Passage.Observer> observers = new ArrayList<>();
-try (Metrics metrics = metricsFlag.start(observers); var tunnel = new TunnelClient(names, builder, remote, Limits.of(options, flags.halfCloseTimeout), observers)) {
+        try (Metrics metrics = metricsFlag.start(observers);
+                var tunnel = new TunnelClient(
+                        names, builder, remote, Limits.of(options, flags.halfCloseTimeout), observers)) {
             tunnel.bind(local, socks);
             if (!patient) {
                 tunnel.connect();
             }
             var stop = Signals.stopRequest();
-            if (metrics != null) { metrics.watch(tunnel::links, () -> !stop.isDone() && tunnel.links().stream().anyMatch(link -> link.isOpen() && !link.statistics().isSuspended())); }
-tunnel.start(patient);
+            if (metrics != null) {
+                metrics.watch(
+                        tunnel::links,
+                        () -> !stop.isDone()
+                                && tunnel.links().stream()
+                                        .anyMatch(link -> link.isOpen()
+                                                && !link.statistics().isSuspended()));
+            }
+            tunnel.start(patient);
             stop.join();
             flags.ending.drain(tunnel::shutdown);
         }

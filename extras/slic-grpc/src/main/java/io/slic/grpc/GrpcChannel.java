@@ -1,15 +1,14 @@
 package io.slic.grpc;
 
-import io.slic.grpc.internal.ChannelSettings;
-import io.slic.grpc.internal.GrpcRuntime;
-
 import static java.util.Objects.requireNonNull;
 
 import io.grpc.CallOptions;
 import io.grpc.Channel;
 import io.grpc.ClientCall;
 import io.grpc.MethodDescriptor;
+import io.slic.grpc.internal.ChannelSettings;
 import io.slic.grpc.internal.Destination;
+import io.slic.grpc.internal.GrpcRuntime;
 import io.slic.rpc.Caller;
 
 /**
@@ -31,11 +30,11 @@ public final class GrpcChannel extends Channel {
      *
      * @param caller usually an {@link io.slic.rpc.RpcClient}, or either side's {@link io.slic.rpc.RpcConnection}
      * @return the channel
- * @throws IllegalStateException if {@code grpc-api} is older than 1.60
- */
+     * @throws IllegalStateException if {@code grpc-api} is older than 1.60
+     */
     public static GrpcChannel of(Caller caller) {
         GrpcRuntime.checkVersion();
- return new GrpcChannel(new Destination(requireNonNull(caller, "caller"), ChannelSettings.ofCaller()));
+        return new GrpcChannel(new Destination(requireNonNull(caller, "caller"), ChannelSettings.ofCaller()));
     }
 
     @Override

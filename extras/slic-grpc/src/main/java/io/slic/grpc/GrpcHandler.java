@@ -1,13 +1,12 @@
 package io.slic.grpc;
 
-import io.slic.grpc.internal.Arrival;
-import io.slic.grpc.internal.GrpcRuntime;
-import io.slic.grpc.internal.ServerSettings;
-
 import io.grpc.BindableService;
 import io.grpc.ServerMethodDefinition;
 import io.grpc.ServerServiceDefinition;
+import io.slic.grpc.internal.Arrival;
 import io.slic.grpc.internal.Frames;
+import io.slic.grpc.internal.GrpcRuntime;
+import io.slic.grpc.internal.ServerSettings;
 import io.slic.rpc.Handler;
 import io.slic.rpc.Request;
 import io.slic.rpc.Response;
@@ -30,8 +29,8 @@ public final class GrpcHandler implements Handler {
 
     private GrpcHandler(List<ServerServiceDefinition> services, int maxMessageSize) {
         GrpcRuntime.checkVersion();
- this.services = services;
- var settings = ServerSettings.ofHandler(maxMessageSize);
+        this.services = services;
+        var settings = ServerSettings.ofHandler(maxMessageSize);
         for (ServerServiceDefinition service : services) {
             String name = service.getServiceDescriptor().getName();
             for (ServerMethodDefinition<?, ?> method : service.getMethods()) {

@@ -1,51 +1,52 @@
 package io.slic.grpc;
 
-import java.util.ArrayList;
-import java.util.concurrent.atomic.AtomicLong;
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
 import io.grpc.BinaryLog;
-import io.slic.internal.loop.Carriers;
 import io.grpc.ChannelCredentials;
-import io.slic.grpc.internal.ChannelPlan;
-import io.slic.grpc.internal.ChannelSettings;
 import io.grpc.ClientInterceptor;
 import io.grpc.ClientTransportFilter;
 import io.grpc.CompressorRegistry;
-import java.util.function.Consumer;
 import io.grpc.DecompressorRegistry;
+import io.grpc.ManagedChannel;
+import io.grpc.ManagedChannelBuilder;
+import io.grpc.NameResolver;
+import io.grpc.NameResolverRegistry;
+import io.grpc.ProxyDetector;
+import io.grpc.TlsChannelCredentials;
 import io.slic.DuplexConnector;
-import java.time.Duration;
-import java.util.concurrent.Executor;
+import io.slic.SlicOptions;
+import io.slic.grpc.internal.ChannelPlan;
+import io.slic.grpc.internal.ChannelSettings;
 import io.slic.grpc.internal.FixedName;
 import io.slic.grpc.internal.Frames;
 import io.slic.grpc.internal.GrpcRuntime;
-import java.net.InetSocketAddress;
-import java.util.List;
-import io.grpc.ManagedChannel;
-import io.grpc.ManagedChannelBuilder;
-import java.util.Map;
-import io.grpc.NameResolver;
-import io.grpc.NameResolverRegistry;
 import io.slic.grpc.internal.NameSource;
-import org.jspecify.annotations.Nullable;
-import io.grpc.ProxyDetector;
 import io.slic.grpc.internal.ResolvedName;
 import io.slic.grpc.internal.RetryLimits;
-import io.slic.rpc.Router;
-import io.slic.rpc.RpcClient;
 import io.slic.grpc.internal.ServiceConfig;
 import io.slic.grpc.internal.SlicChannel;
-import io.slic.tcp.SlicClient;
-import io.slic.SlicOptions;
-import io.slic.tcp.SlicTls;
-import java.net.SocketAddress;
-import java.util.concurrent.TimeUnit;
-import io.grpc.TlsChannelCredentials;
 import io.slic.grpc.internal.TlsCredentials;
 import io.slic.grpc.internal.TransportFilters;
 import io.slic.grpc.internal.TransportSettings;
+import io.slic.internal.loop.Carriers;
+import io.slic.rpc.Router;
+import io.slic.rpc.RpcClient;
+import io.slic.tcp.SlicClient;
+import io.slic.tcp.SlicTls;
+import java.net.InetSocketAddress;
+import java.net.SocketAddress;
 import java.net.UnixDomainSocketAddress;
-import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Executor;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Builds a {@link ManagedChannel} that runs on Slic, in place of gRPC's own builders. Its server must be one that a
@@ -158,7 +159,9 @@ public final class SlicChannelBuilder extends ManagedChannelBuilder<SlicChannelB
      * @return the builder
      */
     public static SlicChannelBuilder forAddress(SocketAddress address) {
-        String name = address instanceof InetSocketAddress inet ? authorityOf(inet.getHostString(), inet.getPort()) : "localhost";
+        String name = address instanceof InetSocketAddress inet
+                ? authorityOf(inet.getHostString(), inet.getPort())
+                : "localhost";
         return new SlicChannelBuilder(name, requireNonNull(address, "address"), null);
     }
 
@@ -184,33 +187,30 @@ public final class SlicChannelBuilder extends ManagedChannelBuilder<SlicChannelB
     }
 
     /** Sets Slic's own limits and timeouts. The keep-alive settings replace their idle timeout.
- *
- * @param options the options of each connection
- * @return this builder
- */
-    
+     *
+     * @param options the options of each connection
+     * @return this builder
+     */
     public SlicChannelBuilder options(SlicOptions options) {
         transport.options = requireNonNull(options, "options");
         return this;
     }
 
     /** Keeps several connections to each server, as {@link SlicClient.Builder#connectionsPerServer} does.
- *
- * @param count from 1 to 1,024
- * @return this builder
- */
-    
+     *
+     * @param count from 1 to 1,024
+     * @return this builder
+     */
     public SlicChannelBuilder connectionsPerServer(int count) {
         connectionsPerServer = count;
         return this;
     }
 
     /** Lets calls outlive a broken network, as {@link SlicClient.Builder#resumeWithin} does.
- *
- * @param time how long a connection may be without a socket
- * @return this builder
- */
-    
+     *
+     * @param time how long a connection may be without a socket
+     * @return this builder
+     */
     public SlicChannelBuilder resumeWithin(Duration time) {
         transport.resumeWithin = requireNonNull(time, "time");
         return this;
@@ -230,7 +230,9 @@ public final class SlicChannelBuilder extends ManagedChannelBuilder<SlicChannelB
 
     @Override
     public SlicChannelBuilder offloadExecutor(@Nullable Executor offload) {
-        if (offload != null) { resolverArgs.add(args -> args.setOffloadExecutor(offload)); }
+        if (offload != null) {
+            resolverArgs.add(args -> args.setOffloadExecutor(offload));
+        }
         return this;
     }
 
@@ -260,30 +262,30 @@ public final class SlicChannelBuilder extends ManagedChannelBuilder<SlicChannelB
     @Override
     public SlicChannelBuilder overrideAuthority(String name) {
         var unused = hostOf(name);
- authority = name;
+        authority = name;
         return this;
     }
 
     @Override
     public SlicChannelBuilder usePlaintext() {
         checkNoCredentials();
- security = new TlsCredentials.OfChannel(null, null);
+        security = new TlsCredentials.OfChannel(null, null);
         return this;
     }
 
     @Override
     public SlicChannelBuilder useTransportSecurity() {
         checkNoCredentials();
- security = null;
+        security = null;
         return this;
     }
 
     /** Sets the name resolvers in place of those of the default registry.
- *
- * @deprecated as in gRPC
- */
+     *
+     * @deprecated as in gRPC
+     */
     @Deprecated
- @Override
+    @Override
     public SlicChannelBuilder nameResolverFactory(NameResolver.@Nullable Factory factory) {
         resolvers = factory;
         return this;
@@ -315,7 +317,9 @@ public final class SlicChannelBuilder extends ManagedChannelBuilder<SlicChannelB
 
     @Override
     public SlicChannelBuilder idleTimeout(long amount, TimeUnit unit) {
-        idleTimeout = unit.toDays(amount) >= DAYS_OF_NO_IDLE_MODE ? Duration.ZERO : TransportSettings.limit("idleTimeout", amount, unit);
+        idleTimeout = unit.toDays(amount) >= DAYS_OF_NO_IDLE_MODE
+                ? Duration.ZERO
+                : TransportSettings.limit("idleTimeout", amount, unit);
         return this;
     }
 
@@ -393,7 +397,9 @@ public final class SlicChannelBuilder extends ManagedChannelBuilder<SlicChannelB
 
     @Override
     public SlicChannelBuilder maxTraceEvents(int count) {
-        if (count != 0) { throw TransportSettings.unsupported("channelz"); }
+        if (count != 0) {
+            throw TransportSettings.unsupported("channelz");
+        }
         return this;
     }
 
@@ -419,7 +425,8 @@ public final class SlicChannelBuilder extends ManagedChannelBuilder<SlicChannelB
     public ManagedChannel build() {
         NameSource names = names();
         String name = requireNonNullElse(authority, names.authority());
-        TlsCredentials.OfChannel secured = security != null ? security : TlsCredentials.of(TlsChannelCredentials.create());
+        TlsCredentials.OfChannel secured =
+                security != null ? security : TlsCredentials.of(TlsChannelCredentials.create());
         var attributes = new TransportFilters(filters);
         SlicClient.Builder client = SlicClient.builder()
                 .options(transport.slicOptions())
@@ -439,7 +446,8 @@ public final class SlicChannelBuilder extends ManagedChannelBuilder<SlicChannelB
         var limits = new RetryLimits(retries ? maxAttempts : 1, retryBytesOfCall, new AtomicLong(retryBytesOfChannel));
         return new SlicChannel(
                 RpcClient.of(client, new Router(), transport.rpcOptions(idleTimeout)),
-                new ChannelSettings(true, name, userAgent, executor, maxMessageSize, compressors, decompressors, secured.calls()),
+                new ChannelSettings(
+                        true, name, userAgent, executor, maxMessageSize, compressors, decompressors, secured.calls()),
                 new ChannelPlan(names, connector == null, config, roundRobin, limits, idleTimeout),
                 attributes,
                 List.copyOf(interceptors));
@@ -457,8 +465,8 @@ public final class SlicChannelBuilder extends ManagedChannelBuilder<SlicChannelB
                 .setProxyDetector(requireNonNullElse(proxies, server -> null))
                 .setOffloadExecutor(Carriers.SHARED);
         resolverArgs.forEach(setting -> setting.accept(args));
-        NameResolver.Factory factory =
-                requireNonNullElse(resolvers, NameResolverRegistry.getDefaultRegistry().asFactory());
+        NameResolver.Factory factory = requireNonNullElse(
+                resolvers, NameResolverRegistry.getDefaultRegistry().asFactory());
         return new ResolvedName(target, factory, args, looksConfigUp);
     }
 

@@ -1,49 +1,50 @@
 package io.slic.grpc;
 
-import java.util.ArrayList;
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
 import io.grpc.BinaryLog;
 import io.grpc.BindableService;
 import io.grpc.CompressorRegistry;
-import java.util.function.Consumer;
 import io.grpc.Context;
 import io.grpc.DecompressorRegistry;
-import io.slic.DuplexListener;
-import java.time.Duration;
-import java.util.concurrent.Executor;
-import java.io.File;
-import io.slic.grpc.internal.Frames;
-import io.slic.grpc.internal.GrpcRuntime;
 import io.grpc.HandlerRegistry;
-import java.io.IOException;
-import java.net.InetSocketAddress;
-import java.io.InputStream;
-import java.util.LinkedHashMap;
-import java.util.List;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import io.grpc.Server;
 import io.grpc.ServerBuilder;
 import io.grpc.ServerCallExecutorSupplier;
 import io.grpc.ServerCredentials;
 import io.grpc.ServerInterceptor;
 import io.grpc.ServerServiceDefinition;
-import io.slic.grpc.internal.ServerSettings;
 import io.grpc.ServerStreamTracer;
 import io.grpc.ServerTransportFilter;
-import io.slic.grpc.internal.SlicGrpcServer;
-import io.slic.SlicOptions;
-import io.slic.tcp.SlicServer;
-import io.slic.tcp.SlicTls;
-import java.net.SocketAddress;
-import java.util.concurrent.TimeUnit;
-import io.slic.grpc.internal.TlsCredentials;
 import io.grpc.TlsServerCredentials;
+import io.slic.DuplexListener;
+import io.slic.SlicOptions;
+import io.slic.grpc.internal.Frames;
+import io.slic.grpc.internal.GrpcRuntime;
+import io.slic.grpc.internal.ServerSettings;
+import io.slic.grpc.internal.SlicGrpcServer;
+import io.slic.grpc.internal.TlsCredentials;
 import io.slic.grpc.internal.TransportFilters;
 import io.slic.grpc.internal.TransportSettings;
-import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
-
 import io.slic.internal.support.Deadline;
+import io.slic.tcp.SlicServer;
+import io.slic.tcp.SlicTls;
+import java.io.File;
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.InetSocketAddress;
+import java.net.SocketAddress;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Executor;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
 /**
  * Builds a gRPC {@link Server} that runs on Slic, in place of gRPC's own builders. Its clients must use a {@link
  * SlicChannelBuilder}, a {@link GrpcChannel}, or IceRPC with Protobuf. Without an executor its services run on virtual
@@ -118,7 +119,7 @@ public final class SlicServerBuilder extends ServerBuilder<SlicServerBuilder> {
      */
     public static SlicServerBuilder forAddress(SocketAddress address) {
         requireNonNull(address, "address");
- return new SlicServerBuilder(server -> server.bind(address));
+        return new SlicServerBuilder(server -> server.bind(address));
     }
 
     /**
@@ -151,26 +152,24 @@ public final class SlicServerBuilder extends ServerBuilder<SlicServerBuilder> {
      */
     public static SlicServerBuilder forListener(DuplexListener listener) {
         requireNonNull(listener, "listener");
- return new SlicServerBuilder(server -> server.acceptFrom(listener));
+        return new SlicServerBuilder(server -> server.acceptFrom(listener));
     }
 
     /** Sets Slic's own limits and timeouts, such as the calls that one connection may have at once. The keep-alive and handshake settings replace theirs.
- *
- * @param options the options of each connection
- * @return this builder
- */
-    
+     *
+     * @param options the options of each connection
+     * @return this builder
+     */
     public SlicServerBuilder options(SlicOptions options) {
         transport.options = requireNonNull(options, "options");
         return this;
     }
 
     /** Lets calls outlive a broken network, as {@link SlicServer.Builder#resumeWithin} does.
- *
- * @param time the longest that a connection may be without a socket
- * @return this builder
- */
-    
+     *
+     * @param time the longest that a connection may be without a socket
+     * @return this builder
+     */
     public SlicServerBuilder resumeWithin(Duration time) {
         transport.resumeWithin = requireNonNull(time, "time");
         return this;
@@ -232,14 +231,25 @@ public final class SlicServerBuilder extends ServerBuilder<SlicServerBuilder> {
     @Override
     public SlicServerBuilder useTransportSecurity(File chain, File key) {
         checkNoCredentials();
-        try { tls = SlicTls.builder().certificate(chain.toPath()).key(key.toPath()).build(); } catch (IOException unusable) { throw new IllegalArgumentException(unusable.getMessage(), unusable); }
+        try {
+            tls = SlicTls.builder()
+                    .certificate(chain.toPath())
+                    .key(key.toPath())
+                    .build();
+        } catch (IOException unusable) {
+            throw new IllegalArgumentException(unusable.getMessage(), unusable);
+        }
         return this;
     }
 
     @Override
     public SlicServerBuilder useTransportSecurity(InputStream chain, InputStream key) {
         checkNoCredentials();
-        try { tls = TlsCredentials.of(TlsServerCredentials.create(chain, key)).orElseThrow(); } catch (IOException unreadable) { throw new IllegalArgumentException(unreadable.getMessage(), unreadable); }
+        try {
+            tls = TlsCredentials.of(TlsServerCredentials.create(chain, key)).orElseThrow();
+        } catch (IOException unreadable) {
+            throw new IllegalArgumentException(unreadable.getMessage(), unreadable);
+        }
         return this;
     }
 
@@ -324,7 +334,8 @@ public final class SlicServerBuilder extends ServerBuilder<SlicServerBuilder> {
 
     @Override
     public Server build() {
-        SlicServer.Builder server = SlicServer.builder().options(transport.slicOptions()).resumeWithin(transport.resumeWithin);
+        SlicServer.Builder server =
+                SlicServer.builder().options(transport.slicOptions()).resumeWithin(transport.resumeWithin);
         source.accept(server);
         if (tls != null) {
             server.tls(tls);
@@ -337,7 +348,16 @@ public final class SlicServerBuilder extends ServerBuilder<SlicServerBuilder> {
         return new SlicGrpcServer(
                 server.onConnection(attributes),
                 transport.rpcOptions(maxIdle),
-                new ServerSettings(true, maxMessageSize, executor, executors, List.copyOf(tracers), compressors, decompressors, attributes::attributes, () -> root),
+                new ServerSettings(
+                        true,
+                        maxMessageSize,
+                        executor,
+                        executors,
+                        List.copyOf(tracers),
+                        compressors,
+                        decompressors,
+                        attributes::attributes,
+                        () -> root),
                 new SlicGrpcServer.Services(List.copyOf(services.values()), fallback, List.copyOf(interceptors)));
     }
 

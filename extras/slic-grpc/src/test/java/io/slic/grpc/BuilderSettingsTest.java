@@ -1,19 +1,21 @@
 package io.slic.grpc;
 
-import java.util.concurrent.atomic.AtomicLong;
+import static io.grpc.testing.protobuf.SimpleServiceGrpc.newBlockingStub;
+import static io.grpc.testing.protobuf.SimpleServiceGrpc.newStub;
+import static io.slic.grpc.Received.get;
+import static io.slic.grpc.Suite.statusOf;
+import static io.slic.grpc.TestService.askFor;
+import static io.slic.grpc.TestService.ofSize;
+import static io.slic.grpc.TestService.response;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
 import io.grpc.Attributes;
 import io.grpc.CallOptions;
 import io.grpc.Channel;
-import io.grpc.stub.ClientCalls;
 import io.grpc.ClientStreamTracer;
 import io.grpc.ClientTransportFilter;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
-import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.concurrent.Executor;
 import io.grpc.Grpc;
-import java.io.IOException;
-import java.util.List;
 import io.grpc.ManagedChannel;
 import io.grpc.Metadata;
 import io.grpc.Server;
@@ -21,21 +23,8 @@ import io.grpc.ServerCall;
 import io.grpc.ServerCallExecutorSupplier;
 import io.grpc.ServerStreamTracer;
 import io.grpc.ServerTransportFilter;
-import io.grpc.testing.protobuf.SimpleServiceGrpc;
-import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
-
-import static io.slic.grpc.Received.get;
-import static io.slic.grpc.Suite.statusOf;
-import static io.slic.grpc.TestService.response;
-import static io.slic.grpc.TestService.askFor;
-import static io.slic.grpc.TestService.ofSize;
-import static io.grpc.testing.protobuf.SimpleServiceGrpc.newBlockingStub;
-import static io.grpc.testing.protobuf.SimpleServiceGrpc.newStub;
 import io.grpc.Status;
 import io.grpc.Status.Code;
-
 import io.grpc.health.v1.HealthCheckRequest;
 import io.grpc.health.v1.HealthCheckResponse.ServingStatus;
 import io.grpc.health.v1.HealthGrpc;
@@ -44,7 +33,18 @@ import io.grpc.protobuf.services.ProtoReflectionServiceV1;
 import io.grpc.reflection.v1.ServerReflectionGrpc;
 import io.grpc.reflection.v1.ServerReflectionRequest;
 import io.grpc.reflection.v1.ServiceResponse;
+import io.grpc.stub.ClientCalls;
+import io.grpc.testing.protobuf.SimpleServiceGrpc;
 import io.grpc.util.MutableHandlerRegistry;
+import java.io.IOException;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.AtomicLong;
+import org.junit.jupiter.api.Test;
+
 /** What the builders' settings do to a call. */
 class BuilderSettingsTest extends BuilderSuite {
     private final List<String> events = new CopyOnWriteArrayList<>();
@@ -52,7 +52,8 @@ class BuilderSettingsTest extends BuilderSuite {
     @Test
     void callbacksRunOnTheExecutors() throws Exception {
         Executor ofCall = named("call");
-        Server server = start(server(saying(() -> Thread.currentThread().getName())).executor(named("server")));
+        Server server =
+                start(server(saying(() -> Thread.currentThread().getName())).executor(named("server")));
         assertThat(ask(build(channelTo(server)))).isEqualTo("server");
         assertThat(ask(connect(server(saying(() -> Thread.currentThread().getName()))
                         .callExecutor(new ServerCallExecutorSupplier() {
@@ -64,7 +65,10 @@ class BuilderSettingsTest extends BuilderSuite {
                 .isEqualTo("call");
         var heardOn = new CompletableFuture<String>();
         newStub(build(channelTo(server).executor(named("client"))))
-                .unaryRpc(HI, Received.observer(reply -> heardOn.complete(Thread.currentThread().getName()), () -> {}));
+                .unaryRpc(
+                        HI,
+                        Received.observer(
+                                reply -> heardOn.complete(Thread.currentThread().getName()), () -> {}));
         assertThat(get(heardOn)).isEqualTo("client");
     }
 
@@ -78,8 +82,10 @@ class BuilderSettingsTest extends BuilderSuite {
                         return attributes.toBuilder().set(zone, "west").build();
                     }
                 })
-                .intercept(looking((call, headers) -> events.add(call.getAuthority() + " " + call.getAttributes().get(zone))))
-                .intercept(looking((call, headers) -> events.add(headers.get(key("user-agent")).split(" ", -1)[0]))));
+                .intercept(looking((call, headers) -> events.add(
+                        call.getAuthority() + " " + call.getAttributes().get(zone))))
+                .intercept(looking((call, headers) ->
+                        events.add(headers.get(key("user-agent")).split(" ", -1)[0]))));
         ManagedChannel channel = build(channelTo(server)
                 .userAgent("orders/7")
                 .overrideAuthority("shop")
@@ -140,17 +146,20 @@ class BuilderSettingsTest extends BuilderSuite {
                         };
                     }
                 }));
-        CallOptions options = CallOptions.DEFAULT.withCompression("gzip").withStreamTracerFactory(new ClientStreamTracer.Factory() {
-            @Override
-            public ClientStreamTracer newClientStreamTracer(ClientStreamTracer.StreamInfo stream, Metadata headers) {
-                return new ClientStreamTracer() {
+        CallOptions options = CallOptions.DEFAULT
+                .withCompression("gzip")
+                .withStreamTracerFactory(new ClientStreamTracer.Factory() {
                     @Override
-                    public void streamClosed(Status status) {
-                        events.add("client " + status.getCode());
+                    public ClientStreamTracer newClientStreamTracer(
+                            ClientStreamTracer.StreamInfo stream, Metadata headers) {
+                        return new ClientStreamTracer() {
+                            @Override
+                            public void streamClosed(Status status) {
+                                events.add("client " + status.getCode());
+                            }
+                        };
                     }
-                };
-            }
-        });
+                });
         var method = SimpleServiceGrpc.getUnaryRpcMethod();
         assertThat(ClientCalls.blockingUnaryCall(build(channelTo(server)), method, options, askFor(500_000, 500_000)))
                 .isEqualTo(ofSize(500_000));
@@ -165,8 +174,9 @@ class BuilderSettingsTest extends BuilderSuite {
         var stub = newBlockingStub(build(channelTo(server).maxInboundMessageSize(20_000)));
         assertThat(stub.unaryRpc(askFor(9_000, 19_000))).isEqualTo(ofSize(19_000));
         assertThat(statusOf(() -> stub.unaryRpc(askFor(0, 20_000))).getCode()).isEqualTo(Code.RESOURCE_EXHAUSTED);
-        assertThat(statusOf(() -> stub.withCompression("gzip").unaryRpc(askFor(1_000_000, 1))).getCode())
-.isEqualTo(builders == Builders.SLIC ? Code.RESOURCE_EXHAUSTED : Code.UNKNOWN);
+        assertThat(statusOf(() -> stub.withCompression("gzip").unaryRpc(askFor(1_000_000, 1)))
+                        .getCode())
+                .isEqualTo(builders == Builders.SLIC ? Code.RESOURCE_EXHAUSTED : Code.UNKNOWN);
     }
 
     @Test
@@ -178,7 +188,8 @@ class BuilderSettingsTest extends BuilderSuite {
         health.enterTerminalState();
         assertThat(watch.next().getStatus()).isEqualTo(ServingStatus.NOT_SERVING);
         var reflection = ServerReflectionGrpc.newBlockingV2Stub(channel).serverReflectionInfo();
-        reflection.write(ServerReflectionRequest.newBuilder().setListServices("").build());
+        reflection.write(
+                ServerReflectionRequest.newBuilder().setListServices("").build());
         assertThat(reflection.read().getListServicesResponse().getServiceList())
                 .extracting(ServiceResponse::getName)
                 .contains(HealthGrpc.SERVICE_NAME);

@@ -1,38 +1,37 @@
 package io.slic.grpc;
 
-import org.junit.jupiter.api.AfterEach;
-import java.util.ArrayList;
-import java.util.function.BiConsumer;
+import static io.grpc.testing.protobuf.SimpleServiceGrpc.newBlockingStub;
+import static io.slic.grpc.Services.answering;
+import static io.slic.grpc.TestService.request;
+import static io.slic.grpc.TestService.response;
+import static java.util.concurrent.TimeUnit.SECONDS;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.grpc.BindableService;
 import io.grpc.Channel;
-import org.junit.jupiter.params.provider.EnumSource;
-import java.io.IOException;
-import java.net.InetAddress;
-import java.net.InetSocketAddress;
 import io.grpc.InsecureChannelCredentials;
 import io.grpc.InsecureServerCredentials;
-import java.util.List;
 import io.grpc.ManagedChannel;
 import io.grpc.ManagedChannelBuilder;
 import io.grpc.Metadata;
-import org.junit.jupiter.params.Parameter;
-import org.junit.jupiter.params.ParameterizedClass;
-import org.junit.jupiter.api.extension.RegisterExtension;
 import io.grpc.Server;
 import io.grpc.ServerBuilder;
 import io.grpc.ServerCall;
 import io.grpc.ServerCallHandler;
 import io.grpc.ServerInterceptor;
 import io.grpc.testing.protobuf.SimpleRequest;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.BiConsumer;
 import java.util.function.Supplier;
-import static org.assertj.core.api.Assertions.assertThat;
-
-import static io.slic.grpc.Received.get;
-import static io.slic.grpc.Services.answering;
-import static io.slic.grpc.TestService.request;
-import static io.slic.grpc.TestService.response;
-import static io.grpc.testing.protobuf.SimpleServiceGrpc.newBlockingStub;
-import static java.util.concurrent.TimeUnit.SECONDS;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.Parameter;
+import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.provider.EnumSource;
 
 /** Tests that run over our builders, and over gRPC's own to show that they expect the right things. */
 @ParameterizedClass
@@ -57,7 +56,10 @@ abstract class BuilderSuite {
     }
 
     static String ask(Channel channel) {
-        return newBlockingStub(channel).withDeadlineAfter(20, SECONDS).unaryRpc(HI).getResponseMessage();
+        return newBlockingStub(channel)
+                .withDeadlineAfter(20, SECONDS)
+                .unaryRpc(HI)
+                .getResponseMessage();
     }
 
     /** A server's interceptor that only looks. */

@@ -1,51 +1,51 @@
 package io.slic.grpc;
 
-import java.util.ArrayList;
-import java.util.concurrent.atomic.AtomicInteger;
-import java.util.concurrent.atomic.AtomicReference;
-import io.grpc.Attributes;
-import io.grpc.Channel;
-import io.grpc.ChannelCredentials;
-import java.util.concurrent.CompletableFuture;
-import java.time.Duration;
-import io.grpc.EquivalentAddressGroup;
-import java.io.File;
-import java.io.IOException;
-import java.util.List;
-import io.grpc.ManagedChannel;
-import io.grpc.NameResolver;
-import io.grpc.NameResolverProvider;
-import io.grpc.NameResolverRegistry;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
-import io.grpc.SecurityLevel;
-import io.grpc.Server;
-import io.grpc.ServerBuilder;
-import io.grpc.stub.ServerCallStreamObserver;
-import io.grpc.ServerTransportFilter;
-import io.grpc.testing.protobuf.SimpleResponse;
-import io.grpc.StatusOr;
-import java.util.stream.Stream;
-import org.junit.jupiter.api.Test;
-import io.grpc.TlsChannelCredentials;
-import io.grpc.TlsServerCredentials;
-import java.net.URI;
-import org.junit.jupiter.params.provider.ValueSource;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
-
-import static io.slic.grpc.Received.get;
-import static io.slic.grpc.Services.answering;
-import static io.slic.grpc.Suite.statusOf;
-import static io.slic.grpc.TestService.response;
-import static io.grpc.testing.protobuf.SimpleServiceGrpc.newFutureStub;
-import static io.grpc.testing.protobuf.SimpleServiceGrpc.newStub;
-import static java.util.concurrent.TimeUnit.SECONDS;
-import io.grpc.Status.Code;
 import static io.grpc.ConnectivityState.IDLE;
 import static io.grpc.ConnectivityState.READY;
 import static io.grpc.ConnectivityState.SHUTDOWN;
 import static io.grpc.ConnectivityState.TRANSIENT_FAILURE;
+import static io.grpc.testing.protobuf.SimpleServiceGrpc.newFutureStub;
+import static io.grpc.testing.protobuf.SimpleServiceGrpc.newStub;
+import static io.slic.grpc.Received.get;
+import static io.slic.grpc.Services.answering;
+import static io.slic.grpc.Suite.statusOf;
+import static io.slic.grpc.TestService.response;
+import static java.util.concurrent.TimeUnit.SECONDS;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import io.grpc.Attributes;
+import io.grpc.Channel;
+import io.grpc.ChannelCredentials;
+import io.grpc.EquivalentAddressGroup;
+import io.grpc.ManagedChannel;
+import io.grpc.NameResolver;
+import io.grpc.NameResolverProvider;
+import io.grpc.NameResolverRegistry;
+import io.grpc.SecurityLevel;
+import io.grpc.Server;
+import io.grpc.ServerBuilder;
+import io.grpc.ServerTransportFilter;
+import io.grpc.Status.Code;
+import io.grpc.StatusOr;
+import io.grpc.TlsChannelCredentials;
+import io.grpc.TlsServerCredentials;
+import io.grpc.stub.ServerCallStreamObserver;
+import io.grpc.testing.protobuf.SimpleResponse;
+import java.io.File;
+import java.io.IOException;
+import java.net.URI;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Targets, states, and the beginnings and ends of connections. */
 class ConnectivityTest extends BuilderSuite {
@@ -100,7 +100,8 @@ class ConnectivityTest extends BuilderSuite {
     void aResolversServersAreTakenInTurnOrTheFirstAlone() throws IOException {
         List<EquivalentAddressGroup> found = new ArrayList<>();
         for (String name : List.of("a", "b", "c")) {
-            found.add(new EquivalentAddressGroup(start(server(saying(() -> name))).getListenSockets().getFirst()));
+            found.add(new EquivalentAddressGroup(
+                    start(server(saying(() -> name))).getListenSockets().getFirst()));
         }
         NameResolverProvider provider = resolving(found);
         NameResolverRegistry.getDefaultRegistry().register(provider);
@@ -108,8 +109,10 @@ class ConnectivityTest extends BuilderSuite {
             ManagedChannel first = build(channelTo("listed:///all"));
             assertThat(Stream.generate(() -> ask(first)).limit(6)).containsOnly("a");
             ManagedChannel turns = build(channelTo("listed:///all").defaultLoadBalancingPolicy("round_robin"));
-            await().until(() -> Stream.generate(() -> ask(turns)).limit(3).distinct().count() == 3);
-            assertThat(Stream.generate(() -> ask(turns)).limit(6)).containsExactlyInAnyOrder("a", "a", "b", "b", "c", "c");
+            await().until(() ->
+                    Stream.generate(() -> ask(turns)).limit(3).distinct().count() == 3);
+            assertThat(Stream.generate(() -> ask(turns)).limit(6))
+                    .containsExactlyInAnyOrder("a", "a", "b", "b", "c", "c");
         } finally {
             NameResolverRegistry.getDefaultRegistry().deregister(provider);
         }
@@ -134,7 +137,9 @@ class ConnectivityTest extends BuilderSuite {
     @Test
     void aShutdownOfTheChannelFinishesEveryCallThatWasStarted() throws Exception {
         ManagedChannel channel = connect(server(new TestService()));
-        var calls = Stream.generate(() -> newFutureStub(channel).unaryRpc(HI)).limit(500).toList();
+        var calls = Stream.generate(() -> newFutureStub(channel).unaryRpc(HI))
+                .limit(500)
+                .toList();
         assertThat(channel.shutdown().awaitTermination(20, SECONDS)).isTrue();
         for (var call : calls) {
             assertThat(call.get()).isEqualTo(response("hi"));
@@ -192,7 +197,8 @@ class ConnectivityTest extends BuilderSuite {
         var trusting = TlsChannelCredentials.newBuilder().trustManager(root);
         Channel anonymous = build(builders.channel(target, trusting.build()).overrideAuthority("localhost"));
         ChannelCredentials known = trusting.keyManager(certificate, key).build();
-        assertThat(ask(build(builders.channel(target, known).overrideAuthority("localhost")))).isEqualTo("hi");
+        assertThat(ask(build(builders.channel(target, known).overrideAuthority("localhost"))))
+                .isEqualTo("hi");
         assertThat(seen).hasValue(SecurityLevel.PRIVACY_AND_INTEGRITY);
         assertThat(statusOf(() -> ask(anonymous)).getCode()).isEqualTo(Code.UNAVAILABLE);
         Channel misnamed = build(builders.channel(target, known).overrideAuthority("other"));

@@ -1,51 +1,51 @@
 package io.slic.grpc;
 
-import io.grpc.CallOptions;
-import io.grpc.ClientCall;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
-import java.util.concurrent.CountDownLatch;
-import java.time.Duration;
-import io.slic.testkit.FaultyConnection;
-import java.io.IOException;
-import java.util.List;
-import io.grpc.ManagedChannel;
-import java.util.Map;
-import io.slic.testkit.MemoryListener;
-import io.grpc.Metadata;
-import java.nio.file.Path;
-import org.junit.jupiter.api.extension.RegisterExtension;
-import io.slic.rpc.RpcClient;
-import io.slic.rpc.RpcConnection;
-import io.slic.testkit.rpc.RpcPair;
-import io.slic.rpc.RpcServer;
-import io.grpc.Server;
-import io.grpc.testing.protobuf.SimpleRequest;
-import io.grpc.testing.protobuf.SimpleServiceGrpc;
-import io.slic.SlicOptions;
-import io.slic.tcp.SlicServer;
-import io.slic.tcp.SlicTcp;
-import java.util.stream.Stream;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.Test;
-import java.net.UnixDomainSocketAddress;
+import static io.grpc.testing.protobuf.SimpleServiceGrpc.newBlockingStub;
+import static io.grpc.testing.protobuf.SimpleServiceGrpc.newFutureStub;
+import static io.grpc.testing.protobuf.SimpleServiceGrpc.newStub;
+import static io.slic.grpc.Received.get;
+import static io.slic.grpc.Services.answering;
+import static io.slic.grpc.Suite.statusOf;
+import static io.slic.grpc.TestService.ofSize;
+import static io.slic.grpc.TestService.request;
+import static io.slic.grpc.TestService.response;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
-import static io.slic.grpc.Received.get;
-import static io.slic.grpc.Services.answering;
-import static io.slic.grpc.Suite.statusOf;
-import static io.slic.grpc.TestService.request;
-import static io.slic.grpc.TestService.response;
-import static io.slic.grpc.TestService.ofSize;
-import static io.grpc.testing.protobuf.SimpleServiceGrpc.newBlockingStub;
-import static io.grpc.testing.protobuf.SimpleServiceGrpc.newFutureStub;
-import static io.grpc.testing.protobuf.SimpleServiceGrpc.newStub;
-import static java.util.concurrent.TimeUnit.SECONDS;
-import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import io.grpc.CallOptions;
+import io.grpc.ClientCall;
+import io.grpc.ManagedChannel;
+import io.grpc.Metadata;
+import io.grpc.Server;
 import io.grpc.Status;
 import io.grpc.Status.Code;
+import io.grpc.testing.protobuf.SimpleRequest;
+import io.grpc.testing.protobuf.SimpleServiceGrpc;
+import io.slic.SlicOptions;
+import io.slic.rpc.RpcClient;
+import io.slic.rpc.RpcConnection;
+import io.slic.rpc.RpcServer;
+import io.slic.tcp.SlicServer;
+import io.slic.tcp.SlicTcp;
+import io.slic.testkit.FaultyConnection;
+import io.slic.testkit.MemoryListener;
+import io.slic.testkit.rpc.RpcPair;
+import java.io.IOException;
+import java.net.UnixDomainSocketAddress;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.CountDownLatch;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.api.io.TempDir;
 
 /** What holds on Slic alone. */
 class OnSlicTest {
@@ -61,17 +61,23 @@ class OnSlicTest {
         assertThatThrownBy(() -> channel.defaultLoadBalancingPolicy("grpclb")).hasMessageContaining("not grpclb");
         assertThatThrownBy(() -> channel.defaultServiceConfig(Map.of("healthCheckConfig", Map.of())))
                 .hasMessageContaining("does not support healthCheckConfig");
-        assertThatThrownBy(() -> channel.defaultServiceConfig(Map.of("methodConfig", List.of(Map.of("hedgingPolicy", Map.of())))))
+        assertThatThrownBy(() -> channel.defaultServiceConfig(
+                        Map.of("methodConfig", List.of(Map.of("hedgingPolicy", Map.of())))))
                 .hasMessageContaining("does not support hedgingPolicy");
-        assertThatThrownBy(() -> SlicChannelBuilder.forTarget("nowhere:///x").build()).hasMessageContaining("no name resolver");
+        assertThatThrownBy(() -> SlicChannelBuilder.forTarget("nowhere:///x").build())
+                .hasMessageContaining("no name resolver");
     }
 
     @Test
     void aUnixSocketIsATarget(@TempDir Path directory) throws Exception {
         Path socket = directory.resolve("s");
-        Server server = SlicServerBuilder.forAddress(UnixDomainSocketAddress.of(socket)).addService(new TestService()).build().start();
+        Server server = SlicServerBuilder.forAddress(UnixDomainSocketAddress.of(socket))
+                .addService(new TestService())
+                .build()
+                .start();
         for (String target : List.of("unix:" + socket, "unix://" + socket)) {
-            ManagedChannel channel = SlicChannelBuilder.forTarget(target).usePlaintext().build();
+            ManagedChannel channel =
+                    SlicChannelBuilder.forTarget(target).usePlaintext().build();
             assertThat(BuilderSuite.ask(channel)).isEqualTo("hi");
             assertThat(channel.shutdown().awaitTermination(20, SECONDS)).isTrue();
         }
@@ -82,7 +88,10 @@ class OnSlicTest {
     void keepAliveFindsASilentServer() throws Exception {
         var links = new CompletableFuture<FaultyConnection>();
         var port = MemoryListener.create();
-        Server server = SlicServerBuilder.forListener(port).addService(answering(call -> call.onNext(response("first")))).build().start();
+        Server server = SlicServerBuilder.forListener(port)
+                .addService(answering(call -> call.onNext(response("first"))))
+                .build()
+                .start();
         ManagedChannel channel = SlicChannelBuilder.forConnector(() -> {
                     links.complete(FaultyConnection.of(port.connect()));
                     return links.join();
@@ -101,7 +110,9 @@ class OnSlicTest {
     @Test
     void idleWatchesHoldNoHandlerAndACallThatFindsNoSlotSaysSo() throws Exception {
         var open = new CountDownLatch(50);
-        var transport = SlicServer.builder().maxHandlers(1).options(SlicOptions.builder().maxBidirectionalStreams(50).build());
+        var transport = SlicServer.builder()
+                .maxHandlers(1)
+                .options(SlicOptions.builder().maxBidirectionalStreams(50).build());
         RpcServer server = RpcServer.start(transport, GrpcHandler.of(answering(call -> open.countDown())));
         RpcClient client = RpcClient.of(server.address());
         var stub = newBlockingStub(GrpcChannel.of(client));
@@ -109,7 +120,8 @@ class OnSlicTest {
             var unused = stub.serverStreamingRpc(HI);
         }
         open.await();
-        assertThat(statusOf(() -> stub.withDeadlineAfter(300, MILLISECONDS).unaryRpc(HI)).getDescription())
+        assertThat(statusOf(() -> stub.withDeadlineAfter(300, MILLISECONDS).unaryRpc(HI))
+                        .getDescription())
                 .contains("a stream slot, since the peer allows 50");
         client.shutdown(Duration.ZERO);
         server.shutdown(Duration.ZERO);
@@ -117,7 +129,8 @@ class OnSlicTest {
 
     @Test
     void aShutdownOfAClientOrAConnectionFinishesTheCallsThatWereStarted() throws Exception {
-        var few = SlicServer.builder().options(SlicOptions.builder().maxBidirectionalStreams(4).build());
+        var few = SlicServer.builder()
+                .options(SlicOptions.builder().maxBidirectionalStreams(4).build());
         try (var server = RpcServer.start(few, GrpcHandler.of(new TestService()))) {
             RpcClient client = RpcClient.of(server.address());
             RpcConnection connection = RpcConnection.open(SlicTcp.connect(server.address()));
@@ -153,9 +166,11 @@ class OnSlicTest {
     @Test
     void aThrownStatusKeepsItsCodeHoweverLongItsDescription() throws IOException {
         try (var pair = RpcPair.inMemory(GrpcHandler.of(answering(call -> {
-            throw new CompletionException(Status.NOT_FOUND.withDescription("é".repeat(100_000)).asException());
+            throw new CompletionException(
+                    Status.NOT_FOUND.withDescription("é".repeat(100_000)).asException());
         })))) {
-            Status status = statusOf(() -> newBlockingStub(GrpcChannel.of(pair.client())).unaryRpc(HI));
+            Status status = statusOf(
+                    () -> newBlockingStub(GrpcChannel.of(pair.client())).unaryRpc(HI));
             assertThat(status.getCode()).isEqualTo(Code.NOT_FOUND);
             assertThat(status.getDescription()).isEqualTo("é".repeat(32_765));
         }
@@ -171,7 +186,9 @@ class OnSlicTest {
                     interrupted.complete(catchThrowable(new CountDownLatch(1)::await) != null);
                 },
                 () -> {}))))) {
-            newStub(GrpcChannel.of(pair.client())).bidiStreamingRpc(new Received<>()).onNext(HI);
+            newStub(GrpcChannel.of(pair.client()))
+                    .bidiStreamingRpc(new Received<>())
+                    .onNext(HI);
             get(sleeping);
         }
         assertThat(get(interrupted)).isTrue();

@@ -1,35 +1,34 @@
 package io.slic.grpc;
 
-import io.grpc.Channel;
-import io.grpc.ConnectivityState;
-import java.util.concurrent.CopyOnWriteArrayList;
-import org.junit.jupiter.params.provider.CsvSource;
-import java.util.HashMap;
-import java.io.IOException;
-import java.util.List;
-import io.grpc.ManagedChannel;
-import io.grpc.ManagedChannelBuilder;
-import java.util.Map;
-import io.grpc.Metadata;
-import org.junit.jupiter.params.ParameterizedTest;
-import io.grpc.ServerCall;
-import io.grpc.ServerCallHandler;
-import io.grpc.ServerInterceptor;
-import io.grpc.testing.protobuf.SimpleResponse;
-import io.grpc.testing.protobuf.SimpleServiceGrpc;
-import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
-
-import static io.slic.grpc.Received.get;
+import static io.grpc.testing.protobuf.SimpleServiceGrpc.newBlockingStub;
+import static io.grpc.testing.protobuf.SimpleServiceGrpc.newStub;
 import static io.slic.grpc.Services.answering;
 import static io.slic.grpc.Suite.statusOf;
 import static io.slic.grpc.TestService.request;
 import static io.slic.grpc.TestService.response;
-import static io.grpc.testing.protobuf.SimpleServiceGrpc.newBlockingStub;
-import static io.grpc.testing.protobuf.SimpleServiceGrpc.newStub;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import io.grpc.Channel;
+import io.grpc.ConnectivityState;
+import io.grpc.ManagedChannel;
+import io.grpc.ManagedChannelBuilder;
+import io.grpc.Metadata;
+import io.grpc.ServerCall;
+import io.grpc.ServerCallHandler;
+import io.grpc.ServerInterceptor;
 import io.grpc.Status.Code;
+import io.grpc.testing.protobuf.SimpleResponse;
+import io.grpc.testing.protobuf.SimpleServiceGrpc;
+import java.io.IOException;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CopyOnWriteArrayList;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** Retries and timeouts from a service config. */
 class ServiceConfigTest extends BuilderSuite {
@@ -77,7 +76,9 @@ class ServiceConfigTest extends BuilderSuite {
 
     @Test
     void aRequestThatIsTooLargeToKeepIsNotRepeated() throws IOException {
-        Channel channel = build(failing(99, Code.UNAVAILABLE, null).defaultServiceConfig(retrying(Map.of())).perRpcBufferLimit(1));
+        Channel channel = build(failing(99, Code.UNAVAILABLE, null)
+                .defaultServiceConfig(retrying(Map.of()))
+                .perRpcBufferLimit(1));
         // gRPC's own channel counts a message only once it has a connection.
         await().until(() -> ((ManagedChannel) channel).getState(true) == ConnectivityState.READY);
         statusOf(() -> ask(channel));
@@ -88,16 +89,22 @@ class ServiceConfigTest extends BuilderSuite {
     void aMethodsTimeoutIsItsDeadline() throws IOException {
         var config = Map.of("methodConfig", List.of(Map.of("name", ALL, "timeout", "0.2s")));
         Channel channel = build(channelTo(start(server(answering(call -> {})))).defaultServiceConfig(config));
-        assertThat(statusOf(() -> newBlockingStub(channel).unaryRpc(HI)).getCode()).isEqualTo(Code.DEADLINE_EXCEEDED);
+        assertThat(statusOf(() -> newBlockingStub(channel).unaryRpc(HI)).getCode())
+                .isEqualTo(Code.DEADLINE_EXCEEDED);
     }
 
     private static Map<String, ?> retrying(Map<String, ?> more) {
         var policy = Map.of(
-                "maxAttempts", 4.0,
-                "initialBackoff", "0.01s",
-                "maxBackoff", "0.05s",
-                "backoffMultiplier", 2.0,
-                "retryableStatusCodes", List.of("UNAVAILABLE"));
+                "maxAttempts",
+                4.0,
+                "initialBackoff",
+                "0.01s",
+                "maxBackoff",
+                "0.05s",
+                "backoffMultiplier",
+                2.0,
+                "retryableStatusCodes",
+                List.of("UNAVAILABLE"));
         Map<String, Object> config = new HashMap<>(more);
         config.put("methodConfig", List.of(Map.of("name", ALL, "retryPolicy", policy)));
         return config;

@@ -1,21 +1,20 @@
 package io.slic.rpc;
 
-import java.io.IOException;
-import io.slic.tcp.internal.spi.Sessions;
-import io.slic.tcp.SlicServer;
-
+import io.slic.SlicStream;
 import io.slic.rpc.internal.session.Body;
+import io.slic.rpc.internal.session.Incoming;
 import io.slic.rpc.internal.spi.Calls;
 import io.slic.rpc.internal.spi.Feed;
+import io.slic.rpc.internal.spi.ServedCall;
+import io.slic.rpc.internal.spi.StartedCall;
 import io.slic.rpc.internal.wire.Fields;
 import io.slic.rpc.internal.wire.Header;
-import io.slic.rpc.internal.session.Incoming;
+import io.slic.tcp.SlicServer;
+import io.slic.tcp.internal.spi.SessionSource;
+import io.slic.tcp.internal.spi.Sessions;
+import java.io.IOException;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
-import io.slic.rpc.internal.spi.ServedCall;
-import io.slic.tcp.internal.spi.SessionSource;
-import io.slic.SlicStream;
-import io.slic.rpc.internal.spi.StartedCall;
 
 /** Gives the library's other modules what this package keeps from users. */
 final class CallAccess implements Calls {

@@ -29,5 +29,5 @@ public interface Caller {
      */
     default Caller with(Interceptor interceptor) {
         return new Intercepted(this, ((Handler) this::call).with(interceptor));
-}
+    }
 }

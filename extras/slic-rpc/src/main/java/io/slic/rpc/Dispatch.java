@@ -1,8 +1,5 @@
 package io.slic.rpc;
 
-import java.time.InstantSource;
-import io.slic.rpc.internal.wire.TimeLeft;
-
 import static io.slic.rpc.internal.session.RpcSession.LOG;
 import static java.util.Objects.requireNonNull;
 
@@ -16,18 +13,20 @@ import io.slic.rpc.internal.wire.Fields;
 import io.slic.rpc.internal.wire.Header;
 import io.slic.rpc.internal.wire.MalformedException;
 import io.slic.rpc.internal.wire.StandardFields;
+import io.slic.rpc.internal.wire.TimeLeft;
 import java.io.IOException;
 import java.io.InputStream;
 import java.lang.System.Logger.Level;
+import java.time.InstantSource;
 import java.util.concurrent.Callable;
 import java.util.function.Consumer;
 
 /** Gives each incoming request to a handler, and turns whatever comes of that into a response. */
 final class Dispatch implements Consumer<Incoming> {
     /** Causes may form a ring. */
- private static final int MAX_CAUSES = 32;
+    private static final int MAX_CAUSES = 32;
 
- private final Handler handler;
+    private final Handler handler;
 
     Dispatch(Handler handler) {
         this.handler = requireNonNull(handler, "handler");
@@ -59,7 +58,9 @@ final class Dispatch implements Consumer<Incoming> {
         Body body;
         try {
             Response response = requireNonNull(outcome.call(), "the handler returned null");
- if (incoming.answersLater()) { return; }
+            if (incoming.answersLater()) {
+                return;
+            }
             checkInTime(incoming, response);
             header = response.header();
             body = response.payload().send();
@@ -71,7 +72,9 @@ final class Dispatch implements Consumer<Incoming> {
         // An interrupt flag that the handler left set must not cut short an answer that is still wanted.
         boolean interrupted = Thread.currentThread().isInterrupted() && !incoming.isCancelled() && Thread.interrupted();
         respond(incoming, header, body);
- if (interrupted) { Thread.currentThread().interrupt(); }
+        if (interrupted) {
+            Thread.currentThread().interrupt();
+        }
     }
 
     private static Request receive(Incoming incoming) throws StatusException {
@@ -80,7 +83,7 @@ final class Dispatch implements Consumer<Incoming> {
         InputStream bytes;
         try {
             StandardFields.check(fields);
- fields = TimeLeft.apply(fields, InstantSource.system());
+            fields = TimeLeft.apply(fields, InstantSource.system());
             bytes = Inflating.ifCompressed(fields, incoming.payload(), onInvalid);
         } catch (MalformedException malformed) {
             throw new StatusException(Status.INVALID_DATA, String.valueOf(malformed.getMessage()));

@@ -1,13 +1,12 @@
 package io.slic.rpc;
 
-import org.jspecify.annotations.Nullable;
-import io.slic.rpc.internal.session.Route;
 import static java.util.Objects.requireNonNull;
 
 import io.slic.internal.support.Deadline;
 import io.slic.rpc.internal.session.Call;
 import io.slic.rpc.internal.session.Content;
 import io.slic.rpc.internal.session.Inflating;
+import io.slic.rpc.internal.session.Route;
 import io.slic.rpc.internal.wire.Fields;
 import io.slic.rpc.internal.wire.Header;
 import io.slic.rpc.internal.wire.MalformedException;
@@ -19,13 +18,12 @@ import java.net.SocketTimeoutException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** Turns a request into a call, and its reply into a response or an exception. */
 final class Invocation {
     /** IceRPC answers NotSupported to a deadline more than 2^31-1 ms ahead, so a further one stays with the caller. */
     private static final Duration FURTHEST_DEADLINE = Duration.ofDays(24);
-
-
 
     private Invocation() {}
 
@@ -44,8 +42,15 @@ final class Invocation {
                             ? header.fields().without(StandardFields.DEADLINE)
                             : header.fields().with(StandardFields.DEADLINE, StandardFields.encodeDeadline(end.get())));
         }
-        return new Call(route, request.started(), header, request.payload().send(), request.isOneWay(), deadline, request.cancelSignal());
-        }
+        return new Call(
+                route,
+                request.started(),
+                header,
+                request.payload().send(),
+                request.isOneWay(),
+                deadline,
+                request.cancelSignal());
+    }
 
     /** As {@link Call#poll}. */
     static @Nullable Response poll(Call call, @Nullable Runnable action) throws IOException {

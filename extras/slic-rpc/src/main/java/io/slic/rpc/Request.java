@@ -1,13 +1,12 @@
 package io.slic.rpc;
 
-import io.slic.rpc.internal.session.CallState;
-import io.slic.rpc.internal.spi.Calls;
-import io.slic.internal.spi.Internals;
-
 import static java.util.Objects.requireNonNull;
 
+import io.slic.internal.spi.Internals;
 import io.slic.internal.support.PeerText;
+import io.slic.rpc.internal.session.CallState;
 import io.slic.rpc.internal.session.Incoming;
+import io.slic.rpc.internal.spi.Calls;
 import io.slic.rpc.internal.wire.Fields;
 import io.slic.rpc.internal.wire.Header;
 import io.slic.rpc.internal.wire.MalformedException;
@@ -28,16 +27,16 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Request {
     static {
- Internals.provide(Calls.class, new CallAccess());
- }
+        Internals.provide(Calls.class, new CallAccess());
+    }
 
- private final Header.OfRequest header;
+    private final Header.OfRequest header;
     private final Payload payload;
     private final boolean oneWay;
     private final @Nullable Duration timeout;
     private final @Nullable CompletionStage<?> cancellation;
     private final @Nullable Incoming origin;
- private final @Nullable CallState started;
+    private final @Nullable CallState started;
 
     Request(
             Header.OfRequest header,
@@ -46,14 +45,14 @@ public final class Request {
             @Nullable Duration timeout,
             @Nullable CompletionStage<?> cancellation,
             @Nullable Incoming origin,
- @Nullable CallState started) {
+            @Nullable CallState started) {
         this.header = header;
         this.payload = payload;
         this.oneWay = oneWay;
         this.timeout = timeout;
         this.cancellation = cancellation;
         this.origin = origin;
- this.started = started;
+        this.started = started;
     }
 
     /**

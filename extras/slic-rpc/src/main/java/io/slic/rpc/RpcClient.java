@@ -58,7 +58,8 @@ public final class RpcClient implements Caller, Closeable {
      * @throws IllegalStateException if there is no address
      */
     public static RpcClient of(SlicClient.Builder transport, Handler handler, RpcOptions options) {
-        return new RpcClient(new Retries(Sessions.INSTANCE.connect(transport, options.protocol(handler, true, opened -> {}))));
+        return new RpcClient(
+                new Retries(Sessions.INSTANCE.connect(transport, options.protocol(handler, true, opened -> {}))));
     }
 
     @Override

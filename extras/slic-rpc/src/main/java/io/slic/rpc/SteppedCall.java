@@ -1,18 +1,19 @@
 package io.slic.rpc;
 
+import static java.util.Objects.requireNonNull;
+
+import io.slic.SlicConnection;
+import io.slic.internal.support.Deadline;
 import io.slic.rpc.internal.session.Call;
 import io.slic.rpc.internal.session.CallGate;
 import io.slic.rpc.internal.session.CallState;
 import io.slic.rpc.internal.session.CallWaits;
-import java.util.concurrent.CompletionStage;
-import io.slic.internal.support.Deadline;
-import java.time.Duration;
-import java.io.IOException;
-import org.jspecify.annotations.Nullable;
 import io.slic.rpc.internal.session.Route;
-import io.slic.SlicConnection;
 import io.slic.rpc.internal.spi.StartedCall;
-import static java.util.Objects.requireNonNull;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.concurrent.CompletionStage;
+import org.jspecify.annotations.Nullable;
 
 /** A started call on any kind of caller. Behind an interceptor its one poll blocks as a plain call does. */
 final class SteppedCall implements StartedCall {

@@ -1,7 +1,5 @@
 package io.slic.rpc;
 
-import java.util.concurrent.CompletionException;
-
 import static io.slic.rpc.Fixtures.CALL;
 import static io.slic.rpc.Fixtures.ECHO;
 import static io.slic.rpc.Fixtures.PLAIN;
@@ -18,6 +16,7 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.logging.Level;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;

@@ -1,8 +1,5 @@
 package io.slic.rpc;
 
-import java.util.HashMap;
-import io.slic.rpc.internal.wire.TimeLeft;
-
 import static io.slic.rpc.Fixtures.LONG;
 import static io.slic.rpc.Fixtures.eventually;
 import static io.slic.rpc.Fixtures.inBackground;
@@ -15,6 +12,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.slic.SlicConnection;
 import io.slic.SlicOptions;
+import io.slic.rpc.internal.wire.TimeLeft;
 import io.slic.tcp.OutcomeUnknownException;
 import io.slic.testkit.DuplexPair;
 import java.io.DataInputStream;
@@ -22,6 +20,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;

@@ -1,7 +1,5 @@
 package io.slic.internal.blocking;
 
-import io.slic.internal.spi.HandlerPlan;
-
 import static java.util.Objects.requireNonNull;
 
 import io.slic.internal.io.GuardedEngine;
@@ -11,6 +9,7 @@ import io.slic.internal.protocol.Ending;
 import io.slic.internal.protocol.Engine;
 import io.slic.internal.protocol.Wakeups;
 import io.slic.internal.spi.ConnectionControl;
+import io.slic.internal.spi.HandlerPlan;
 import io.slic.internal.spi.Link;
 import io.slic.internal.support.Deadline;
 import io.slic.internal.support.DeferredLogger;
@@ -47,8 +46,8 @@ public final class BlockingConnection implements ConnectionControl {
     }
 
     final GuardedEngine guard;
- final Drivers drivers;
- private final Engine engine;
+    final Drivers drivers;
+    private final Engine engine;
     private boolean released;
     private int servers;
 
@@ -64,7 +63,7 @@ public final class BlockingConnection implements ConnectionControl {
         this.guard = new GuardedEngine(name, engines, exceptions);
         this.engine = guard.engine;
         this.drivers = new Drivers(guard, link, mayPoll, threads, this::onReleased);
-if (role == Role.CLIENT) {
+        if (role == Role.CLIENT) {
             guard.run(drivers::allowAnswer);
         }
     }
@@ -123,7 +122,9 @@ if (role == Role.CLIENT) {
         if (admitted) {
             DeferredLogger.LOG.log(Level.DEBUG, () -> this + " is open");
             RecorderEvents.connectionOpened(guard.name, link());
- if (guard.get(engine::canResume)) { new SuspensionLog(this).watch(); }
+            if (guard.get(engine::canResume)) {
+                new SuspensionLog(this).watch();
+            }
         }
         return admitted;
     }

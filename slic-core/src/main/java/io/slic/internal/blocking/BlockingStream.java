@@ -1,17 +1,17 @@
 package io.slic.internal.blocking;
 
-import io.slic.internal.protocol.Engine;
-import io.slic.internal.spi.StreamControl;
-import io.slic.internal.io.Waiter;
 import static java.util.Objects.requireNonNull;
 
 import io.slic.internal.io.GuardedEngine;
 import io.slic.internal.io.StreamListener;
 import io.slic.internal.io.WaitList;
+import io.slic.internal.io.Waiter;
 import io.slic.internal.protocol.Ending;
+import io.slic.internal.protocol.Engine;
 import io.slic.internal.protocol.ReceiveSide;
 import io.slic.internal.protocol.SendSide;
 import io.slic.internal.protocol.Stream;
+import io.slic.internal.spi.StreamControl;
 import io.slic.internal.support.Deadline;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -118,15 +118,22 @@ public final class BlockingStream implements StreamControl, StreamListener {
     @Override
     public void whenWritable(Runnable action) {
         SendSide side = stream.output();
-        guard.when(guard.get(this::writers), () -> {
-            side.askForCredit();
-            return side.room() > 0 || side.failure() != null || side.finishRequested();
-        }, action);
+        guard.when(
+                guard.get(this::writers),
+                () -> {
+                    side.askForCredit();
+                    return side.room() > 0 || side.failure() != null || side.finishRequested();
+                },
+                action);
     }
 
-    @Override public void keepLastWords() { guard.run(stream.input()::keepLastWords); }
+    @Override
+    public void keepLastWords() {
+        guard.run(stream.input()::keepLastWords);
+    }
 
-@Override public void whenCutShort(Runnable action) {
+    @Override
+    public void whenCutShort(Runnable action) {
         guard.lock();
         try {
             cutShortListener = action;
@@ -301,7 +308,7 @@ public final class BlockingStream implements StreamControl, StreamListener {
 
     @Override
     public void onChanged() {
- tellIfCutShort();
+        tellIfCutShort();
         if (watch != null) {
             watch.update(stream, guard.waits);
         }
@@ -333,7 +340,7 @@ public final class BlockingStream implements StreamControl, StreamListener {
                 return false;
             }
             side.onApplicationWaits();
- guard.await(readers(), deadline, "data");
+            guard.await(readers(), deadline, "data");
         }
         return true;
     }

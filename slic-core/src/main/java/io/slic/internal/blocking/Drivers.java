@@ -1,15 +1,15 @@
 package io.slic.internal.blocking;
 
 import io.slic.internal.io.BlockingDriver;
-import java.util.function.BooleanSupplier;
 import io.slic.internal.io.Driver;
 import io.slic.internal.io.GuardedEngine;
 import io.slic.internal.io.IoPolicy;
-import io.slic.internal.spi.Link;
 import io.slic.internal.io.LinkDriver;
-import org.jspecify.annotations.Nullable;
 import io.slic.internal.io.SocketDriver;
+import io.slic.internal.spi.Link;
 import java.util.concurrent.ThreadFactory;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
 
 /** The drivers of one connection: one for each link that it has had, and one for each spell without a link. */
 final class Drivers {
@@ -17,7 +17,7 @@ final class Drivers {
     private final boolean mayPoll;
     private final @Nullable ThreadFactory threads;
     private final Runnable onAllReleased;
-    
+
     private volatile Link link;
 
     // Guarded by the lock.
@@ -31,7 +31,7 @@ final class Drivers {
         this.onAllReleased = onAllReleased;
         this.link = link;
         this.current = driverFor(link);
- guard.setTransmitter(current);
+        guard.setTransmitter(current);
         if (guard.engine.resumption() != null) {
             guard.onLinkDropped(() -> replace(new Driver(guard, this::onReleased)));
         }
@@ -44,13 +44,15 @@ final class Drivers {
 
     /** Under the lock: lets a server's InitializeAck leave. */
     void allowAnswer() {
-        if (current instanceof LinkDriver driver) { driver.frameWriter.allowAnswer(); }
+        if (current instanceof LinkDriver driver) {
+            driver.frameWriter.allowAnswer();
+        }
     }
 
     void start() {
         Driver first = guard.get(() -> current);
- first.start();
- first.startThreads();
+        first.start();
+        first.startThreads();
     }
 
     /** Goes over to the link if the engine, which is asked under the lock, agrees. Otherwise the link stays the caller's. */

@@ -1,12 +1,12 @@
 package io.slic.internal.blocking;
 
+import io.slic.internal.spi.Step;
+import io.slic.internal.wire.FrameType;
+import io.slic.internal.wire.ProtocolViolation;
+import io.slic.internal.wire.VarInt;
 import java.io.ByteArrayOutputStream;
 import java.nio.ByteBuffer;
-import io.slic.internal.wire.FrameType;
 import org.jspecify.annotations.Nullable;
-import io.slic.internal.wire.ProtocolViolation;
-import io.slic.internal.spi.Step;
-import io.slic.internal.wire.VarInt;
 
 /** Reads a link's first frame if it is of one type, and otherwise no more than shows that it is not. */
 final class FirstFrame {

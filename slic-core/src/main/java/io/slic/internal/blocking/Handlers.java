@@ -1,26 +1,25 @@
 package io.slic.internal.blocking;
 
-import java.util.concurrent.atomic.AtomicInteger;
-import io.slic.internal.loop.Carriers;
-import java.util.concurrent.Executor;
-import io.slic.internal.spi.HandlerPlan;
-import io.slic.internal.support.Interruptible;
-import java.util.concurrent.RejectedExecutionException;
-import io.slic.internal.spi.StreamControl;
-
 import static java.util.Objects.requireNonNull;
 
 import io.slic.internal.io.GuardedEngine;
 import io.slic.internal.io.WaitList;
 import io.slic.internal.io.Waiter;
+import io.slic.internal.loop.Carriers;
 import io.slic.internal.protocol.Engine;
+import io.slic.internal.spi.HandlerPlan;
+import io.slic.internal.spi.StreamControl;
 import io.slic.internal.support.FairPermits;
+import io.slic.internal.support.Interruptible;
 import io.slic.internal.wire.Frame;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.lang.System.Logger.Level;
+import java.util.concurrent.Executor;
+import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.ThreadFactory;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -53,7 +52,7 @@ public final class Handlers {
     private final int limit;
 
     private final HandlerPlan plan;
- private final @Nullable Semaphore permits;
+    private final @Nullable Semaphore permits;
     private final WaitList running = new WaitList();
     private final WaitList room = new WaitList();
     private final WaitList done = new WaitList();
@@ -61,11 +60,7 @@ public final class Handlers {
     private boolean accepting = true;
     private @Nullable Worker acceptor;
 
-    Handlers(
-            GuardedEngine guard,
-            BlockingConnection connection,
-            Handler handler,
-            int limit, HandlerPlan plan) {
+    Handlers(GuardedEngine guard, BlockingConnection connection, Handler handler, int limit, HandlerPlan plan) {
         this.guard = guard;
         this.engine = guard.engine;
         this.connection = connection;
@@ -73,7 +68,7 @@ public final class Handlers {
         this.threadName = guard.name + "-handler";
         this.limit = limit;
         this.plan = plan;
- this.permits = plan.permits();
+        this.permits = plan.permits();
     }
 
     /** Blocks until no stream can come and every handler has returned. An interrupt stops them. */
@@ -173,7 +168,7 @@ public final class Handlers {
                         several |= mayAccept() || plan.executor() != null;
                         Worker server = several ? next : self;
                         server.stream = stream;
- stream.serving = server;
+                        stream.serving = server;
                         guard.enlist(server, running, Engine.NEVER);
                         if (server.equals(self)) {
                             standBy(next);
@@ -183,7 +178,8 @@ public final class Handlers {
                 } finally {
                     guard.unlock();
                 }
-                if (next.stream != null) { next.startServing();
+                if (next.stream != null) {
+                    next.startServing();
                 } else if (permits != null) {
                     permits.acquire();
                     hasPermit = true;
@@ -221,7 +217,9 @@ public final class Handlers {
                     () -> "the handler of " + stream + " of " + connection + " failed",
                     failure);
         } finally {
-            worker.onReturned(returned); } }
+            worker.onReturned(returned);
+        }
+    }
 
     private void finish(Worker worker, BlockingStream stream) {
         guard.lock();

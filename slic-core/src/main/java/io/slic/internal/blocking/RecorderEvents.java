@@ -33,9 +33,11 @@ public final class RecorderEvents {
         return isRecording() ? StallEvent.begin(connection, awaited) : null;
     }
 
-    static @Nullable Stall beginSuspension(String connection, String cause) { return isRecording() ? SuspensionEvent.begin(connection, cause) : null; }
+    static @Nullable Stall beginSuspension(String connection, String cause) {
+        return isRecording() ? SuspensionEvent.begin(connection, cause) : null;
+    }
 
- static void end(@Nullable Stall stall) {
+    static void end(@Nullable Stall stall) {
         if (stall != null) {
             stall.finish();
         }

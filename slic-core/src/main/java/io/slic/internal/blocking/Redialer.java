@@ -1,31 +1,33 @@
 package io.slic.internal.blocking;
 
-import java.util.ArrayList;
-import java.nio.ByteBuffer;
-import java.util.concurrent.CompletableFuture;
-import io.slic.internal.support.DeferredLogger;
-import java.time.Duration;
-import io.slic.internal.protocol.Engine;
-import io.slic.internal.wire.FrameType;
+import static java.util.Objects.requireNonNull;
+
 import io.slic.internal.io.GuardedEngine;
-import java.lang.System.Logger.Level;
+import io.slic.internal.loop.LoopExecutor;
+import io.slic.internal.protocol.Engine;
 import io.slic.internal.spi.Link;
 import io.slic.internal.spi.LinkExchange;
-import java.util.List;
-import io.slic.internal.loop.LoopExecutor;
-import org.jspecify.annotations.Nullable;
-import io.slic.internal.support.PeerText;
-import io.slic.internal.wire.ProtocolViolation;
 import io.slic.internal.spi.Redial;
-import io.slic.internal.wire.ResumeFrames;
-import java.util.concurrent.ThreadLocalRandom;
+import io.slic.internal.support.DeferredLogger;
+import io.slic.internal.support.PeerText;
 import io.slic.internal.support.TlsRejectedException;
-import static java.util.Objects.requireNonNull;
+import io.slic.internal.wire.FrameType;
+import io.slic.internal.wire.ProtocolViolation;
+import io.slic.internal.wire.ResumeFrames;
+import java.lang.System.Logger.Level;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ThreadLocalRandom;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Gets a client's connection a new link whenever it is suspended. The first try is at once. A try that hangs is not
  * waited for, since the network may be back before it times out. It lives on the loop.
  */
+@SuppressWarnings("UndefinedEquals") // A try is known by its future, which is equal only to itself.
 public final class Redialer {
     private static final long FIRST_BACKOFF = 50_000_000;
     private static final long LONGEST_BACKOFF = 1_000_000_000;
@@ -117,8 +119,10 @@ public final class Redialer {
         }
         dialAgainAfter(2 * headStart());
         var answer = new FirstFrame(FrameType.INITIALIZE_ACK);
-        byte[] request = guard.get(() -> requireNonNull(engine.resumption()).nextRequest()).encode();
-        CompletableFuture<Link> exchange = LinkExchange.begin(dialled.link(), answer.readAfter(request), "the server", timeout);
+        byte[] request = guard.get(() -> requireNonNull(engine.resumption()).nextRequest())
+                .encode();
+        CompletableFuture<Link> exchange =
+                LinkExchange.begin(dialled.link(), answer.readAfter(request), "the server", timeout);
         asking = exchange;
         var unused = exchange.whenCompleteAsync(
                 (link, failure) -> {

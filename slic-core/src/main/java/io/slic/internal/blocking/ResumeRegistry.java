@@ -1,32 +1,33 @@
 package io.slic.internal.blocking;
 
+import static java.util.Objects.requireNonNullElse;
+
+import io.slic.internal.io.GuardedEngine;
+import io.slic.internal.protocol.Engine;
+import io.slic.internal.spi.Link;
+import io.slic.internal.spi.LinkExchange;
+import io.slic.internal.spi.ReadAheadLink;
+import io.slic.internal.spi.Step;
+import io.slic.internal.support.DeferredLogger;
+import io.slic.internal.wire.FrameType;
+import io.slic.internal.wire.Parameters;
+import io.slic.internal.wire.ProtocolViolation;
+import io.slic.internal.wire.ResumeFrames;
+import io.slic.internal.wire.ResumeToken;
+import java.lang.System.Logger.Level;
 import java.nio.ByteBuffer;
+import java.security.SecureRandom;
+import java.security.cert.X509Certificate;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
-import io.slic.internal.support.DeferredLogger;
-import java.time.Duration;
-import io.slic.internal.protocol.Engine;
-import io.slic.internal.wire.FrameType;
-import io.slic.internal.io.GuardedEngine;
-import java.lang.System.Logger.Level;
-import io.slic.internal.spi.Link;
-import io.slic.internal.spi.LinkExchange;
-import java.util.List;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import io.slic.internal.wire.Parameters;
-import io.slic.internal.wire.ProtocolViolation;
-import java.util.Queue;
-import io.slic.internal.spi.ReadAheadLink;
-import io.slic.internal.wire.ResumeFrames;
-import io.slic.internal.wire.ResumeToken;
 import javax.net.ssl.SSLPeerUnverifiedException;
 import javax.net.ssl.SSLSession;
-import java.security.SecureRandom;
-import io.slic.internal.spi.Step;
-import java.security.cert.X509Certificate;
-import static java.util.Objects.requireNonNullElse;
+import org.jspecify.annotations.Nullable;
 
 /** Finds a server's connections by their tokens, and gives each the links that its own client brings. */
 public final class ResumeRegistry {
@@ -131,7 +132,9 @@ public final class ResumeRegistry {
             }
         }
         DeferredLogger.LOG.log(
-                Level.DEBUG, () -> "refused " + link.remoteAddress().map(Object::toString).orElse("a client") + " a connection to resume");
+                Level.DEBUG,
+                () -> "refused " + link.remoteAddress().map(Object::toString).orElse("a client")
+                        + " a connection to resume");
         var unused = LinkExchange.begin(link, Step.send(ResumeFrames.refusal()), "the client", timeout)
                 .thenAccept(LinkExchange::close);
     }
@@ -156,7 +159,9 @@ public final class ResumeRegistry {
             var certificate = (X509Certificate) session.getPeerCertificates()[0];
             byte[] otherNames = requireNonNullElse(certificate.getExtensionValue("2.5.29.17"), new byte[0]);
             return List.of(
-                    certificate.getSubjectX500Principal(), certificate.getIssuerX500Principal(), ByteBuffer.wrap(otherNames));
+                    certificate.getSubjectX500Principal(),
+                    certificate.getIssuerX500Principal(),
+                    ByteBuffer.wrap(otherNames));
         } catch (SSLPeerUnverifiedException anonymous) {
             return List.of();
         }

@@ -1,13 +1,14 @@
 package io.slic.internal.blocking;
 
-import io.slic.internal.support.DeferredLogger;
-import io.slic.internal.protocol.Ending;
-import io.slic.internal.io.GuardedEngine;
-import java.lang.System.Logger.Level;
-import io.slic.internal.support.PeerText;
-import io.slic.internal.protocol.Resumption;
-import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import io.slic.internal.io.GuardedEngine;
+import io.slic.internal.protocol.Ending;
+import io.slic.internal.protocol.Resumption;
+import io.slic.internal.support.DeferredLogger;
+import io.slic.internal.support.PeerText;
+import java.lang.System.Logger.Level;
 
 /** Shows each suspension of one connection in the log and in Flight Recorder. */
 final class SuspensionLog {
@@ -38,7 +39,8 @@ final class SuspensionLog {
         DeferredLogger.LOG.log(Level.INFO, () -> connection + " is suspended: " + why);
         guard.when(guard.changed, () -> !guard.engine.isSuspended() || resumption.suspensions() > count, () -> {
             long millis = NANOSECONDS.toMillis(System.nanoTime() - start);
-            Ending end = guard.get(() -> guard.engine.isEnded() ? guard.engine.closing().cause() : null);
+            Ending end = guard.get(
+                    () -> guard.engine.isEnded() ? guard.engine.closing().cause() : null);
             RecorderEvents.end(event);
             DeferredLogger.LOG.log(
                     Level.INFO,

@@ -41,7 +41,7 @@ final class Write {
     }
 
     /** Called without the lock. Returns whether all was taken, after which nothing refers to the parts. */
- boolean run(boolean waitsForRoom, long deadline) throws IOException {
+    boolean run(boolean waitsForRoom, long deadline) throws IOException {
         SendSide side = stream.output();
         RecorderEvents.Stall stall = null;
         try {
@@ -49,7 +49,9 @@ final class Write {
                 guard.lock();
                 try {
                     while (!offer(deadline)) {
- if (!waitsForRoom) { return false; }
+                        if (!waitsForRoom) {
+                            return false;
+                        }
                         if (stall == null) {
                             stall = RecorderEvents.beginStall(
                                     guard.name, side.isOutOfCredit() ? "credit" : "transport");
@@ -64,15 +66,14 @@ final class Write {
                     guard.unlock();
                 }
             }
-        return true; } finally {
- if (hasTurn) { guard.run(this::leaveTurn); }
- RecorderEvents.end(stall);
+            return true;
+        } finally {
+            if (hasTurn) {
+                guard.run(this::leaveTurn);
+            }
+            RecorderEvents.end(stall);
         }
     }
-
-
-
-
 
     private void leaveTurn() {
         hasTurn = false;

@@ -1,12 +1,11 @@
 package io.slic.internal.io;
 
-import java.time.Duration;
-
 import static java.util.Objects.requireNonNullElse;
 
 import io.slic.internal.protocol.Engine;
 import io.slic.internal.spi.Link;
 import io.slic.internal.support.SharedThreads;
+import java.time.Duration;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
@@ -20,7 +19,7 @@ public final class BlockingDriver extends LinkDriver {
     private static final long RELEASE_PATIENCE = 1_000_000_000;
 
     private static final Duration FAREWELL_PATIENCE = Duration.ofMillis(100);
- private static final ThreadFactory PLATFORM = job -> SharedThreads.platform("slic", job);
+    private static final ThreadFactory PLATFORM = job -> SharedThreads.platform("slic", job);
 
     private final Thread reader;
     private final Thread writer;
@@ -71,8 +70,8 @@ public final class BlockingDriver extends LinkDriver {
     /** A close that blocks, as a buffered pipe's does behind a stuck write, must hold up nobody. */
     private void startCloser() {
         SharedThreads.startPlatformIfPossible(guard.name + "-closer", () -> {
- awaitFarewell();
- closeLink();
+            awaitFarewell();
+            closeLink();
             linkClosed = true;
             summon();
         });
@@ -104,8 +103,9 @@ public final class BlockingDriver extends LinkDriver {
             while (!frameWriter.isOver()) {
                 hasNewOutput = false;
                 if (isOver()) {
- frameWriter.sayFarewell();
- break; }
+                    frameWriter.sayFarewell();
+                    break;
+                }
                 Progress progress = frameWriter.step();
                 if (progress == Progress.NONE || progress == Progress.SOME) {
                     awaitOutput();

@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class DeferredWakeups {
     private final Driver driver;
- private final GuardedEngine guard;
+    private final GuardedEngine guard;
     private final boolean keeps;
     private @Nullable Waiter due;
 
@@ -22,7 +22,7 @@ final class DeferredWakeups {
     DeferredWakeups(Driver driver, Link link) {
         this.keeps = link.channel().isPresent();
         this.driver = driver;
- this.guard = driver.guard;
+        this.guard = driver.guard;
     }
 
     /** Unlocks, and keeps those who are to be woken. */

@@ -1,7 +1,7 @@
 package io.slic.internal.io;
 
-import io.slic.internal.protocol.Engine;
 import io.slic.internal.loop.SelectorTask;
+import io.slic.internal.protocol.Engine;
 import java.io.IOException;
 
 /**

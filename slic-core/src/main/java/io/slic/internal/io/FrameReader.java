@@ -22,7 +22,7 @@ final class FrameReader {
 
     final DeferredWakeups wakeups;
     private final Driver driver;
- private final GuardedEngine guard;
+    private final GuardedEngine guard;
     private final Link link;
     private final @Nullable FrameTrace trace;
 
@@ -36,8 +36,8 @@ final class FrameReader {
     private int streamsServed;
 
     FrameReader(Driver driver, Link link) {
- this.driver = driver;
- this.guard = driver.guard;
+        this.driver = driver;
+        this.guard = driver.guard;
         this.wakeups = new DeferredWakeups(driver, link);
         this.link = link;
         this.trace = FrameTrace.ifEnabled(guard, "received");
@@ -134,7 +134,9 @@ final class FrameReader {
         try {
             Engine engine = guard.engine;
             if (stage == Stage.AT_END || driver.isDismissed()) {
- if (!driver.isDismissed()) { engine.onLinkEnded(null, guard.now()); }
+                if (!driver.isDismissed()) {
+                    engine.onLinkEnded(null, guard.now());
+                }
                 stage = Stage.OVER;
                 return Progress.NONE;
             }

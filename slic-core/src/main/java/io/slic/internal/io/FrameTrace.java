@@ -24,8 +24,10 @@ final class FrameTrace implements FrameSink {
     }
 
     /** A later socket of a connection may begin inside a frame, so only the first is traced. */
- static @Nullable FrameTrace ifEnabled(GuardedEngine guard, String verb) {
- return LOG.isLoggable(Level.TRACE) && !guard.engine.isEstablished() ? new FrameTrace(guard.name + " " + verb + " ") : null;
+    static @Nullable FrameTrace ifEnabled(GuardedEngine guard, String verb) {
+        return LOG.isLoggable(Level.TRACE) && !guard.engine.isEstablished()
+                ? new FrameTrace(guard.name + " " + verb + " ")
+                : null;
     }
 
     void log(ByteBuffer bytes) {

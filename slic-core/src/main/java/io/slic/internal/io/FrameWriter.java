@@ -40,17 +40,17 @@ public final class FrameWriter {
 
     final DeferredWakeups wakeups;
     private final Driver driver;
- private final GuardedEngine guard;
+    private final GuardedEngine guard;
     private final Engine engine;
     private final Link link;
     private final @Nullable FrameTrace trace;
     private Stage stage = Stage.EMPTY;
     private @Nullable PooledBuffer buffer;
-    
-/** The engine lets go of a buffer under the lock, so then we must too, or leave it to the collector. */
- private boolean isKeptByEngine;
 
- private boolean wantedLarge;
+    /** The engine lets go of a buffer under the lock, so then we must too, or leave it to the collector. */
+    private boolean isKeptByEngine;
+
+    private boolean wantedLarge;
     private int batchLimit = FIRST_BATCH;
     private long writeStarted;
 
@@ -58,8 +58,8 @@ public final class FrameWriter {
     private boolean mayAnswer;
 
     FrameWriter(Driver driver, Link link) {
- this.driver = driver;
- this.guard = driver.guard;
+        this.driver = driver;
+        this.guard = driver.guard;
         this.engine = guard.engine;
         this.wakeups = new DeferredWakeups(driver, link);
         this.link = link;
@@ -106,12 +106,12 @@ public final class FrameWriter {
     void fill() {
         try {
             if (driver.isDismissed()) {
- return;
- } else if (stage == Stage.EMPTY && hasFrames()) {
+                return;
+            } else if (stage == Stage.EMPTY && hasFrames()) {
                 ByteBuffer batch = bufferFor(engine.pendingBytes());
                 writeStarted = guard.now();
                 engine.transmit(batch.limit(Math.min(batch.capacity(), batchLimit)), buffer, writeStarted);
- isKeptByEngine = requireNonNull(buffer).isShared();
+                isKeptByEngine = requireNonNull(buffer).isShared();
                 stage = batch.flip().hasRemaining() ? Stage.FILLED : Stage.WRITTEN;
             } else if (stage == Stage.EMPTY && engine.closing().wantsOutputShutDown()) {
                 stage = Stage.SHUTTING_DOWN;
@@ -139,7 +139,8 @@ public final class FrameWriter {
 
     /** Gives the buffer back, unless bytes are in it. */
     void trim() {
-        if (stage != Stage.FILLED && stage != Stage.WRITING && !isKeptByEngine) { releaseBuffer();
+        if (stage != Stage.FILLED && stage != Stage.WRITING && !isKeptByEngine) {
+            releaseBuffer();
         }
     }
 
@@ -187,9 +188,15 @@ public final class FrameWriter {
             return Progress.LOCK_HELD;
         }
         try {
- if (isKeptByEngine) { isKeptByEngine = false; releaseBuffer(); }
- if (driver.isDismissed()) { stage = Stage.OVER; return Progress.NONE; }
- if (stage == Stage.SHUT_DOWN) {
+            if (isKeptByEngine) {
+                isKeptByEngine = false;
+                releaseBuffer();
+            }
+            if (driver.isDismissed()) {
+                stage = Stage.OVER;
+                return Progress.NONE;
+            }
+            if (stage == Stage.SHUT_DOWN) {
                 stage = Stage.OVER;
                 engine.closing().onOutputShutDown();
                 return Progress.SOME;
@@ -227,7 +234,9 @@ public final class FrameWriter {
     }
 
     private void releaseBuffer() {
-        if (buffer != null && !isKeptByEngine) { buffer.release(); }
- buffer = null;
+        if (buffer != null && !isKeptByEngine) {
+            buffer.release();
+        }
+        buffer = null;
     }
 }

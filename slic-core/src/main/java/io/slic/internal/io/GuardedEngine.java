@@ -42,8 +42,8 @@ public final class GuardedEngine implements Wakeups {
     private final SlotQueue bidirectionalSlots = new SlotQueue(this, false);
     private final SlotQueue unidirectionalSlots = new SlotQueue(this, true);
     private volatile @Nullable Transmitter transmitter;
- private @Nullable Runnable linkDropListener;
- private @Nullable Runnable streamEndListener;
+    private @Nullable Runnable linkDropListener;
+    private @Nullable Runnable streamEndListener;
 
     private boolean hasNewOutput;
     private @Nullable Transmitter sendingHere;
@@ -56,7 +56,7 @@ public final class GuardedEngine implements Wakeups {
     private volatile long nextTick;
     private volatile boolean open = true;
     private volatile boolean ended;
- private volatile boolean suspended;
+    private volatile boolean suspended;
 
     public GuardedEngine(String name, Function<Wakeups, Engine> engines, Function<Ending, IOException> exceptions) {
         this.name = name;
@@ -69,12 +69,15 @@ public final class GuardedEngine implements Wakeups {
     }
 
     /** The listener runs under the lock. */
- public void onLinkDropped(Runnable listener) { linkDropListener = listener; }
+    public void onLinkDropped(Runnable listener) {
+        linkDropListener = listener;
+    }
 
- public void onStreamEnds(Runnable listener) {
- run(() -> streamEndListener = listener); }
+    public void onStreamEnds(Runnable listener) {
+        run(() -> streamEndListener = listener);
+    }
 
- public Transmitter transmitter() {
+    public Transmitter transmitter() {
         return requireNonNull(transmitter);
     }
 
@@ -82,9 +85,11 @@ public final class GuardedEngine implements Wakeups {
         return open;
     }
 
-    public boolean isSuspended() { return suspended; }
+    public boolean isSuspended() {
+        return suspended;
+    }
 
- boolean isEnded() {
+    boolean isEnded() {
         return ended;
     }
 
@@ -127,8 +132,10 @@ public final class GuardedEngine implements Wakeups {
 
     /** Under the lock: this thread has no more to add for now, and could send on unlocking. Returns whether it will. */
     public boolean offerToSend() {
-        if (sendingHere == null && engine.hasOutput() && transmitter().tryToSend()) { sendingHere = transmitter; }
- return sendingHere != null;
+        if (sendingHere == null && engine.hasOutput() && transmitter().tryToSend()) {
+            sendingHere = transmitter;
+        }
+        return sendingHere != null;
     }
 
     /** Under the lock: what has been queued since locking is in no hurry, and may leave with the next frame. */
@@ -167,7 +174,9 @@ public final class GuardedEngine implements Wakeups {
             if (tick) {
                 transmitter().onTickMoved();
             }
-            if (sender != null) { sender.finishSending(); } else if (output) {
+            if (sender != null) {
+                sender.finishSending();
+            } else if (output) {
                 transmitter().onOutput();
             }
         } catch (RuntimeException | Error failure) {
@@ -258,7 +267,7 @@ public final class GuardedEngine implements Wakeups {
         try {
             if (!condition.getAsBoolean() && (deadline == Engine.NEVER || now() < deadline)) {
                 enlist(Waiter.running(() -> when(awaited, deadline, condition, action)), awaited, deadline);
-return;
+                return;
             }
         } finally {
             unlock();
@@ -342,17 +351,19 @@ return;
     }
 
     @Override
- public void linkDropped() { requireNonNull(linkDropListener).run(); }
+    public void linkDropped() {
+        requireNonNull(linkDropListener).run();
+    }
 
- @Override
- public void probeAnswered() {
+    @Override
+    public void probeAnswered() {
         waits.endAll(probes);
     }
 
     @Override
     public void connectionChanged() {
         open = engine.isOpen();
- suspended = engine.isSuspended();
+        suspended = engine.isSuspended();
         if (engine.isEnded() && !ended) {
             ended = true;
             tickMoved = true;

@@ -1,11 +1,12 @@
 package io.slic.internal.io;
 
+import static java.util.Objects.requireNonNull;
+
+import io.slic.internal.spi.Link;
 import io.slic.internal.support.DeferredLogger;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
-import io.slic.internal.spi.Link;
 import java.util.concurrent.ThreadFactory;
-import static java.util.Objects.requireNonNull;
 
 /** Moves one connection's bytes over one link. */
 public abstract class LinkDriver extends Driver {

@@ -233,8 +233,8 @@ public final class SocketDriver extends LinkDriver implements Pump.Work {
             return;
         }
         windingUp = true;
- frameWriter.sayFarewell();
- closeLink();
+        frameWriter.sayFarewell();
+        closeLink();
         frameReader.trim();
         frameWriter.discard();
         retire();

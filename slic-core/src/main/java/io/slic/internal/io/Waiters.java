@@ -36,7 +36,7 @@ public final class Waiters {
         }
     }
 
-public void afterUnlocking(Runnable action) {
+    public void afterUnlocking(Runnable action) {
         makeDue(Waiter.running(action));
     }
 

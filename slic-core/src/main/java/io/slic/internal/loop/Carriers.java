@@ -1,18 +1,19 @@
 package io.slic.internal.loop;
 
+import static java.util.Objects.requireNonNull;
+
+import io.slic.internal.support.SharedThreads;
+import java.time.Duration;
 import java.util.ArrayList;
+import java.util.List;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.Executor;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicReference;
-import java.util.concurrent.ConcurrentLinkedQueue;
-import java.time.Duration;
-import java.util.concurrent.Executor;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
-import java.util.Queue;
-import java.util.concurrent.Semaphore;
-import io.slic.internal.support.SharedThreads;
-import java.util.concurrent.ThreadFactory;
-import static java.util.Objects.requireNonNull;
 
 /**
  * Starts jobs on virtual threads, and on platform threads those that no carrier takes promptly. The JDK never takes a

@@ -98,7 +98,9 @@ final class ByteQueue {
         for (int left = count; left > 0; ) {
             Chunk first = requireNonNull(head);
             int step = Math.min(left, first.length());
-            if (target != null) { first.copyTo(target, step); }
+            if (target != null) {
+                first.copyTo(target, step);
+            }
             first.start += step;
             size -= step;
             left -= step;
@@ -135,6 +137,4 @@ final class ByteQueue {
         counters.chunkBytes -= first.footprint();
         first.release();
     }
-
-
 }

@@ -143,8 +143,7 @@ public final class Closing {
         if (isCloseExchanged() && !settings.halfClose()) {
             endCleanly();
         } else {
-            end(Ending.lost(
-                    Ending.describe(error), error));
+            end(Ending.lost(Ending.describe(error), error));
         }
     }
 

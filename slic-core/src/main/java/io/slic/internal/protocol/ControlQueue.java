@@ -41,7 +41,7 @@ final class ControlQueue {
         }
         wakeups.transmittable();
         boolean handshake = frame instanceof Frame.Initialize || frame instanceof Frame.InitializeAck;
- while (bytes.remaining() < (handshake ? FrameEncoder.MAX_CONTROL_FRAME : FrameEncoder.MAX_LATER_FRAME)) {
+        while (bytes.remaining() < (handshake ? FrameEncoder.MAX_CONTROL_FRAME : FrameEncoder.MAX_LATER_FRAME)) {
             bytes = ByteBuffer.allocate(2 * bytes.capacity()).put(bytes.flip());
         }
         FrameEncoder.write(bytes, frame);

@@ -3,11 +3,11 @@ package io.slic.internal.protocol;
 /** Running totals of one connection. Bytes are stream data, without framing. */
 public final class Counters {
     public int openStreams;
-    
-/** The streams whose handlers have returned and left work behind, such as a gRPC call that waits. */
-public int retainedStreams;
 
-public long totalStreams;
+    /** The streams whose handlers have returned and left work behind, such as a gRPC call that waits. */
+    public int retainedStreams;
+
+    public long totalStreams;
     public long bytesSent;
     public long bytesReceived;
     public long queuedBytes;

@@ -81,7 +81,9 @@ final class Dispatcher implements FrameSink {
     public void onType(FrameType type) throws ProtocolViolation {
         handshake.checkAllowed(type);
         pings.onFrameAfterHandshake(now);
- if (resumption != null && handshake.isDone() && type != FrameType.ACK) { resumption.onNews(now); }
+        if (resumption != null && handshake.isDone() && type != FrameType.ACK) {
+            resumption.onNews(now);
+        }
         if (control.isOverLimit()) {
             throw new ProtocolViolation("the peer keeps asking for replies without reading them");
         }
@@ -184,7 +186,9 @@ final class Dispatcher implements FrameSink {
     @Override
     public void onData(ByteBuffer piece) {
         liveness.onStreamData(now);
- if (resumption != null) { resumption.onNews(now); }
+        if (resumption != null) {
+            resumption.onNews(now);
+        }
         if (destination != null) {
             destination.onData(piece, owner);
         }
@@ -206,8 +210,11 @@ final class Dispatcher implements FrameSink {
             if (!handshake.hasConnectionCredit()) {
                 windows.connection.release();
             }
-            if (resumption != null && handshake.resumeMillis() == 0) { resumption.release(); resumption = null; }
- pings.onHandshakeDone(settings.client(), now);
+            if (resumption != null && handshake.resumeMillis() == 0) {
+                resumption.release();
+                resumption = null;
+            }
+            pings.onHandshakeDone(settings.client(), now);
             liveness.onHandshakeDone(handshake.idleTimeoutMillis());
             wakeups.connectionChanged();
         }

@@ -1,8 +1,7 @@
 package io.slic.internal.protocol;
 
-import static java.util.Objects.requireNonNullElse;
-
 import static io.slic.internal.wire.Frame.NO_CODE;
+import static java.util.Objects.requireNonNullElse;
 
 import org.jspecify.annotations.Nullable;
 
@@ -68,9 +67,11 @@ public record Ending(
         return new Ending(Kind.CLOSED, byPeer, code, byPeer && isRefusal(code), message, null);
     }
 
-    static String describe(Throwable error) { return requireNonNullElse(error.getMessage(), error.getClass().getSimpleName()); }
+    static String describe(Throwable error) {
+        return requireNonNullElse(error.getMessage(), error.getClass().getSimpleName());
+    }
 
- static boolean isRefusal(long closeCode) {
+    static boolean isRefusal(long closeCode) {
         return closeCode == REFUSED_CODE || closeCode == BUSY_CODE;
     }
 

@@ -1,15 +1,15 @@
 package io.slic.internal.protocol;
 
-import io.slic.internal.support.BufferPool;
-import io.slic.internal.wire.Frame;
-import io.slic.internal.wire.FrameEncoder;
-import java.io.IOException;
-import io.slic.internal.wire.Parameters;
-import io.slic.internal.wire.ResumeFrames;
 import static java.util.Objects.requireNonNull;
 
+import io.slic.internal.support.BufferPool;
 import io.slic.internal.support.PooledBuffer;
+import io.slic.internal.wire.Frame;
+import io.slic.internal.wire.FrameEncoder;
+import io.slic.internal.wire.Parameters;
 import io.slic.internal.wire.ProtocolViolation;
+import io.slic.internal.wire.ResumeFrames;
+import java.io.IOException;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
@@ -22,7 +22,7 @@ public final class Engine {
     public static final long NEVER = Long.MAX_VALUE;
 
     private final Budget budget;
- private final Wakeups wakeups;
+    private final Wakeups wakeups;
     private final Counters counters = new Counters();
     private final HeapShare heap;
     private final ControlQueue control;
@@ -43,7 +43,8 @@ public final class Engine {
     }
 
     /** Each part is given those before it that it uses, and none is given the engine. */
-    public Engine(Settings settings, Parameters.ResumeTerms resumption, Budget budget, HeapAccount account, Wakeups wakeups) {
+    public Engine(
+            Settings settings, Parameters.ResumeTerms resumption, Budget budget, HeapAccount account, Wakeups wakeups) {
         this.wakeups = wakeups;
         this.budget = budget;
         control = new ControlQueue(counters, wakeups);
@@ -74,7 +75,7 @@ public final class Engine {
         closing = new Closing(settings, streams, pings);
         shortage = new Shortage(settings, streams, closing);
         dispatcher = new Dispatcher(settings, streams, pings, liveness, closing, shortage);
- dispatcher.resumption = resumption.millis() > 0 ? new Resumption(settings, sending, pings) : null;
+        dispatcher.resumption = resumption.millis() > 0 ? new Resumption(settings, sending, pings) : null;
     }
 
     public void start() {
@@ -300,7 +301,9 @@ public final class Engine {
     /** Whether {@link #transmit} has work. */
     public boolean hasOutput() {
         Resumption resumption = resumption();
-        boolean hasData = resumption == null ? !scheduler.isEmpty() : resumption.hasReplay() || (!scheduler.isEmpty() && resumption.mayAddData());
+        boolean hasData = resumption == null
+                ? !scheduler.isEmpty()
+                : resumption.hasReplay() || (!scheduler.isEmpty() && resumption.mayAddData());
         return !isEnded() && hasLink() && (!control.isEmpty() || hasData || closing.canAdvance());
     }
 
@@ -312,7 +315,9 @@ public final class Engine {
     /** About how many bytes wait to be sent. */
     public long pendingBytes() {
         Resumption resumption = resumption();
- return resumption != null && resumption.hasReplay() ? BufferPool.LARGE : control.size() + counters.sendableBytes();
+        return resumption != null && resumption.hasReplay()
+                ? BufferPool.LARGE
+                : control.size() + counters.sendableBytes();
     }
 
     /** Fills the buffer with frames. Tell {@link #onTransmitted} when the transport has them, before asking again. */
@@ -351,7 +356,9 @@ public final class Engine {
     /** The ended connection's transport is gone, with any write that had not returned. */
     public void onTransportReleased() {
         scheduler.onTransportWriteDone(closing.cause());
- if (dispatcher.resumption != null) { dispatcher.resumption.release(); }
+        if (dispatcher.resumption != null) {
+            dispatcher.resumption.release();
+        }
     }
 
     /** When {@link #tick} is next due: now at the earliest. */
@@ -362,8 +369,10 @@ public final class Engine {
         long own = Math.min(Math.min(handshake.deadline(), closing.deadline()), shortage.deadline());
         own = Math.min(
                 own, Math.min(spareCredit.deadline(), streams.cancellations().deadline()));
-        if (dispatcher.resumption != null) { own = Math.min(own, dispatcher.resumption.deadline(isTimingPeer())); }
- return Math.max(now, isTimingPeer() ? Math.min(own, liveness.deadline()) : own);
+        if (dispatcher.resumption != null) {
+            own = Math.min(own, dispatcher.resumption.deadline(isTimingPeer()));
+        }
+        return Math.max(now, isTimingPeer() ? Math.min(own, liveness.deadline()) : own);
     }
 
     /** Acts on what is due. Lateness is how long after its deadline the caller was able to run. */

@@ -1,7 +1,5 @@
 package io.slic.internal.protocol;
 
-import io.slic.internal.wire.ResumeToken;
-
 import static java.util.Objects.requireNonNull;
 
 import io.slic.internal.wire.Extension;
@@ -9,6 +7,7 @@ import io.slic.internal.wire.Frame;
 import io.slic.internal.wire.FrameType;
 import io.slic.internal.wire.Parameters;
 import io.slic.internal.wire.ProtocolViolation;
+import io.slic.internal.wire.ResumeToken;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -34,7 +33,8 @@ final class Handshake {
         var terms = own.creditTerms();
         this.offered = own.offering(
                 extensions,
-                new Parameters.CreditTerms(initialCredit, terms.firstFlight(), terms.maxBidirectionalStreams()), resumption);
+                new Parameters.CreditTerms(initialCredit, terms.firstFlight(), terms.maxBidirectionalStreams()),
+                resumption);
     }
 
     void start() {
@@ -61,7 +61,9 @@ final class Handshake {
 
     /** How long the connection may be without a socket, which is 0 unless both sides offered resumption. */
     int resumeMillis() {
-        return resumeToken() == null ? 0 : Math.min(offered.resumeTerms().millis(), peer().resumeTerms().millis());
+        return resumeToken() == null
+                ? 0
+                : Math.min(offered.resumeTerms().millis(), peer().resumeTerms().millis());
     }
 
     @Nullable

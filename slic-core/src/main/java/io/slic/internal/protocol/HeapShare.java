@@ -27,7 +27,7 @@ public final class HeapShare {
     static final int TRICKLE = 4 * 1024;
 
     private static final int BYTES_PER_STREAM = 400;
- private static final int BYTES_PER_RETAINED_STREAM = 3 * 1024;
+    private static final int BYTES_PER_RETAINED_STREAM = 3 * 1024;
 
     /** The count runs ahead by about this much, so that quick calls do not contend for the total. */
     private static final int GRAIN = 4 * 1024;
@@ -89,7 +89,9 @@ public final class HeapShare {
     }
 
     private long held() {
-        return counters.chunkBytes + (long) BYTES_PER_STREAM * counters.openStreams + (long) BYTES_PER_RETAINED_STREAM * counters.retainedStreams;
+        return counters.chunkBytes
+                + (long) BYTES_PER_STREAM * counters.openStreams
+                + (long) BYTES_PER_RETAINED_STREAM * counters.retainedStreams;
     }
 
     private void count(long next) {

@@ -28,8 +28,8 @@ public final class Pings {
     private final List<Sent> unanswered = new ArrayList<>();
     private long nextPayload;
 
- /** Earlier Pings have waited for a new socket, and say nothing of the path. */
- private long firstTimedPayload;
+    /** Earlier Pings have waited for a new socket, and say nothing of the path. */
+    private long firstTimedPayload;
 
     private long probesSent;
     private long probesAnswered;
@@ -81,11 +81,15 @@ public final class Pings {
         return probesAnswered < probesSent;
     }
 
-    boolean hasUnanswered() { return !unanswered.isEmpty(); }
+    boolean hasUnanswered() {
+        return !unanswered.isEmpty();
+    }
 
- void onPathChanged() { firstTimedPayload = nextPayload; }
+    void onPathChanged() {
+        firstTimedPayload = nextPayload;
+    }
 
- boolean hasRoundTrip() {
+    boolean hasRoundTrip() {
         return shortest != UNKNOWN;
     }
 
@@ -134,10 +138,12 @@ public final class Pings {
     /** Returns how many data frames had left before the Ping. */
     long onPong(long payload, long now) throws ProtocolViolation {
         Sent ping = takeUnanswered(payload);
-        if (payload >= firstTimedPayload) { latest = now - ping.time();
-        // A quiet sample may raise the estimate, which follows a path that has become longer.
-        boolean quiet = bytesMoved() - ping.bytesMoved() < QUIET_BYTES && ping.ticket() == NO_TICKET;
-        shortest = quiet ? latest : Math.min(shortest, latest); }
+        if (payload >= firstTimedPayload) {
+            latest = now - ping.time();
+            // A quiet sample may raise the estimate, which follows a path that has become longer.
+            boolean quiet = bytesMoved() - ping.bytesMoved() < QUIET_BYTES && ping.ticket() == NO_TICKET;
+            shortest = quiet ? latest : Math.min(shortest, latest);
+        }
         if (ping.ticket() != NO_TICKET) {
             probesUnderWay--;
             probesAnswered = Math.max(probesAnswered, ping.ticket());

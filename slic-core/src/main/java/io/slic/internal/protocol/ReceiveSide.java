@@ -30,11 +30,10 @@ public final class ReceiveSide {
     private boolean lastReceived;
     private boolean cutShort;
     private @Nullable Ending failure;
-private boolean keepsLastWords;
+    private boolean keepsLastWords;
 
-/** The failure that follows the bytes in the buffer. */
-private @Nullable Ending afterLastWords;
-
+    /** The failure that follows the bytes in the buffer. */
+    private @Nullable Ending afterLastWords;
 
     ReceiveSide(Stream stream, Receiving shared, boolean exists) {
         this.stream = stream;
@@ -102,9 +101,11 @@ private @Nullable Ending afterLastWords;
     }
 
     /** From now on, reads give what arrived before the peer's abort, and fail after that. */
-public void keepLastWords() { keepsLastWords = true; }
+    public void keepLastWords() {
+        keepsLastWords = true;
+    }
 
-/** The application wants no more. */
+    /** The application wants no more. */
     public void close(long code) {
         stop(code == NO_CODE ? Ending.INPUT_CLOSED : Ending.INPUT_CLOSED.withCode(code));
     }
@@ -217,14 +218,20 @@ public void keepLastWords() { keepsLastWords = true; }
 
     void onWritesClosed(long code) {
         shared.delivery().onPeerAborted(stream);
-        if (state == State.CLOSED) { return; }
-Ending why = Ending.remote(Ending.Kind.STREAM_ABORTED, "the peer aborted the stream").withCode(code);
-if (!keepsLastWords || buffer.isEmpty()) { discard(why); return; }
-afterLastWords = why;
-cutShort = true;
-window.release(shared.windows(), buffer.size());
-stream.noteFailure(why);
-moveTo(State.CLOSED);
+        if (state == State.CLOSED) {
+            return;
+        }
+        Ending why = Ending.remote(Ending.Kind.STREAM_ABORTED, "the peer aborted the stream")
+                .withCode(code);
+        if (!keepsLastWords || buffer.isEmpty()) {
+            discard(why);
+            return;
+        }
+        afterLastWords = why;
+        cutShort = true;
+        window.release(shared.windows(), buffer.size());
+        stream.noteFailure(why);
+        moveTo(State.CLOSED);
     }
 
     /** Nothing more can arrive. What arrived whole stays readable. */
@@ -241,8 +248,13 @@ moveTo(State.CLOSED);
         if (state == State.READ) {
             grant(window.onConsumed(shared.windows(), count, buffer.size(), now));
         } else {
-            window.release(shared.windows(), buffer.size()); closeIfConsumed();
-if (afterLastWords != null && buffer.isEmpty()) { failure = afterLastWords; } } }
+            window.release(shared.windows(), buffer.size());
+            closeIfConsumed();
+            if (afterLastWords != null && buffer.isEmpty()) {
+                failure = afterLastWords;
+            }
+        }
+    }
 
     private void grant(int credit) {
         if (credit > 0) {

@@ -1,8 +1,8 @@
 package io.slic.internal.protocol;
 
+import io.slic.internal.support.PooledBuffer;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
-import io.slic.internal.support.PooledBuffer;
 
 /** The bytes that have been sent and that the peer may not have, in order to send them again on another socket. */
 final class ReplayLog {
@@ -45,7 +45,8 @@ final class ReplayLog {
 
     /** Keeps a batch. One that fills most of a buffer stays where it is. */
     void add(ByteBuffer batch, @Nullable PooledBuffer owner) {
-        boolean worthItsBuffer = owner != null && batch.remaining() > owner.bytes().capacity() / 4 * 3;
+        boolean worthItsBuffer =
+                owner != null && batch.remaining() > owner.bytes().capacity() / 4 * 3;
         sent.append(batch, worthItsBuffer ? owner : null, counters);
     }
 

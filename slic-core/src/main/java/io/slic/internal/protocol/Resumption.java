@@ -1,12 +1,13 @@
 package io.slic.internal.protocol;
 
-import java.nio.ByteBuffer;
-import io.slic.internal.wire.Frame;
-import org.jspecify.annotations.Nullable;
+import static java.util.Objects.requireNonNull;
+
 import io.slic.internal.support.PooledBuffer;
+import io.slic.internal.wire.Frame;
 import io.slic.internal.wire.ProtocolViolation;
 import io.slic.internal.wire.ResumeFrames;
-import static java.util.Objects.requireNonNull;
+import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Gives the rest of the engine one ordered byte stream that outlives its sockets. It counts the bytes each way, keeps
@@ -14,13 +15,15 @@ import static java.util.Objects.requireNonNull;
  * a frame needs no care.
  */
 public final class Resumption {
-    static final int ACK_EVERY = 256 * 1024;
     static final long ACK_DELAY = 50_000_000;
 
     /** Stream data waits while more than this is unacknowledged, or more than the least if the heap is short. */
     static final int MOST_UNACKNOWLEDGED = 16 << 20;
 
     static final int LEAST_UNACKNOWLEDGED = 64 * 1024;
+
+    /** No more, or a sender that is short of memory would wait out the delay each time. */
+    static final int ACK_EVERY = LEAST_UNACKNOWLEDGED;
 
     /** Other frames never wait, since acknowledgements are among them. A peer that reads causes far fewer. */
     static final int MOST_BEYOND_THE_LIMIT = 2 << 20;
@@ -48,7 +51,7 @@ public final class Resumption {
     private State state = State.LINKED;
     private boolean allowed = true;
     private boolean peerIsEstablished;
-    private boolean atFrameBoundary = true;
+    private boolean atFrameBoundary;
     private long received;
     private long toSkip;
     private long told;
@@ -102,7 +105,7 @@ public final class Resumption {
         return control.isEmpty() && log.unacknowledged() == 0;
     }
 
-    /** Whether a frame that is added now would reach the peer as one. */
+    /** Whether a frame that is added now would reach the peer as one, and after the handshake. */
     boolean isAtFrameBoundary() {
         return state != State.UNLINKED && atFrameBoundary && !hasReplay();
     }
@@ -220,7 +223,8 @@ public final class Resumption {
         if (state == State.UNLINKED) {
             return Math.min(expiry(), settings.shedsLoad() ? nextHeapLook : Engine.NEVER);
         }
-        return Math.min(ackDue, watch != null && watchesPath && state == State.LINKED ? watch.deadline() : Engine.NEVER);
+        return Math.min(
+                ackDue, watch != null && watchesPath && state == State.LINKED ? watch.deadline() : Engine.NEVER);
     }
 
     /** Returns why the connection must end, or null. */
@@ -255,7 +259,8 @@ public final class Resumption {
     /** A client that never spoke after the handshake may not have got its token, and is not awaited for long. */
     private long expiry() {
         long time = handshake.resumeMillis() * 1_000_000L;
-        return suspendedAt + (peerIsEstablished || settings.client() ? time : Math.min(time, settings.handshakeTimeout()));
+        return suspendedAt
+                + (peerIsEstablished || settings.client() ? time : Math.min(time, settings.handshakeTimeout()));
     }
 
     private void suspend(String cause, long now) {

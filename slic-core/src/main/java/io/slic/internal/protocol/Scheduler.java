@@ -72,7 +72,7 @@ final class Scheduler {
     }
 
     /** Fills the buffer as far as there are frames, behind the control frames. Any of those that did not fit leave no room. */
- void fill(ByteBuffer target) {
+    void fill(ByteBuffer target) {
         while (!isEmpty() && target.remaining() > FrameEncoder.MAX_DATA_HEADER) {
             SendSide sender = byUrgency
                     .get(Integer.numberOfTrailingZeros(waitingUrgencies))

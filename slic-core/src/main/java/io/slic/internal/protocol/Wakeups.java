@@ -22,8 +22,8 @@ public interface Wakeups {
 
     void probeAnswered();
 
- /** The connection goes on without its link, which must be closed and never be used for it again. */
- default void linkDropped() {}
+    /** The connection goes on without its link, which must be closed and never be used for it again. */
+    default void linkDropped() {}
 
     /** The handshake is done, or the connection took a step towards its end. Every wait should look again. */
     void connectionChanged();

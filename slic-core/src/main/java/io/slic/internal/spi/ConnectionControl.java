@@ -1,7 +1,6 @@
 package io.slic.internal.spi;
 
 import java.io.IOException;
-
 import java.time.Duration;
 
 /**
@@ -32,9 +31,9 @@ public interface ConnectionControl {
     void dropLink(IOException why, boolean forGood);
 
     /** Tells one listener each time that a stream frees its slot. */
- void onStreamEnds(Runnable action);
+    void onStreamEnds(Runnable action);
 
- /** Takes no lock, and so may be a moment behind. */
+    /** Takes no lock, and so may be a moment behind. */
     int openStreams();
 
     /** The lowest ID of the peer's that has not arrived, whether or not the earlier ones have been accepted. */

@@ -2,8 +2,8 @@ package io.slic.internal.spi;
 
 import io.slic.internal.loop.Carriers;
 import java.util.concurrent.Executor;
-import org.jspecify.annotations.Nullable;
 import java.util.concurrent.Semaphore;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Where the handlers of one or more connections run.

@@ -1,8 +1,9 @@
 package io.slic.internal.spi;
 
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.Map;
 import static java.util.Objects.requireNonNull;
+
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 
 /**
  * The one way into what a public package keeps to itself. A module declares an interface in its {@code spi} package,

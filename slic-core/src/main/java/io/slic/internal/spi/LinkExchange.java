@@ -1,20 +1,20 @@
 package io.slic.internal.spi;
 
+import io.slic.internal.loop.SelectorTask;
 import io.slic.internal.support.BlockingPool;
 import io.slic.internal.support.BufferPool;
-import java.nio.ByteBuffer;
-import java.util.concurrent.CompletableFuture;
-import java.net.ConnectException;
 import io.slic.internal.support.Deadline;
-import java.time.Duration;
-import java.io.IOException;
-import org.jspecify.annotations.Nullable;
 import io.slic.internal.support.PooledBuffer;
 import io.slic.internal.support.Quietly;
+import java.io.IOException;
+import java.net.ConnectException;
+import java.net.SocketTimeoutException;
+import java.nio.ByteBuffer;
 import java.nio.channels.SelectableChannel;
 import java.nio.channels.SelectionKey;
-import io.slic.internal.loop.SelectorTask;
-import java.net.SocketTimeoutException;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Takes a link through a talk of {@link Step}s, such as that with a proxy. A selector does the waiting, or a worker if
@@ -75,7 +75,8 @@ public final class LinkExchange extends SelectorTask {
         SelectableChannel channel = link.channel().orElse(null);
         int awaited = channel == null || failure != null || result.isDone() ? 0 : proceed();
         if (!done && failure == null && deadline.hasPassed()) {
-            failure = new SocketTimeoutException("the answer of " + partner + " took longer than " + timeout.toMillis() + " ms");
+            failure = new SocketTimeoutException(
+                    "the answer of " + partner + " took longer than " + timeout.toMillis() + " ms");
         }
         if (failure != null || result.isDone()) {
             close(link);
@@ -149,7 +150,8 @@ public final class LinkExchange extends SelectorTask {
 
     /** TLS needs room for a whole record, however few bytes are wanted. */
     private boolean readMore() throws IOException {
-        PooledBuffer buffer = link.channel().isPresent() ? BufferPool.heap(BufferPool.SMALL) : PooledBuffer.unpooled(BLOCKING_READ);
+        PooledBuffer buffer =
+                link.channel().isPresent() ? BufferPool.heap(BufferPool.SMALL) : PooledBuffer.unpooled(BLOCKING_READ);
         try {
             int count = link.read(buffer.bytes());
             if (count < 0) {

@@ -1,7 +1,7 @@
 package io.slic.internal.spi;
 
-import java.nio.ByteBuffer;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
 /** A link of which some bytes have been read already, and come first. */
@@ -16,7 +16,8 @@ public final class ReadAheadLink extends ForwardingLink {
     /** Copies the bytes. */
     public static Link of(Link link, ByteBuffer ahead) {
         return ahead.hasRemaining()
-                ? new ReadAheadLink(link, ByteBuffer.allocate(ahead.remaining()).put(ahead).flip())
+                ? new ReadAheadLink(
+                        link, ByteBuffer.allocate(ahead.remaining()).put(ahead).flip())
                 : link;
     }
 

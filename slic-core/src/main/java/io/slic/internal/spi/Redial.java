@@ -1,7 +1,7 @@
 package io.slic.internal.spi;
 
-import java.util.concurrent.CompletableFuture;
 import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
 
 /** How a client gets new links for a connection that it wants to resume. Any thread may call, and nothing blocks. */
 public interface Redial {

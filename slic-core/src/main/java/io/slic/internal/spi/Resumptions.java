@@ -1,9 +1,9 @@
 package io.slic.internal.spi;
 
-import java.util.function.BooleanSupplier;
-import java.util.concurrent.CompletableFuture;
 import io.slic.SlicConnection;
 import io.slic.SlicOptions;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
 
 /** A server's connections that may be resumed. Any thread may call, and nothing blocks. */
 public interface Resumptions {

@@ -1,10 +1,10 @@
 package io.slic.internal.spi;
 
-import java.nio.ByteBuffer;
 import io.slic.internal.support.Deadline;
-import java.util.concurrent.Executor;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.util.List;
+import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,9 +31,9 @@ public interface StreamControl {
     void whenCutShort(Runnable action);
 
     /** Lets reads give what arrived before the peer's abort, and fail after that, as a socket's do after a reset. */
-void keepLastWords();
+    void keepLastWords();
 
-/** The handler that this stream was given to. */
+    /** The handler that this stream was given to. */
     Serving serving();
 
     /** A handler's hold on its stream. */

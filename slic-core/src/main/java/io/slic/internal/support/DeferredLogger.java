@@ -1,7 +1,6 @@
 package io.slic.internal.support;
 
 import java.lang.System.Logger.Level;
-
 import java.time.ZoneId;
 import java.util.ResourceBundle;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -19,10 +18,9 @@ public final class DeferredLogger implements System.Logger {
     /** Further lines are counted and dropped. */
     static final int MOST_WAITING = 16_384;
 
-private static final BlockingPool WRITER = new BlockingPool("slic-log", 1);
+    private static final BlockingPool WRITER = new BlockingPool("slic-log", 1);
 
     private static final AtomicInteger DROPPED = new AtomicInteger();
-
 
     static {
         // The first line may say that descriptors have run out. If its time stamp were the first to need the JDK's file
@@ -93,6 +91,4 @@ private static final BlockingPool WRITER = new BlockingPool("slic-log", 1);
             }
         });
     }
-
-
 }

@@ -1,9 +1,10 @@
 package io.slic.internal.support;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.nio.ByteBuffer;
 import java.nio.CharBuffer;
 import java.nio.charset.CodingErrorAction;
-import static java.nio.charset.StandardCharsets.UTF_8;
 
 /** Makes text that a peer chose safe for a log or a terminal. */
 public final class PeerText {

@@ -7,7 +7,6 @@ import java.lang.System.Logger.Level;
 /** Chores whose failure must not stop the thread that does them. */
 public final class Quietly {
 
-
     private Quietly() {}
 
     public static void close(Closeable resource) {

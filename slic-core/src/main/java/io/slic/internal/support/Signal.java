@@ -1,8 +1,8 @@
 package io.slic.internal.support;
 
-import java.util.function.BooleanSupplier;
 import java.io.InterruptedIOException;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** Where one thread waits for what others change. It costs nothing until then, and pins no carrier. */

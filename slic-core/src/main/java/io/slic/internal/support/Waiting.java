@@ -1,12 +1,11 @@
 package io.slic.internal.support;
 
-import java.util.concurrent.Future;
 import java.io.IOException;
-import java.net.SocketTimeoutException;
-
 import java.io.InterruptedIOException;
+import java.net.SocketTimeoutException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.stream.Stream;

@@ -26,8 +26,11 @@ final class FrameBodies {
             case CONNECTION_CREDIT_RETURN -> new Frame.ConnectionCreditReturn(VarInt.read(body));
             case REFUSED -> new Frame.StreamRefused(VarInt.read(body));
             case ACK -> new Frame.Ack(VarInt.read(body));
- case ABANDON -> { body.get(); yield new Frame.Abandon(); }
- case STREAM, STREAM_LAST, DRAW, DRAW_LAST -> throw new IllegalArgumentException("data is not parsed");
+            case ABANDON -> {
+                body.get();
+                yield new Frame.Abandon();
+            }
+            case STREAM, STREAM_LAST, DRAW, DRAW_LAST -> throw new IllegalArgumentException("data is not parsed");
         };
         if (body.hasRemaining()) {
             throw new ProtocolViolation("a frame body has the wrong size: bytes follow the last field of " + type);

@@ -9,8 +9,8 @@ public final class FrameEncoder {
     /** The longest is an Initialize with every parameter at its widest. */
     public static final int MAX_CONTROL_FRAME = 160;
 
- /** The longest after the handshake has two numbers. */
- public static final int MAX_LATER_FRAME = 2 + 2 * VarInt.MAX_WIDTH;
+    /** The longest after the handshake has two numbers. */
+    public static final int MAX_LATER_FRAME = 2 + 2 * VarInt.MAX_WIDTH;
 
     private FrameEncoder() {}
 
@@ -52,8 +52,8 @@ public final class FrameEncoder {
                 numbers(body, FrameType.CONNECTION_CREDIT_RETURN, spare.amount(), Frame.NO_CODE);
             case Frame.StreamRefused refused -> numbers(body, FrameType.REFUSED, refused.id(), Frame.NO_CODE);
             case Frame.Ack ack -> numbers(body, FrameType.ACK, ack.bytes(), Frame.NO_CODE);
- case Frame.Abandon abandon -> numbers(body, FrameType.ABANDON, 0, Frame.NO_CODE);
- case Frame.Close close -> numbers(body, FrameType.CLOSE, close.code(), Frame.NO_CODE);
+            case Frame.Abandon abandon -> numbers(body, FrameType.ABANDON, 0, Frame.NO_CODE);
+            case Frame.Close close -> numbers(body, FrameType.CLOSE, close.code(), Frame.NO_CODE);
             case Frame.Ping ping -> {
                 body.putLong(ping.payload());
                 yield FrameType.PING;

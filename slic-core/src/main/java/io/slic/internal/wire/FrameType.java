@@ -24,8 +24,8 @@ public enum FrameType {
     CONNECTION_WINDOW_UPDATE(93, "ConnectionWindowUpdate", 1, 8),
     CONNECTION_CREDIT_RETURN(94, "ConnectionCreditReturn", 1, 8),
     REFUSED(95, "StreamRefused", 1, 8),
- ACK(96, "Ack", 1, 8),
- ABANDON(127, "Abandon", 1, 1);
+    ACK(96, "Ack", 1, 8),
+    ABANDON(127, "Abandon", 1, 1);
 
     private static final int MAX_CONTROL_BODY = 16_383;
     private static final @Nullable FrameType[] BY_CODE = new FrameType[256];
@@ -68,9 +68,11 @@ public enum FrameType {
         };
     }
 
-    public boolean needsResumption() { return this == ACK || this == ABANDON; }
+    public boolean needsResumption() {
+        return this == ACK || this == ABANDON;
+    }
 
- public boolean isHandshake() {
+    public boolean isHandshake() {
         return this == INITIALIZE || this == INITIALIZE_ACK || this == VERSION;
     }
 

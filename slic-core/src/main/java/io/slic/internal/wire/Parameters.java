@@ -14,8 +14,8 @@ public record Parameters(
         int maxFrameSize,
         long extensions,
         CreditTerms creditTerms,
- ResumeTerms resumeTerms) {
- public static final int MIN_SIZE = 1024;
+        ResumeTerms resumeTerms) {
+    public static final int MIN_SIZE = 1024;
     public static final int MAX_FRAME_SIZE = (1 << 24) - 1;
 
     /** No more than every peer requires. */
@@ -46,8 +46,23 @@ public record Parameters(
     }
 
     /** With no offer of resumption. */
-    public Parameters(int maxBidirectionalStreams, int maxUnidirectionalStreams, int idleTimeoutMillis, int initialWindow, int maxFrameSize, long extensions, CreditTerms creditTerms) {
-        this(maxBidirectionalStreams, maxUnidirectionalStreams, idleTimeoutMillis, initialWindow, maxFrameSize, extensions, creditTerms, ResumeTerms.NONE);
+    public Parameters(
+            int maxBidirectionalStreams,
+            int maxUnidirectionalStreams,
+            int idleTimeoutMillis,
+            int initialWindow,
+            int maxFrameSize,
+            long extensions,
+            CreditTerms creditTerms) {
+        this(
+                maxBidirectionalStreams,
+                maxUnidirectionalStreams,
+                idleTimeoutMillis,
+                initialWindow,
+                maxFrameSize,
+                extensions,
+                creditTerms,
+                ResumeTerms.NONE);
     }
 
     public Parameters offering(long otherExtensions, CreditTerms otherTerms, ResumeTerms resumption) {
@@ -57,7 +72,9 @@ public record Parameters(
                 idleTimeoutMillis,
                 initialWindow,
                 maxFrameSize,
-                otherExtensions, otherTerms, resumption);
+                otherExtensions,
+                otherTerms,
+                resumption);
     }
 
     private enum Key {
@@ -70,7 +87,7 @@ public record Parameters(
         CONNECTION_CREDIT(0x4A0002, "InitialConnectionCredit", 0, Integer.MAX_VALUE),
         FIRST_FLIGHT(0x4A0003, "FirstFlightSize", 0, Integer.MAX_VALUE),
         BIDIRECTIONAL_WITH_CREDIT(0x4A0004, "MaxBidirectionalStreamsWithCredit", 0, Integer.MAX_VALUE),
- RESUME_TIME(0x4A0005, "ResumeTime", 0, Integer.MAX_VALUE);
+        RESUME_TIME(0x4A0005, "ResumeTime", 0, Integer.MAX_VALUE);
 
         private final long code;
         private final String label;
@@ -177,7 +194,7 @@ public record Parameters(
         values.put(Key.FIRST_FLIGHT, (long) creditTerms.firstFlight());
         values.put(Key.BIDIRECTIONAL_WITH_CREDIT, (long) creditTerms.maxBidirectionalStreams());
         values.put(Key.RESUME_TIME, (long) resumeTerms.millis());
- values.values().removeIf(value -> value == 0);
+        values.values().removeIf(value -> value == 0);
         VarInt.write(body, values.size() + (other == null ? 0L : 1L));
         values.forEach((key, value) -> {
             VarInt.write(body, key.code);

@@ -2,8 +2,8 @@ package io.slic.internal.wire;
 
 import java.nio.ByteBuffer;
 import java.security.MessageDigest;
-import org.jspecify.annotations.Nullable;
 import java.util.random.RandomGenerator;
+import org.jspecify.annotations.Nullable;
 
 /** What a client shows to get its connection back: a number that finds it, and a secret that proves the right to it. */
 public final class ResumeToken {

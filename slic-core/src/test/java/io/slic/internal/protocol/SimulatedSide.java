@@ -4,10 +4,8 @@ import io.slic.internal.protocol.Ending.Kind;
 import io.slic.internal.wire.Parameters;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Deque;
 import java.util.List;
 import java.util.random.RandomGenerator;
 
@@ -25,10 +23,9 @@ final class SimulatedSide implements Wakeups {
     boolean severed;
 
     private final RandomGenerator random;
-    private final Deque<ByteBuffer> inbound = new ArrayDeque<>();
-    private boolean endOfInputComing;
-    private boolean sawEndOfInput;
-    private boolean broken;
+    SimulatedPipe inbox = new SimulatedPipe();
+    SimulatedPipe outbox;
+    private boolean hasSocket = true;
     private boolean closeWaits;
     private boolean transportReleased;
 
@@ -39,10 +36,11 @@ final class SimulatedSide implements Wakeups {
     private boolean acceptorParked;
     private final boolean[] openerParked = new boolean[2];
 
-    SimulatedSide(Settings settings, Budget budget, HeapAccount heap, RandomGenerator random) {
+    SimulatedSide(
+            Settings settings, Parameters.ResumeTerms terms, Budget budget, HeapAccount heap, RandomGenerator random) {
         this.random = random;
         this.settings = settings;
-        this.engine = new Engine(settings, budget, heap, this);
+        this.engine = new Engine(settings, terms, budget, heap, this);
     }
 
     /** Takes one step of the writer, and returns whether there was one to take. */
@@ -58,15 +56,17 @@ final class SimulatedSide implements Wakeups {
         } else if (engine.hasOutput()) {
             int room = Simulation.size(random, 16) + 14;
             ByteBuffer batch = ByteBuffer.allocate((int) Math.min(room, engine.pendingBytes() + 256));
+            boolean isReplay =
+                    engine.resumption() != null && engine.resumption().hasReplay();
             engine.transmit(batch, now);
             byte[] bytes = Arrays.copyOf(batch.array(), batch.position());
-            auditor.audit(bytes, peer.auditor);
-            if (!peer.severed) {
-                peer.inbound.add(ByteBuffer.wrap(bytes));
+            if (!isReplay) {
+                auditor.audit(bytes, peer.auditor);
             }
+            outbox.write(bytes);
             writing = true;
-        } else if (engine.closing().wantsOutputShutDown()) {
-            peer.endOfInputComing |= settings.halfClose();
+        } else if (hasSocket && engine.closing().wantsOutputShutDown()) {
+            outbox.endComing |= settings.halfClose();
             engine.closing().onOutputShutDown();
         } else {
             writerAwake = false;
@@ -76,21 +76,21 @@ final class SimulatedSide implements Wakeups {
 
     /** Takes one step of the reader, and returns whether there was one to take. */
     boolean runReader(long now, boolean split) {
-        if (engine.isEnded() || sawEndOfInput) {
+        if (engine.isEnded() || inbox.sawEnd || !hasSocket) {
             return false;
         }
-        ByteBuffer next = inbound.peek();
+        ByteBuffer next = inbox.pieces.peek();
         if (next != null) {
             int count = split ? Math.min(next.remaining(), Simulation.size(random, 12)) : next.remaining();
             engine.receive(next.slice(next.position(), count), now);
             if (!next.position(next.position() + count).hasRemaining()) {
-                inbound.remove();
+                inbox.pieces.remove();
             }
-        } else if (broken) {
-            engine.closing().onTransportFailed(new IOException("reset"));
-        } else if (endOfInputComing) {
-            sawEndOfInput = true;
-            engine.closing().onInputEnded();
+        } else if (inbox.broken) {
+            engine.onLinkEnded(new IOException("reset"), now);
+        } else if (inbox.endComing) {
+            inbox.sawEnd = true;
+            engine.onLinkEnded(null, now);
         } else {
             return false;
         }
@@ -107,20 +107,30 @@ final class SimulatedSide implements Wakeups {
         return timerDue;
     }
 
-    /** Loses the last part of what is on its way here and all that follows, with an error, an end or no sign. */
     void cutInput(boolean maySeemWell) {
         severed = true;
-        for (int left = random.nextInt(inbound.size() + 1); left > 0; left--) {
-            inbound.removeLast();
+        inbox.cut(random, maySeemWell);
+    }
+
+    void switchTo(SimulatedPipe in, SimulatedPipe out) {
+        dropSocket();
+        inbox = in;
+        outbox = out;
+        hasSocket = true;
+    }
+
+    /** Whether both sides are on one socket that works. */
+    boolean isLinked() {
+        return hasSocket && !severed && !inbox.isCut && inbox.equals(peer.outbox);
+    }
+
+    private void dropSocket() {
+        if (hasSocket) {
+            outbox.cut(random, false);
+            inbox.cut(random, false);
         }
-        if (!inbound.isEmpty() && random.nextBoolean()) {
-            ByteBuffer tail = inbound.getLast();
-            tail.limit(tail.position() + random.nextInt(tail.remaining() + 1));
-        }
-        if (!maySeemWell || random.nextBoolean()) {
-            endOfInputComing = true;
-            broken = random.nextBoolean();
-        }
+        hasSocket = false;
+        writing = false;
     }
 
     /** The application calls close or shutdown, which returns or throws once the transport is gone. */
@@ -183,12 +193,14 @@ final class SimulatedSide implements Wakeups {
             Simulation.require(cause.kind() != Kind.PROTOCOL_ERROR, cause.message());
             Simulation.require(
                     cause.kind() != Kind.IDLE
+                            || inbox.isCut
+                            || outbox.isCut
                             || severed
                             || peer.severed
                             || peer.engine.closing().cause() != null,
                     cause.message());
         }
-        boolean hasWork = engine.hasOutput() || engine.closing().wantsOutputShutDown();
+        boolean hasWork = engine.hasOutput() || (hasSocket && engine.closing().wantsOutputShutDown());
         Simulation.require(writerAwake || !hasWork, "the writer was not woken");
         Simulation.require(timerAwake || engine.deadline(now) >= timerDue, "the timer was not woken");
         boolean nothingToAccept = !engine.hasUnaccepted() && engine.closing().isTakingFrames();
@@ -257,9 +269,16 @@ final class SimulatedSide implements Wakeups {
             return false;
         }
         transportReleased = true;
+        ByteBuffer farewell = hasSocket && !writing ? engine.farewell() : null;
+        if (farewell != null && !outbox.endComing) {
+            byte[] frame = new byte[farewell.remaining()];
+            farewell.get(frame);
+            outbox.write(frame);
+        }
         engine.onTransportReleased();
-        if (!(peer.endOfInputComing && sawEndOfInput)) {
-            peer.cutInput(false);
+        if (!(outbox.endComing && inbox.sawEnd)) {
+            peer.severed = true;
+            outbox.cut(random, false);
         }
         returnFromClose();
         return true;
@@ -285,6 +304,11 @@ final class SimulatedSide implements Wakeups {
         if (stream.attachment() instanceof SimulatedStream owner) {
             owner.toldClosed = stream.isClosed();
         }
+    }
+
+    @Override
+    public void linkDropped() {
+        dropSocket();
     }
 
     @Override

@@ -5,6 +5,8 @@ import static io.slic.internal.wire.Frame.NO_CODE;
 import static io.slic.internal.wire.TestWire.parameters;
 
 import io.slic.internal.wire.Parameters;
+import io.slic.internal.wire.ResumeToken;
+import java.security.SecureRandom;
 import java.util.List;
 import java.util.random.RandomGenerator;
 
@@ -12,6 +14,8 @@ import java.util.random.RandomGenerator;
 final class Simulation {
     private static final int STEPS = 300;
     private static final int PATIENCE = 100_000;
+    private static final int RESUME_MILLIS = 25_000;
+    private static final ResumeToken TOKEN = ResumeToken.random(new SecureRandom());
     private static final int GO_AWAY_BIT = 1 << 3;
     private static final int RECEIPTS_BIT = 1 << 4;
     private static final int CONNECTION_CREDIT_BIT = 1 << 6;
@@ -29,6 +33,9 @@ final class Simulation {
     private long now;
     private long heldByOthers;
 
+    /** Null unless the connection can resume. */
+    private final SimulatedRedial redial;
+
     Simulation(RandomGenerator random) {
         this.random = random;
         this.sizeBits = random.nextInt(16) == 0 ? 17 : 12;
@@ -40,12 +47,15 @@ final class Simulation {
         long servers = extensions();
         // What is shed of a peer without connection credit is aborted, and so lies outside the delivery rule.
         boolean shedsLoad = (clients & servers & CONNECTION_CREDIT_BIT) != 0 && random.nextBoolean();
-        this.sides = List.of(newSide(true, clients, false), newSide(false, servers, shedsLoad));
+        boolean resumes = clients == servers && clients == 127 && random.nextBoolean();
+        this.sides = List.of(newSide(true, clients, false, resumes), newSide(false, servers, shedsLoad, resumes));
+        this.redial = resumes ? new SimulatedRedial(sides.get(0), sides.get(1), random) : null;
         this.mayEndEarly = random.nextBoolean();
         long skipped = List.of(0L, 15L, 4095L, (1L << 28) - 1).get(random.nextInt(4));
         for (int i = 0; i < 2; i++) {
             SimulatedSide side = sides.get(i);
             side.peer = sides.get(1 - i);
+            side.outbox = side.peer.inbox;
             side.auditor = new WireAuditor(side.peer.settings.parameters(), side.hasConnectionCredit());
             side.engine.streams().skipIds(skipped);
             side.engine.start();
@@ -70,8 +80,15 @@ final class Simulation {
             SimulatedSide side = sides.get(random.nextInt(2));
             act(side);
             check(side);
+            if (redial != null) {
+                actOnSockets();
+            }
+        }
+        if (redial != null) {
+            redial.endSilence();
         }
         settle();
+        checkCutsWereMended();
         boolean healthy = sides.stream().allMatch(side -> side.engine.isOpen() && !side.severed);
         boolean completed = healthy && random.nextBoolean();
         if (completed) {
@@ -82,7 +99,8 @@ final class Simulation {
         if (first.severed || first.peer.severed) {
             close(first.peer, 0);
         }
-        pause(30 * SECOND);
+        pause(redial == null ? 30 * SECOND : 60 * SECOND);
+        settle();
         sides.forEach(side -> require(side.engine.isEnded(), "the connection never ended"));
         sides.forEach(this::leave);
         sides.forEach(this::readWhatIsKept);
@@ -98,7 +116,7 @@ final class Simulation {
                 .count();
     }
 
-    private SimulatedSide newSide(boolean client, long extensions, boolean shedsLoad) {
+    private SimulatedSide newSide(boolean client, long extensions, boolean shedsLoad, boolean resumes) {
         int window = 1023 + size(random, sizeBits);
         int maxWindow = window - 1 + size(random, 20);
         int message = Math.min(maxWindow, window - 1 + size(random, sizeBits + 2));
@@ -128,7 +146,10 @@ final class Simulation {
                 10 * SECOND,
                 60 * SECOND);
         var budget = new Budget(size(random, 20) - 1, sharesBudget ? sharedBudget : null);
-        return new SimulatedSide(settings, budget, heap, random);
+        var resumeTerms = resumes
+                ? new Parameters.ResumeTerms(RESUME_MILLIS, client ? null : TOKEN)
+                : Parameters.ResumeTerms.NONE;
+        return new SimulatedSide(settings, resumeTerms, budget, heap, random);
     }
 
     /** Today's, those of releases 0.2.0 and 0.1.0, none, or any at all. */
@@ -164,7 +185,7 @@ final class Simulation {
         } else if (choice < 89) {
             settle();
             check(side.peer);
-            if (sides.stream().allMatch(each -> each.engine.isOpen() && !each.severed)) {
+            if (sides.stream().allMatch(each -> each.engine.isOpen() && each.isLinked())) {
                 sides.forEach(each -> each.streams.forEach(SimulatedStream::checkNotStarved));
             }
         } else if (choice == 89 && !alwaysFull) {
@@ -182,6 +203,33 @@ final class Simulation {
             useConnection(side);
             check(side.peer);
         }
+    }
+
+    private void actOnSockets() {
+        int choice = random.nextInt(60);
+        if (choice == 0) {
+            redial.disturb(now);
+        } else if (choice < 15) {
+            redial.step(now);
+        }
+        check();
+    }
+
+    /** Only a long silence, or a server's lack of memory, excuses a connection that cuts alone have ended. */
+    private void checkCutsWereMended() {
+        if (redial == null
+                || mayEndEarly
+                || redial.wasSilent
+                || redial.wasCutInHandshake
+                || sides.get(1).settings.shedsLoad()) {
+            return;
+        }
+        require(sides.stream().allMatch(side -> side.engine.isOpen() && side.isLinked()), "a cut was not mended");
+    }
+
+    /** How often the connection went over to a new socket. */
+    int resumptions() {
+        return redial == null ? 0 : redial.resumptions;
     }
 
     private void useStream(SimulatedSide side, SimulatedStream stream) {
@@ -219,14 +267,21 @@ final class Simulation {
                 side.oracle.aborted |= closing.cause() == null;
                 closing.abort();
             }
-            case 12 -> side.cutInput(true);
-            case 13, 14 -> sides.forEach(each -> each.cutInput(true));
+            case 12 -> cutForGood(List.of(side));
+            case 13, 14 -> cutForGood(sides);
             default -> {
                 if (side.streams.stream().allMatch(each -> each.stream.isLocal())) {
                     side.oracle.refused = true;
                     close(side, Ending.BUSY_CODE);
                 }
             }
+        }
+    }
+
+    private void cutForGood(List<SimulatedSide> deaf) {
+        deaf.forEach(side -> side.cutInput(true));
+        if (redial != null) {
+            redial.networkIsDown = true;
         }
     }
 
@@ -249,7 +304,7 @@ final class Simulation {
     /** Runs the readers and writers until none has anything to do. */
     private void settle() {
         for (int left = PATIENCE; left > 0; left--) {
-            boolean moved = false;
+            boolean moved = redial != null && redial.step(now);
             for (SimulatedSide side : sides) {
                 moved |= side.runWriter(now);
                 moved |= side.runReader(now, false);

@@ -14,13 +14,17 @@ class SimulationTest {
         long count = Long.getLong("slic.seeds", Boolean.getBoolean("slic.long") ? 1_000_000 : 5000);
         System.out.println("simulating " + count + " seeds from " + first);
         long completed = 0;
+        long resumptions = 0;
         for (long seed = first; seed < first + count; seed++) {
             try {
-                completed += new Simulation(new SplittableRandom(seed)).run();
+                var simulation = new Simulation(new SplittableRandom(seed));
+                completed += simulation.run();
+                resumptions += simulation.resumptions();
             } catch (AssertionError | RuntimeException failure) {
                 throw new AssertionError("seed " + seed + ": " + failure, failure);
             }
         }
         assertThat(completed).as("directions read to their end").isGreaterThanOrEqualTo(count / 100 * 50);
+        assertThat(resumptions).as("new sockets").isGreaterThanOrEqualTo(count / 100 * 10);
     }
 }

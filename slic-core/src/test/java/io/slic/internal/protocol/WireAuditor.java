@@ -42,6 +42,9 @@ final class WireAuditor {
     void audit(byte[] bytes, WireAuditor reverse) {
         ByteBuffer input = ByteBuffer.wrap(partial.length == 0 ? bytes : join(partial, bytes));
         for (Raw frame : TestWire.split(input)) {
+            if (frame.type() == TestWire.BYTES_ACK) {
+                continue;
+            }
             Simulation.require(!closed, "a frame after Close");
             closed = frame.type() == CLOSE;
             if (frame.type() == WINDOW) {

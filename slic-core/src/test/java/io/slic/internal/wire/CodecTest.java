@@ -44,7 +44,7 @@ class CodecTest {
 
     @Test
     void aControlFrameWhoseSizeNeedsTwoBytesIsNotSentCorrupted() {
-        ByteBuffer buffer = ByteBuffer.allocate(256);
+        ByteBuffer buffer = ByteBuffer.allocate(512);
         var longest = new Frame.Version(Collections.nCopies(FrameEncoder.MAX_CONTROL_FRAME - 5, 2L));
         FrameEncoder.write(buffer, longest);
         assertThat(CollectingSink.decode(Arrays.copyOf(buffer.array(), buffer.position())))

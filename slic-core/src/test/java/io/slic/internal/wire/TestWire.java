@@ -31,7 +31,9 @@ public final class TestWire {
     public static final int CONNECTION_WINDOW = 93;
     public static final int CONNECTION_RETURN = 94;
     public static final int REFUSED = 95;
+    public static final int BYTES_ACK = 96;
     public static final long EXTENSION_KEY = 0x4A0001;
+    private static final long TOKEN_KEY = 0x4A0006;
 
     private static final List<String> NAMES =
             List.of("?,Initialize,InitializeAck,Version,Close,Ping,Pong,Stream,Last,ReadsClosed,Window,WritesClosed"
@@ -67,6 +69,10 @@ public final class TestWire {
             for (long left = take(input); left > 0; left--) {
                 long key = take(input);
                 long end = take(input) + input.position();
+                if (key == TOKEN_KEY) {
+                    input.position((int) end);
+                    continue;
+                }
                 values.put(key, take(input));
                 if (input.position() != end) {
                     throw new AssertionError("parameter " + key + " has the wrong length");

@@ -7,6 +7,7 @@ import io.slic.agent.internal.carry.StandardErrorLog;
 import io.slic.agent.internal.hooks.AsynchronousHooks;
 import io.slic.agent.internal.hooks.DescriptorHooks;
 import io.slic.agent.internal.hooks.NameHooks;
+import io.slic.agent.internal.hooks.NettyHooks;
 import io.slic.agent.internal.hooks.ProxyHooks;
 import io.slic.agent.internal.hooks.SelectorHooks;
 import io.slic.agent.internal.hooks.SocketHooks;
@@ -16,6 +17,7 @@ import io.slic.agent.internal.patch.Patcher;
 import io.slic.agent.internal.route.Routes;
 import io.slic.socket.internal.settings.SocketSettings;
 import io.slic.tcp.internal.forward.TargetPattern;
+import java.lang.System.Logger.Level;
 import java.lang.instrument.Instrumentation;
 import java.util.List;
 import java.util.stream.Stream;
@@ -41,7 +43,10 @@ public final class Agent {
         }
         instrumentation.addTransformer(new LoggerSwap(SlicConnection.class, StandardErrorLog.class));
         SocketSettings settings = SocketSettings.parse(text, "route");
-        var routes = new Routes(patterns(settings));
+        var routes = new Routes(
+                patterns(settings),
+                (address, name) -> StandardErrorLog.warnUnlessJustSaid("a connect to " + address
+                        + " was not carried, since the program had not looked " + name + " up; add route=" + address));
         var gateway = new Gateway(settings.checkedClient());
 
         Internals.open(instrumentation);
@@ -57,7 +62,12 @@ public final class Agent {
                                 selectors.patches(),
                                 new AsynchronousHooks(routes, gateway, exit).patches())
                         .flatMap(List::stream)
-                        .toList());
+                        .toList(),
+                new NettyHooks(routes, gateway, exit).patches(),
+                name -> StandardErrorLog.AGENT.log(
+                        Level.WARNING,
+                        "cannot hook " + name
+                                + ", so this Netty's native transports or resolver may pass the routes by"));
         Internals.runAfterShutdownHooks(exit::deliver);
     }
 

@@ -1,15 +1,14 @@
 package io.slic.cli.flags;
 
-import java.util.ArrayList;
-import java.util.List;
-import java.nio.file.Path;
 import io.slic.cli.console.UsageException;
-import io.slic.socket.internal.settings.WebSocketSettings;
-
 import io.slic.cli.keys.TlsFlags;
+import io.slic.socket.internal.settings.WebSocketSettings;
 import io.slic.tcp.SlicTls;
 import java.io.IOException;
 import java.net.SocketAddress;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -26,21 +25,34 @@ public final class ClientFlags {
     @Nullable
     String serverName;
 
-    @Option(names = "--ws-header", paramLabel = "'NAME: VALUE'", description = "A header for a ws:// or wss:// address, such as a token. May be repeated.")
-List<String> headers = new ArrayList<>();
+    @Option(
+            names = "--ws-header",
+            paramLabel = "'NAME: VALUE'",
+            description = "A header for a ws:// or wss:// address, such as a token. May be repeated.")
+    List<String> headers = new ArrayList<>();
 
-@Option(names = "--ws-ca", paramLabel = "FILE", description = "Who must have signed the certificate of a wss:// address (default: the JDK's authorities).")
-@Nullable Path outerAuthorities;
+    @Option(
+            names = "--ws-ca",
+            paramLabel = "FILE",
+            description = "Who must have signed the certificate of a wss:// address (default: the JDK's authorities).")
+    @Nullable
+    Path outerAuthorities;
 
-/** Adds to the WebSocket addresses what the flags say of them. */
-public List<SocketAddress> complete(List<SocketAddress> addresses) throws IOException {
-try { return new WebSocketSettings(headers, outerAuthorities).applyTo(addresses); }
-catch (IllegalArgumentException mistake) { throw new UsageException(String.valueOf(mistake.getMessage()).replaceFirst("^ws-", "--ws-")); } }
+    /** Adds to the WebSocket addresses what the flags say of them. */
+    public List<SocketAddress> complete(List<SocketAddress> addresses) throws IOException {
+        try {
+            return new WebSocketSettings(headers, outerAuthorities).applyTo(addresses);
+        } catch (IllegalArgumentException mistake) {
+            throw new UsageException(String.valueOf(mistake.getMessage()).replaceFirst("^ws-", "--ws-"));
+        }
+    }
 
-public SocketAddress complete(SocketAddress address) throws IOException { return complete(List.of(address)).getFirst(); }
+    public SocketAddress complete(SocketAddress address) throws IOException {
+        return complete(List.of(address)).getFirst();
+    }
 
-/** Whether any flag asks for TLS to the server itself. */
-public boolean anyGiven() {
+    /** Whether any flag asks for TLS to the server itself. */
+    public boolean anyGiven() {
         return serverName != null || tls.anyGiven();
     }
 

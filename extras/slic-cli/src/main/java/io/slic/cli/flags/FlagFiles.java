@@ -54,14 +54,19 @@ public final class FlagFiles {
         }
     }
 
-/** Reads a file of words, which holds what the noun says. Throws {@link UsageException} if it cannot. */
-public static String read(String file, String noun) {
- byte[] bytes;
- try (InputStream in = new FileInputStream(file)) { bytes = in.readNBytes(MAX_BYTES + 1); }
- catch (IOException e) { throw new UsageException("cannot read " + noun + " from " + e.getMessage()); }
- if (bytes.length > MAX_BYTES) { throw new UsageException(file + " is over 1 MiB, too large for " + noun); }
- return FileText.decode(bytes);
-}
+    /** Reads a file of words, which holds what the noun says. Throws {@link UsageException} if it cannot. */
+    public static String read(String file, String noun) {
+        byte[] bytes;
+        try (InputStream in = new FileInputStream(file)) {
+            bytes = in.readNBytes(MAX_BYTES + 1);
+        } catch (IOException e) {
+            throw new UsageException("cannot read " + noun + " from " + e.getMessage());
+        }
+        if (bytes.length > MAX_BYTES) {
+            throw new UsageException(file + " is over 1 MiB, too large for " + noun);
+        }
+        return FileText.decode(bytes);
+    }
 
     /** A name or a path may itself start with the sign. */
     private boolean nextIsFreeText() {
@@ -83,7 +88,7 @@ public static String read(String file, String noun) {
     }
 
     /** Gives a line's words, up to any comment. Quotes keep spaces in a word. */
-public static List<String> split(String line, String where) {
+    public static List<String> split(String line, String where) {
         var found = new ArrayList<String>();
         int end = 0;
         for (Matcher word = WORD.matcher(line); word.find(); end = word.end()) {

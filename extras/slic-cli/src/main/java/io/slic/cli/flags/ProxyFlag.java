@@ -1,11 +1,10 @@
 package io.slic.cli.flags;
 
-import io.slic.tcp.WebSocketAddress;
-
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.slic.cli.console.UsageException;
 import io.slic.tcp.SlicClient;
+import io.slic.tcp.WebSocketAddress;
 import io.slic.tcp.internal.forward.TargetPattern;
 import java.net.InetSocketAddress;
 import java.net.Proxy;
@@ -50,7 +49,7 @@ public final class ProxyFlag {
     /** Adds a server with its proxy, and throws {@link UsageException} if that proxy is malformed. */
     public void addServer(SlicClient.Builder client, SocketAddress server) {
         SocketAddress host = server instanceof WebSocketAddress webSocket ? webSocket.socketAddress() : server;
-Choice choice = host instanceof InetSocketAddress inet
+        Choice choice = host instanceof InetSocketAddress inet
                 ? choose(inet, System.getenv()).orElse(null)
                 : null;
         if (choice == null) {

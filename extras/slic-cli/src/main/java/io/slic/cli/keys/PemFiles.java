@@ -1,29 +1,30 @@
 package io.slic.cli.keys;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import java.io.IOException;
+import java.io.StringWriter;
+import java.nio.channels.Channels;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.AclEntry;
 import java.nio.file.attribute.AclEntryPermission;
 import java.nio.file.attribute.AclEntryType;
 import java.nio.file.attribute.AclFileAttributeView;
-import java.util.ArrayList;
-import java.nio.channels.Channels;
 import java.nio.file.attribute.FileAttribute;
-import java.nio.file.Files;
-import java.io.IOException;
-import java.nio.file.LinkOption;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.nio.file.Path;
-import java.nio.file.attribute.PosixFilePermissions;
 import java.util.Set;
-import java.nio.file.StandardCopyOption;
-import java.nio.file.StandardOpenOption;
-import java.io.StringWriter;
 import java.util.UUID;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-
 import org.bouncycastle.util.io.pem.PemObject;
 import org.bouncycastle.util.io.pem.PemWriter;
+
 /** The files that one run of keygen writes into a directory: all of them, or none. One thread uses it. */
 final class PemFiles {
     static final String KEY = "PRIVATE KEY";
@@ -72,7 +73,11 @@ final class PemFiles {
         try {
             for (Map.Entry<String, PemObject> file : fresh.entrySet()) {
                 PemObject content = file.getValue();
-                create(directory.resolve(file.getKey()), text(content.getType(), content.getContent()), content.getType().equals(KEY), created);
+                create(
+                        directory.resolve(file.getKey()),
+                        text(content.getType(), content.getContent()),
+                        content.getType().equals(KEY),
+                        created);
             }
             for (Map.Entry<String, String> file : replacements.entrySet()) {
                 Path path = directory.resolve(file.getKey());
@@ -96,13 +101,23 @@ final class PemFiles {
     private static void create(Path path, String text, boolean secret, List<Path> created) throws IOException {
         boolean posix = path.getFileSystem().supportedFileAttributeViews().contains("posix");
         FileAttribute<?>[] mode = posix
-                ? new FileAttribute<?>[] {PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString(secret ? "rw-------" : "rw-r--r--"))}
+                ? new FileAttribute<?>[] {
+                    PosixFilePermissions.asFileAttribute(
+                            PosixFilePermissions.fromString(secret ? "rw-------" : "rw-r--r--"))
+                }
                 : new FileAttribute<?>[0];
-        try (var out = Channels.newWriter(Files.newByteChannel(path, Set.of(StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE), mode), ISO_8859_1)) {
+        try (var out = Channels.newWriter(
+                Files.newByteChannel(path, Set.of(StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE), mode),
+                ISO_8859_1)) {
             created.add(path);
-            AclFileAttributeView access = secret && !posix ? Files.getFileAttributeView(path, AclFileAttributeView.class) : null;
+            AclFileAttributeView access =
+                    secret && !posix ? Files.getFileAttributeView(path, AclFileAttributeView.class) : null;
             if (access != null) {
-                access.setAcl(List.of(AclEntry.newBuilder().setType(AclEntryType.ALLOW).setPrincipal(access.getOwner()).setPermissions(AclEntryPermission.values()).build()));
+                access.setAcl(List.of(AclEntry.newBuilder()
+                        .setType(AclEntryType.ALLOW)
+                        .setPrincipal(access.getOwner())
+                        .setPermissions(AclEntryPermission.values())
+                        .build()));
             }
             out.write(text);
         }

@@ -1,29 +1,29 @@
 package io.slic.cli.observe;
 
-import io.slic.cli.flags.Addresses;
-import java.time.temporal.ChronoUnit;
-import io.slic.internal.support.Deadline;
-import java.time.Duration;
-import io.slic.tcp.internal.forward.Endpoint;
-import java.nio.file.Files;
-import java.io.IOException;
-import java.time.Instant;
-import java.lang.System.Logger.Level;
-import io.slic.cli.console.LineQueue;
-import java.util.List;
-import java.util.Locale;
-import io.slic.cli.console.Logging;
-import io.slic.cli.tunnel.Passage;
-import java.nio.file.Path;
-import io.slic.cli.tunnel.PeerName;
-import io.slic.SlicConnection;
-import java.nio.file.StandardOpenOption;
-import java.io.StringWriter;
-import java.io.UncheckedIOException;
-
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.core.json.JsonWriteFeature;
+import io.slic.SlicConnection;
+import io.slic.cli.console.LineQueue;
+import io.slic.cli.console.Logging;
+import io.slic.cli.flags.Addresses;
+import io.slic.cli.tunnel.Passage;
+import io.slic.cli.tunnel.PeerName;
+import io.slic.internal.support.Deadline;
+import io.slic.tcp.internal.forward.Endpoint;
+import java.io.IOException;
+import java.io.StringWriter;
+import java.io.UncheckedIOException;
+import java.lang.System.Logger.Level;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+import java.util.Locale;
+
 /**
  * Appends a line of JSON for each decision and each end. The file is opened anew for each batch of lines, so it may be
  * moved, removed or emptied at any time. Any thread may use it, and only opening and closing block.
@@ -33,7 +33,8 @@ public final class AuditLog implements Passage.Observer, AutoCloseable {
     private static final Duration LAST_CHANCE = Duration.ofSeconds(5);
 
     /** Nothing but ASCII, so that no character of a peer's can turn a terminal's text around. */
-    private static final JsonFactory JSON = JsonFactory.builder().enable(JsonWriteFeature.ESCAPE_NON_ASCII).build();
+    private static final JsonFactory JSON =
+            JsonFactory.builder().enable(JsonWriteFeature.ESCAPE_NON_ASCII).build();
 
     private interface Fields {
         void write(JsonGenerator json) throws IOException;
@@ -77,8 +78,15 @@ public final class AuditLog implements Passage.Observer, AutoCloseable {
     private static void describe(Passage passage, JsonGenerator json) throws IOException {
         json.writeNumberField("id", passage.number());
         json.writeStringField("kind", passage.kind().name().toLowerCase(Locale.ROOT));
-        json.writeStringField("client", passage.peer().flatMap(peer -> PeerName.of(peer).first()).orElse(""));
-        json.writeStringField("address", passage.peer().flatMap(SlicConnection::remoteAddress).map(Addresses::format).orElse(""));
+        json.writeStringField(
+                "client",
+                passage.peer().flatMap(peer -> PeerName.of(peer).first()).orElse(""));
+        json.writeStringField(
+                "address",
+                passage.peer()
+                        .flatMap(SlicConnection::remoteAddress)
+                        .map(Addresses::format)
+                        .orElse(""));
         json.writeStringField("target", passage.target().toString());
         json.writeStringField("result", passage.status().toString());
         if (!passage.origin().equals(Endpoint.NONE) && passage.kind() != Passage.Kind.LISTEN) {
@@ -90,7 +98,8 @@ public final class AuditLog implements Passage.Observer, AutoCloseable {
         var text = new StringWriter();
         try (JsonGenerator json = JSON.createGenerator(text)) {
             json.writeStartObject();
-            json.writeStringField("time", Instant.now().truncatedTo(ChronoUnit.MILLIS).toString());
+            json.writeStringField(
+                    "time", Instant.now().truncatedTo(ChronoUnit.MILLIS).toString());
             json.writeStringField("event", event);
             fields.write(json);
             json.writeEndObject();
@@ -102,7 +111,8 @@ public final class AuditLog implements Passage.Observer, AutoCloseable {
 
     private void write(List<String> batch, long dropped) throws IOException {
         try {
-            append(String.join("", batch) + (dropped == 0 ? "" : line("lost", json -> json.writeNumberField("lines", dropped))));
+            append(String.join("", batch)
+                    + (dropped == 0 ? "" : line("lost", json -> json.writeNumberField("lines", dropped))));
             failing = false;
         } catch (IOException unwritable) {
             if (!failing) {

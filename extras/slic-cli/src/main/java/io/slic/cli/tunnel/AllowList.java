@@ -14,7 +14,7 @@ import picocli.CommandLine.TypeConversionException;
 public final class AllowList {
     public static final AllowList NOTHING = new AllowList(List.of(), List.of());
 
-/** One value of {@code --allow}. */
+    /** One value of {@code --allow}. */
     public sealed interface Rule {}
 
     private record Ports(TargetPattern pattern) implements Rule {}
@@ -65,12 +65,17 @@ public final class AllowList {
     }
 
     /** Whether a target that was dialled is listed, as it was named or by the address that was reached. */
-boolean covers(Place named, Endpoint reached) {
- if (!(named instanceof Place.Port port)) { return rules.contains(new Socket(named)); }
- return patterns.stream().anyMatch(pattern -> pattern.matches(port.endpoint().host(), port.endpoint().port()) || pattern.matches(reached.host(), reached.port()));
-}
+    boolean covers(Place named, Endpoint reached) {
+        if (!(named instanceof Place.Port port)) {
+            return rules.contains(new Socket(named));
+        }
+        return patterns.stream()
+                .anyMatch(pattern ->
+                        pattern.matches(port.endpoint().host(), port.endpoint().port())
+                                || pattern.matches(reached.host(), reached.port()));
+    }
 
-/** Returns what to bind, in the operator's own spelling. */
+    /** Returns what to bind, in the operator's own spelling. */
     Optional<Place> toListen(Request request) {
         if (request.kind().hasPath()) {
             return Optional.of(Place.of(request)).filter(binds::contains);

@@ -1,15 +1,14 @@
 package io.slic.cli.tunnel;
 
-import io.slic.SlicException;
-import io.slic.internal.support.Waiting;
-
 import io.slic.SlicConnection;
+import io.slic.SlicException;
 import io.slic.SlicStream;
 import io.slic.cli.console.Logging;
 import io.slic.cli.flags.Units;
 import io.slic.cli.tunnel.Slots.Slot;
 import io.slic.internal.spi.Connections;
 import io.slic.internal.support.Deadline;
+import io.slic.internal.support.Waiting;
 import io.slic.tcp.SlicClient;
 import io.slic.tcp.internal.forward.Answer;
 import io.slic.tcp.internal.forward.Endpoint;
@@ -28,12 +27,12 @@ final class Outlet {
     static final Duration ANSWER_TIMEOUT = Duration.ofSeconds(30);
 
     /** Long enough for a gateway to drain and start again. */
-private static final Duration LINK_TIMEOUT = Duration.ofSeconds(30);
+    private static final Duration LINK_TIMEOUT = Duration.ofSeconds(30);
 
-/** A request that ends every link which carries it must not be sent for ever. */
-private static final int MOST_LINKS_TRIED = 3;
+    /** A request that ends every link which carries it must not be sent for ever. */
+    private static final int MOST_LINKS_TRIED = 3;
 
-/** Longer than a stuck connection can keep a slot. */
+    /** Longer than a stuck connection can keep a slot. */
     private static final Duration SLOT_TIMEOUT = Duration.ofMinutes(1);
 
     private interface Timed<T> {
@@ -67,29 +66,40 @@ private static final int MOST_LINKS_TRIED = 3;
         return slots;
     }
 
-/** Returns what sends each connection of a port to one target. */
-ForwardedPort.Service forwarding(ForwardedPort port, Place target) {
- List<?> parties = List.of(port);
- return (socket, admission) -> {
-  try (Passage passage = begin(socket, target)) {
-   Asking asking;
-   try { asking = ask(passage, parties, SLOT_TIMEOUT); }
-   catch (IOException e) { Logging.LOG.log(Level.INFO, () -> "cannot forward to " + target, e); return; }
-   var relay = new Relay(socket, asking.stream(), passage);
-   asking.relay(relay, admission, () -> {
-    Answer.Status status = asking.awaitAnswer(() -> { asking.opened.slot.heldBy(relay); relay.moveTo(asking.stream()); });
-    if (status != Answer.Status.CONNECTED) { throw new IOException(status.toString()); }
-   });
-  }
- };
-}
+    /** Returns what sends each connection of a port to one target. */
+    ForwardedPort.Service forwarding(ForwardedPort port, Place target) {
+        List<?> parties = List.of(port);
+        return (socket, admission) -> {
+            try (Passage passage = begin(socket, target)) {
+                Asking asking;
+                try {
+                    asking = ask(passage, parties, SLOT_TIMEOUT);
+                } catch (IOException e) {
+                    Logging.LOG.log(Level.INFO, () -> "cannot forward to " + target, e);
+                    return;
+                }
+                var relay = new Relay(socket, asking.stream(), passage);
+                asking.relay(relay, admission, () -> {
+                    Answer.Status status = asking.awaitAnswer(() -> {
+                        asking.opened.slot.heldBy(relay);
+                        relay.moveTo(asking.stream());
+                    });
+                    if (status != Answer.Status.CONNECTED) {
+                        throw new IOException(status.toString());
+                    }
+                });
+            }
+        };
+    }
 
-Passage begin(SocketChannel accepted, Place target) throws IOException {
- return relays.begin(Passage.Kind.ACCEPT, target, Endpoint.literalOf(accepted.getRemoteAddress()));
-}
+    Passage begin(SocketChannel accepted, Place target) throws IOException {
+        return relays.begin(Passage.Kind.ACCEPT, target, Endpoint.literalOf(accepted.getRemoteAddress()));
+    }
 
-/** Blocks as {@link #open} does. */
-Asking ask(Passage passage, List<?> parties, Duration slotTimeout) throws IOException, InterruptedException { return new Asking(passage, parties, slotTimeout); }
+    /** Blocks as {@link #open} does. */
+    Asking ask(Passage passage, List<?> parties, Duration slotTimeout) throws IOException, InterruptedException {
+        return new Asking(passage, parties, slotTimeout);
+    }
 
     /** Blocks for a connection and then for a slot, and sends the request. */
     Opened open(Request request, List<?> parties, Duration slotTimeout) throws IOException, InterruptedException {
@@ -102,7 +112,7 @@ Asking ask(Passage passage, List<?> parties, Duration slotTimeout) throws IOExce
         SlicStream stream = null;
         try {
             stream = streams.get(LINK_TIMEOUT);
-Connections.control(stream).keepLastWords();
+            Connections.control(stream).keepLastWords();
             var unused = stream.whenEnded().thenRun(slot::close);
             Preamble.send(stream, request);
             return new Opened(stream, slot);
@@ -115,59 +125,76 @@ Connections.control(stream).keepLastWords();
         }
     }
 
+    private Opened send(Passage passage, List<?> parties, Duration slotTimeout)
+            throws IOException, InterruptedException {
+        for (int tried = 1; ; tried++) {
+            try {
+                Opened opened = open(passage.target().toConnect(passage.origin()), parties, slotTimeout);
+                passage.over(opened.stream.connection());
+                return opened;
+            } catch (SlicException ended) {
+                if (!ended.neverProcessed() || tried == MOST_LINKS_TRIED) {
+                    throw ended;
+                }
+            }
+        }
+    }
 
-
-
-
-    private Opened send(Passage passage, List<?> parties, Duration slotTimeout) throws IOException, InterruptedException {
- for (int tried = 1; ; tried++) {
-  try {
-   Opened opened = open(passage.target().toConnect(passage.origin()), parties, slotTimeout);
-   passage.over(opened.stream.connection());
-   return opened;
-  } catch (SlicException ended) {
-   if (!ended.neverProcessed() || tried == MOST_LINKS_TRIED) { throw ended; }
-  }
- }
-}
-
-static String explain(Answer.Status status) {
+    static String explain(Answer.Status status) {
         return status == Answer.Status.UNSUPPORTED
                 ? "unsupported (a Unix socket needs 0.2.0 or later at its end)"
                 : status.toString();
     }
 
-/** One request to connect, which goes to the next link if its own ends before the answer. One thread uses it. */
-final class Asking {
- private final Passage passage;
- private final List<?> parties;
- private final Duration slotTimeout;
- private Opened opened;
+    /** One request to connect, which goes to the next link if its own ends before the answer. One thread uses it. */
+    final class Asking {
+        private final Passage passage;
+        private final List<?> parties;
+        private final Duration slotTimeout;
+        private Opened opened;
 
- private Asking(Passage passage, List<?> parties, Duration slotTimeout) throws IOException, InterruptedException {
-  this.passage = passage; this.parties = parties; this.slotTimeout = slotTimeout;
-  this.opened = send(passage, parties, slotTimeout);
- }
+        private Asking(Passage passage, List<?> parties, Duration slotTimeout)
+                throws IOException, InterruptedException {
+            this.passage = passage;
+            this.parties = parties;
+            this.slotTimeout = slotTimeout;
+            this.opened = send(passage, parties, slotTimeout);
+        }
 
- SlicStream stream() { return opened.stream; }
+        SlicStream stream() {
+            return opened.stream;
+        }
 
- /** Blocks for the answer, and logs any but yes. The action hears of each new stream. */
- Answer.Status awaitAnswer(Runnable onNewStream) throws IOException {
-  for (int tried = 1; ; tried++) {
-   try {
-    Answer.Status status = Preamble.awaitAnswer(stream(), ANSWER_TIMEOUT).status();
-    passage.decide(status);
-    if (status != Answer.Status.CONNECTED) { Logging.LOG.log(Level.INFO, () -> "cannot forward to " + passage.target() + ": " + explain(status)); }
-    return status;
-   } catch (SlicException ended) {
-    if (stream().connection().isOpen() || tried == MOST_LINKS_TRIED) { throw ended; }
-   }
-   try { opened = send(passage, parties, slotTimeout); } catch (InterruptedException interrupt) { throw Waiting.interrupted("a stream"); }
-   onNewStream.run();
-  }
- }
+        /** Blocks for the answer, and logs any but yes. The action hears of each new stream. */
+        Answer.Status awaitAnswer(Runnable onNewStream) throws IOException {
+            for (int tried = 1; ; tried++) {
+                try {
+                    Answer.Status status =
+                            Preamble.awaitAnswer(stream(), ANSWER_TIMEOUT).status();
+                    passage.decide(status);
+                    if (status != Answer.Status.CONNECTED) {
+                        Logging.LOG.log(
+                                Level.INFO, () -> "cannot forward to " + passage.target() + ": " + explain(status));
+                    }
+                    return status;
+                } catch (SlicException ended) {
+                    if (stream().connection().isOpen() || tried == MOST_LINKS_TRIED) {
+                        throw ended;
+                    }
+                }
+                try {
+                    opened = send(passage, parties, slotTimeout);
+                } catch (InterruptedException interrupt) {
+                    throw Waiting.interrupted("a stream");
+                }
+                onNewStream.run();
+            }
+        }
 
- /** Blocks for as long as the connection lasts. */
- void relay(Relay relay, Slot admission, Relay.Prologue prologue) { opened.slot.heldBy(relay); relays.run(relay, admission, prologue); }
-}
+        /** Blocks for as long as the connection lasts. */
+        void relay(Relay relay, Slot admission, Relay.Prologue prologue) {
+            opened.slot.heldBy(relay);
+            relays.run(relay, admission, prologue);
+        }
+    }
 }

@@ -1,15 +1,16 @@
 package io.slic.cli.tunnel;
 
-import java.util.concurrent.atomic.AtomicLong;
-import java.time.Duration;
-import io.slic.tcp.internal.forward.Endpoint;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
-import io.slic.SlicConnection;
 import static java.util.Objects.requireNonNullElse;
 
+import io.slic.SlicConnection;
 import io.slic.tcp.internal.forward.Answer.Status;
+import io.slic.tcp.internal.forward.Endpoint;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
+
 /** One forwarded connection or listening port, from its request to its end. Any thread may use it, and nothing blocks. */
 public final class Passage implements AutoCloseable {
     private static final AtomicLong NUMBERS = new AtomicLong();

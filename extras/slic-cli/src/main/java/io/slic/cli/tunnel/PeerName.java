@@ -1,20 +1,20 @@
 package io.slic.cli.tunnel;
 
-import java.util.ArrayList;
+import io.slic.SlicConnection;
 import java.security.cert.CertificateParsingException;
+import java.security.cert.X509Certificate;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
-import javax.net.ssl.SSLPeerUnverifiedException;
-import javax.net.ssl.SSLSession;
-import io.slic.SlicConnection;
-import java.security.cert.X509Certificate;
-
+import java.util.stream.Stream;
 import javax.naming.NamingException;
 import javax.naming.directory.Attribute;
 import javax.naming.ldap.LdapName;
 import javax.naming.ldap.Rdn;
-import java.util.stream.Stream;
+import javax.net.ssl.SSLPeerUnverifiedException;
+import javax.net.ssl.SSLSession;
+
 /**
  * What a peer's certificate calls it. The names are the peer's text, and not safe to print.
  *
@@ -38,7 +38,9 @@ public record PeerName(List<String> names, List<String> uris) {
     static PeerName of(X509Certificate certificate) {
         try {
             List<String> names = new ArrayList<>();
-            for (Rdn part : new LdapName(certificate.getSubjectX500Principal().getName()).getRdns().reversed()) {
+            for (Rdn part : new LdapName(certificate.getSubjectX500Principal().getName())
+                    .getRdns()
+                    .reversed()) {
                 Attribute common = part.toAttributes().get("CN");
                 if (common != null && common.get() instanceof String name) {
                     names.add(name);
@@ -62,6 +64,11 @@ public record PeerName(List<String> names, List<String> uris) {
 
     private static List<String> alternatives(X509Certificate certificate, int kind) throws CertificateParsingException {
         Collection<List<?>> all = certificate.getSubjectAlternativeNames();
-        return all == null ? List.of() : all.stream().filter(name -> name.get(0).equals(kind)).map(name -> name.get(1).toString()).toList();
+        return all == null
+                ? List.of()
+                : all.stream()
+                        .filter(name -> name.get(0).equals(kind))
+                        .map(name -> name.get(1).toString())
+                        .toList();
     }
 }

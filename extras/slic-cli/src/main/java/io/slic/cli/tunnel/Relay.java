@@ -28,12 +28,12 @@ final class Relay implements Slots.Holder {
 
     private final SocketChannel socket;
     private final Uplink uplink;
-private final Passage passage;
+    private final Passage passage;
     private final CompletableFuture<Boolean> sent = new CompletableFuture<>();
     private final CompletableFuture<Boolean> received = new CompletableFuture<>();
     private final SocketWrites writes = new SocketWrites();
     private volatile boolean writeFailed;
-private volatile boolean wasCut;
+    private volatile boolean wasCut;
     private volatile boolean forwarding;
     private volatile long lastMoved = System.nanoTime();
 
@@ -44,10 +44,16 @@ private volatile boolean wasCut;
         void read() throws IOException;
     }
 
-    Relay(SocketChannel socket, SlicStream stream, Passage passage) { this.socket = socket; this.uplink = new Uplink(stream); this.passage = passage; }
+    Relay(SocketChannel socket, SlicStream stream, Passage passage) {
+        this.socket = socket;
+        this.uplink = new Uplink(stream);
+        this.passage = passage;
+    }
 
-/** For the prologue: goes on with another stream, since the first was never answered. */
-void moveTo(SlicStream next) { uplink.moveTo(next); }
+    /** For the prologue: goes on with another stream, since the first was never answered. */
+    void moveTo(SlicStream next) {
+        uplink.moveTo(next);
+    }
 
     /**
      * A socket that is not being read cannot show that its peer has left, and after a half-close one side may never do
@@ -72,13 +78,20 @@ void moveTo(SlicStream next) { uplink.moveTo(next); }
     /** Blocks until both directions are over, and closes the socket and the stream. */
     void run(Prologue prologue) {
         try {
-            Thread.startVirtualThread(this::send); prologue.read(); uplink.settle();
-SlicStream stream = uplink.stream();
-var unused = stream.whenEnded().thenAccept(cause -> cause.ifPresent(this::onCutShort)); receive(stream);
+            Thread.startVirtualThread(this::send);
+            prologue.read();
+            uplink.settle();
+            SlicStream stream = uplink.stream();
+            var unused = stream.whenEnded().thenAccept(cause -> cause.ifPresent(this::onCutShort));
+            receive(stream);
             moved();
             received.complete(true);
             sent.join();
-            socket.close(); if (!wasCut && !writeFailed) { passage.endWhole(); } stream.close();
+            socket.close();
+            if (!wasCut && !writeFailed) {
+                passage.endWhole();
+            }
+            stream.close();
         } catch (IOException | RuntimeException | Error e) {
             fail(e);
         }
@@ -117,7 +130,8 @@ var unused = stream.whenEnded().thenAccept(cause -> cause.ifPresent(this::onCutS
     private void write(ByteBuffer bytes) throws IOException {
         writes.run(() -> {
             while (bytes.hasRemaining()) {
-                passage.count(0, socket.write(bytes)); moved();
+                passage.count(0, socket.write(bytes));
+                moved();
             }
         });
     }
@@ -128,7 +142,8 @@ var unused = stream.whenEnded().thenAccept(cause -> cause.ifPresent(this::onCutS
             if (writes.sawReset()) {
                 throw new IOException("Connection reset");
             }
-            uplink.end(); } catch (ClosedChannelException | SlicException e) {
+            uplink.end();
+        } catch (ClosedChannelException | SlicException e) {
             // The other thread closed the socket, or the stream is over and that thread will find out.
             Logging.LOG.log(Level.TRACE, () -> "stopped sending on " + uplink.stream());
         } catch (IOException e) {
@@ -142,7 +157,9 @@ var unused = stream.whenEnded().thenAccept(cause -> cause.ifPresent(this::onCutS
         }
     }
 
-    /** An abort drops unsent bytes. A peer of 0.2.0 drops unread ones too, so they get a round trip's start. */ private void deliverLastWords() { SlicStream stream = uplink.stream();
+    /** An abort drops unsent bytes. A peer of 0.2.0 drops unread ones too, so they get a round trip's start. */
+    private void deliverLastWords() {
+        SlicStream stream = uplink.stream();
         try {
             stream.output().setTimeout(LAST_WORDS_TIMEOUT);
             stream.output().flush();
@@ -155,7 +172,9 @@ var unused = stream.whenEnded().thenAccept(cause -> cause.ifPresent(this::onCutS
     /** Frees threads that are blocked on the socket, where they cannot see that the stream has ended. */
     private void onCutShort(SlicException cause) {
         boolean aborted = uplink.stream().input().state() == SlicStream.State.ABORTED && !writeFailed;
-sent.complete(true); var unused = received.completeOnTimeout(false, (aborted ? LAST_WORDS_TIMEOUT : ORPHAN_TIMEOUT).toMillis(), TimeUnit.MILLISECONDS)
+        sent.complete(true);
+        var unused = received.completeOnTimeout(
+                        false, (aborted ? LAST_WORDS_TIMEOUT : ORPHAN_TIMEOUT).toMillis(), TimeUnit.MILLISECONDS)
                 .thenAccept(inTime -> {
                     if (!inTime) {
                         fail(cause);
@@ -173,7 +192,10 @@ sent.complete(true); var unused = received.completeOnTimeout(false, (aborted ? L
     }
 
     private void cut() {
-        wasCut = true; try { uplink.abort(); Sockets.reset(socket);
+        wasCut = true;
+        try {
+            uplink.abort();
+            Sockets.reset(socket);
         } finally {
             sent.complete(true);
             received.complete(true);
@@ -194,7 +216,10 @@ sent.complete(true); var unused = received.completeOnTimeout(false, (aborted ? L
             }
             moved();
             forwarding = true;
-            try { passage.count(bytes.remaining(), 0); uplink.write(bytes); } catch (SlicException unwanted) {
+            try {
+                passage.count(bytes.remaining(), 0);
+                uplink.write(bytes);
+            } catch (SlicException unwanted) {
                 sent.complete(true);
             } finally {
                 forwarding = false;

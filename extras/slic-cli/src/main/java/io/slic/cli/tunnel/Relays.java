@@ -1,10 +1,9 @@
 package io.slic.cli.tunnel;
 
-import io.slic.tcp.internal.forward.Endpoint;
-
 import io.slic.cli.console.Crashes;
 import io.slic.cli.tunnel.Slots.Slot;
 import io.slic.internal.support.Deadline;
+import io.slic.tcp.internal.forward.Endpoint;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -21,20 +20,23 @@ final class Relays implements AutoCloseable {
 
     private final Limits limits;
     private final List<Passage.Observer> observers;
-private final Slots room;
+    private final Slots room;
     private final Set<Relay> running = ConcurrentHashMap.newKeySet();
     private final ExecutorService threads = Executors.newVirtualThreadPerTaskExecutor();
     private final Thread sweeper;
 
-    Relays(Limits limits, List<Passage.Observer> observers) { this.observers = List.copyOf(observers);
+    Relays(Limits limits, List<Passage.Observer> observers) {
+        this.observers = List.copyOf(observers);
         this.limits = limits;
         this.room = new Slots(limits.inAll(), limits.grace());
         this.sweeper = Crashes.keepRunning("slic-sweep", this::sweep);
     }
 
-    Passage begin(Passage.Kind kind, Place target, Endpoint origin) { return new Passage(kind, target, origin, observers); }
+    Passage begin(Passage.Kind kind, Place target, Endpoint origin) {
+        return new Passage(kind, target, origin, observers);
+    }
 
-Limits limits() {
+    Limits limits() {
         return limits;
     }
 

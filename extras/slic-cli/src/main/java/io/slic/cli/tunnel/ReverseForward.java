@@ -1,12 +1,11 @@
 package io.slic.cli.tunnel;
 
-import io.slic.internal.spi.Connections;
-
 import io.slic.SlicStream;
 import io.slic.cli.console.Crashes;
 import io.slic.cli.console.Logging;
 import io.slic.cli.console.Messages;
 import io.slic.cli.flags.Addresses;
+import io.slic.internal.spi.Connections;
 import io.slic.tcp.internal.forward.Answer;
 import io.slic.tcp.internal.forward.Endpoint;
 import io.slic.tcp.internal.forward.Preamble;
@@ -68,8 +67,9 @@ final class ReverseForward {
                             ? path.toString()
                             : Addresses.format(new Place.Port(answer.address(), false).address()));
             lease = stream;
-// A link that the client has left for another server still resumes, and would keep the port there.
-Connections.control(stream.connection()).whenClosing(stream::abort); } catch (IOException | RuntimeException | Error failure) {
+            // A link that the client has left for another server still resumes, and would keep the port there.
+            Connections.control(stream.connection()).whenClosing(stream::abort);
+        } catch (IOException | RuntimeException | Error failure) {
             if (stream != null) {
                 stream.abort();
             }

@@ -1,18 +1,18 @@
 package io.slic.cli.tunnel;
 
-import java.util.ArrayList;
+import io.slic.cli.console.Logging;
+import io.slic.cli.console.UsageException;
 import io.slic.cli.flags.FlagFiles;
+import io.slic.internal.support.PeerText;
 import java.lang.System.Logger.Level;
+import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import io.slic.cli.console.Logging;
-import org.jspecify.annotations.Nullable;
-import java.nio.file.Path;
-import io.slic.internal.support.PeerText;
-import picocli.CommandLine.TypeConversionException;
-import io.slic.cli.console.UsageException;
-
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.TypeConversionException;
+
 /** Each client's rights: those of the flags, which all have, and those of a file's lines. Any thread may use it. */
 public final class Rules {
     private static final Pattern BEFORE_COMMENT = Pattern.compile("(?:\"[^\"]*+\"|'[^']*+'|[^#\"']++|[\"'])*+");
@@ -63,10 +63,17 @@ public final class Rules {
 
     private static List<Line> read(Line forAll, @Nullable Path file) {
         List<Line> all = new ArrayList<>(List.of(forAll));
-        List<String> texts = file == null ? List.of() : FlagFiles.read(file.toString(), "rules").lines().toList();
+        List<String> texts = file == null
+                ? List.of()
+                : FlagFiles.read(file.toString(), "rules").lines().toList();
         for (int i = 0; i < texts.size(); i++) {
             String where = file + ", line " + (i + 1);
-            String text = BEFORE_COMMENT.matcher(texts.get(i)).results().findFirst().orElseThrow().group();
+            String text = BEFORE_COMMENT
+                    .matcher(texts.get(i))
+                    .results()
+                    .findFirst()
+                    .orElseThrow()
+                    .group();
             List<String> words = FlagFiles.split(text, where);
             try {
                 if (!words.isEmpty()) {
@@ -84,14 +91,25 @@ public final class Rules {
             throw new TypeConversionException("a rule is " + FORM);
         }
         String client = words.getFirst();
-        if (client.isEmpty() || !PeerText.escape(client).equals(client) || client.chars().anyMatch(each -> Character.getType(each) == Character.FORMAT)) {
+        if (client.isEmpty()
+                || !PeerText.escape(client).equals(client)
+                || client.chars().anyMatch(each -> Character.getType(each) == Character.FORMAT)) {
             throw new TypeConversionException("the client's name is empty, or has a character that cannot be seen");
         }
         List<String> patterns = words.subList(2, words.size());
         return switch (words.get(1).toLowerCase(Locale.ROOT)) {
-            case "allow" -> new Line(client, patterns.stream().map(new AllowList.Converter()::convert).toList(), List.of());
-            case "allow-listen" -> new Line(client, List.of(), patterns.stream().map(Places::bind).toList());
-            default -> throw new TypeConversionException("'" + words.get(1) + "' is not allow or allow-listen (a name with a space goes in quotes)");
+            case "allow" ->
+                new Line(
+                        client,
+                        patterns.stream()
+                                .map(new AllowList.Converter()::convert)
+                                .toList(),
+                        List.of());
+            case "allow-listen" ->
+                new Line(client, List.of(), patterns.stream().map(Places::bind).toList());
+            default ->
+                throw new TypeConversionException(
+                        "'" + words.get(1) + "' is not allow or allow-listen (a name with a space goes in quotes)");
         };
     }
 }

@@ -1,10 +1,9 @@
 package io.slic.cli.tunnel;
 
-import java.net.SocketException;
-
 import io.slic.cli.console.Logging;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
+import java.net.SocketException;
 import java.net.SocketOption;
 import java.net.StandardSocketOptions;
 import java.nio.channels.SocketChannel;
@@ -18,26 +17,31 @@ final class Sockets {
 
     private Sockets() {}
 
-/** Until {@link #endOutput}, any close is a reset, even the kernel's when this process is killed. */
-static void prepare(SocketChannel socket) throws IOException {
- try {
- socket.setOption(StandardSocketOptions.SO_LINGER, 0);
- setIfSupported(socket, StandardSocketOptions.TCP_NODELAY, true);
- setIfSupported(socket, ExtendedSocketOptions.TCP_KEEPIDLE, KEEP_IDLE_SECONDS);
- setIfSupported(socket, ExtendedSocketOptions.TCP_KEEPINTERVAL, KEEP_INTERVAL_SECONDS);
- setIfSupported(socket, StandardSocketOptions.SO_KEEPALIVE, true);
- } catch (SocketException wasReset) {
-  // macOS takes no option then, and what the peer said first is still to be read.
-  Logging.LOG.log(Level.TRACE, () -> "a socket was reset before its options were set");
- }
-}
+    /** Until {@link #endOutput}, any close is a reset, even the kernel's when this process is killed. */
+    static void prepare(SocketChannel socket) throws IOException {
+        try {
+            socket.setOption(StandardSocketOptions.SO_LINGER, 0);
+            setIfSupported(socket, StandardSocketOptions.TCP_NODELAY, true);
+            setIfSupported(socket, ExtendedSocketOptions.TCP_KEEPIDLE, KEEP_IDLE_SECONDS);
+            setIfSupported(socket, ExtendedSocketOptions.TCP_KEEPINTERVAL, KEEP_INTERVAL_SECONDS);
+            setIfSupported(socket, StandardSocketOptions.SO_KEEPALIVE, true);
+        } catch (SocketException wasReset) {
+            // macOS takes no option then, and what the peer said first is still to be read.
+            Logging.LOG.log(Level.TRACE, () -> "a socket was reset before its options were set");
+        }
+    }
 
-private static <T> void setIfSupported(SocketChannel socket, SocketOption<T> option, T value) throws IOException {
- if (socket.supportedOptions().contains(option)) { socket.setOption(option, value); }
-}
+    private static <T> void setIfSupported(SocketChannel socket, SocketOption<T> option, T value) throws IOException {
+        if (socket.supportedOptions().contains(option)) {
+            socket.setOption(option, value);
+        }
+    }
 
-/** Ends the output, after which a close sends all that was written. Once the peer has ended too, macOS takes no option. */
-static void endOutput(SocketChannel socket) throws IOException { socket.setOption(StandardSocketOptions.SO_LINGER, -1); socket.shutdownOutput(); }
+    /** Ends the output, after which a close sends all that was written. Once the peer has ended too, macOS takes no option. */
+    static void endOutput(SocketChannel socket) throws IOException {
+        socket.setOption(StandardSocketOptions.SO_LINGER, -1);
+        socket.shutdownOutput();
+    }
 
     /** Closes a socket so that its peer gets an error and not an end. One that is closed already stays as it is. */
     static void reset(SocketChannel socket) {

@@ -73,14 +73,24 @@ final class Socks {
             part(refusal.reply);
             return;
         }
-        try (Passage passage = outlet.begin(socket, target)) { forward(passage, List.of(port, target), outlet, admission); } }
+        try (Passage passage = outlet.begin(socket, target)) {
+            forward(passage, List.of(port, target), outlet, admission);
+        }
+    }
 
-private void forward(Passage passage, List<?> parties, Outlet outlet, Slot admission) throws IOException, InterruptedException {
-Outlet.Asking asking;
-Answer.Status status;
-try { asking = outlet.ask(passage, parties, Outlet.OPEN_TIMEOUT); status = asking.awaitAnswer(() -> {}); }
-catch (IOException e) { Logging.LOG.log(Level.INFO, () -> "cannot forward to " + passage.target(), e); part(reply(GENERAL_FAILURE)); return; }
-if (status != Answer.Status.CONNECTED) {
+    private void forward(Passage passage, List<?> parties, Outlet outlet, Slot admission)
+            throws IOException, InterruptedException {
+        Outlet.Asking asking;
+        Answer.Status status;
+        try {
+            asking = outlet.ask(passage, parties, Outlet.OPEN_TIMEOUT);
+            status = asking.awaitAnswer(() -> {});
+        } catch (IOException e) {
+            Logging.LOG.log(Level.INFO, () -> "cannot forward to " + passage.target(), e);
+            part(reply(GENERAL_FAILURE));
+            return;
+        }
+        if (status != Answer.Status.CONNECTED) {
             asking.stream().abort();
             part(reply(codeOf(status)));
             return;

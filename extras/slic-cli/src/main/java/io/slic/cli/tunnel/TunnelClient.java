@@ -35,7 +35,12 @@ public final class TunnelClient implements Closeable {
     private final Set<SlicConnection> connections = ConcurrentHashMap.newKeySet();
     private final ExecutorService serving = Executors.newVirtualThreadPerTaskExecutor();
 
-    public TunnelClient(List<String> serverNames, SlicClient.Builder builder, List<Forward> remote, Limits limits, List<Passage.Observer> observers) {
+    public TunnelClient(
+            List<String> serverNames,
+            SlicClient.Builder builder,
+            List<Forward> remote,
+            Limits limits,
+            List<Passage.Observer> observers) {
         this.servers =
                 new Servers(serverNames, builder.onConnection(this::serve).build());
         this.relays = new Relays(limits, observers);
@@ -63,9 +68,11 @@ public final class TunnelClient implements Closeable {
     }
 
     /** The links to servers that have not ended. Any thread may call. */
-public List<SlicConnection> links() { return List.copyOf(connections); }
+    public List<SlicConnection> links() {
+        return List.copyOf(connections);
+    }
 
-/** Makes the first connection, and throws unless a server has taken it. */
+    /** Makes the first connection, and throws unless a server has taken it. */
     public void connect() throws IOException {
         servers.connect();
     }
@@ -138,7 +145,7 @@ public List<SlicConnection> links() { return List.copyOf(connections); }
 
     /** The server only names one of our forwards. What is dialled comes from our own flags. */
     private void answer(SlicStream stream, Request request, Passage passage) throws IOException, InterruptedException {
-        
+
         for (ReverseForward reverse : reverses) {
             if (!request.kind().listens() && reverse.owns(passage.target())) {
                 inlet.join(stream, passage, Permit.to(reverse.target()));

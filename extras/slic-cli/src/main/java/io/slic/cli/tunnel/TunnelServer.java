@@ -30,13 +30,21 @@ public final class TunnelServer implements StreamHandler, AutoCloseable {
     private final Map<SlicStream, Request> listening = new ConcurrentHashMap<>();
     private volatile boolean stopping;
 
-    public TunnelServer(Rules rules, AllowList wantProxyHeader, Limits limits, List<Passage.Observer> observers) { this.rules = rules; this.relays = new Relays(limits, observers); this.inlet = new Inlet(relays, wantProxyHeader); }
+    public TunnelServer(Rules rules, AllowList wantProxyHeader, Limits limits, List<Passage.Observer> observers) {
+        this.rules = rules;
+        this.relays = new Relays(limits, observers);
+        this.inlet = new Inlet(relays, wantProxyHeader);
+    }
 
-/** Reads the rules again, and closes the ports that they no longer allow. Connections that are open go on. */
-public void reload() {
- rules.reload();
- listening.forEach((stream, request) -> { if (rightsOf(stream).toListen(request).isEmpty()) { stream.input().close(); } });
-}
+    /** Reads the rules again, and closes the ports that they no longer allow. Connections that are open go on. */
+    public void reload() {
+        rules.reload();
+        listening.forEach((stream, request) -> {
+            if (rightsOf(stream).toListen(request).isEmpty()) {
+                stream.input().close();
+            }
+        });
+    }
 
     @Override
     public void handle(SlicStream stream) {
@@ -57,9 +65,12 @@ public void reload() {
         relays.close();
     }
 
-    private AllowList rightsOf(SlicStream stream) { return rules.of(PeerName.of(stream.connection())); }
+    private AllowList rightsOf(SlicStream stream) {
+        return rules.of(PeerName.of(stream.connection()));
+    }
 
-private void answer(SlicStream stream, Request request, Passage passage) throws IOException, InterruptedException { AllowList allowed = rightsOf(stream);
+    private void answer(SlicStream stream, Request request, Passage passage) throws IOException, InterruptedException {
+        AllowList allowed = rightsOf(stream);
         if (!request.kind().listens()) {
             Permit permit = allowed.toConnect(passage.target()).orElse(null);
             if (permit == null) {
@@ -82,24 +93,28 @@ private void answer(SlicStream stream, Request request, Passage passage) throws 
     }
 
     /** The port lives as long as the stream, so whatever ends the client's connection frees it. */
-    private void listen(SlicStream stream, Request request, Passage passage, Place where) throws IOException { Place asked = passage.target();
+    private void listen(SlicStream stream, Request request, Passage passage, Place where) throws IOException {
+        Place asked = passage.target();
         SlicConnection client = stream.connection();
         Outlet outlet = outletTo(client);
         ForwardedPort port;
         try {
             port = new ForwardedPort(where, relays);
         } catch (IOException e) {
-            Logging.LOG.log(Level.INFO, () -> "refused " + Addresses.peer(client), e); Inlet.refuse(stream, passage, Status.REFUSED);
+            Logging.LOG.log(Level.INFO, () -> "refused " + Addresses.peer(client), e);
+            Inlet.refuse(stream, passage, Status.REFUSED);
             return;
         }
         try (port) {
             listening.put(stream, request);
-// A shutdown or a reload may have looked at the ports just before this one was among them.
-if (stopping || rightsOf(stream).toListen(request).isEmpty()) { Inlet.refuse(stream, passage, Status.REFUSED);
+            // A shutdown or a reload may have looked at the ports just before this one was among them.
+            if (stopping || rightsOf(stream).toListen(request).isEmpty()) {
+                Inlet.refuse(stream, passage, Status.REFUSED);
                 return;
             }
             Endpoint bound = Endpoint.literalOf(port.address());
-            passage.decide(Status.CONNECTED); Preamble.accept(stream, bound);
+            passage.decide(Status.CONNECTED);
+            Preamble.accept(stream, bound);
             Place name = asked instanceof Place.Port tcp
                     ? new Place.Port(tcp.endpoint().host(), bound.port())
                     : asked;
@@ -108,7 +123,9 @@ if (stopping || rightsOf(stream).toListen(request).isEmpty()) { Inlet.refuse(str
             stream.input().read();
         } catch (SlicException ended) {
             Logging.LOG.log(Level.DEBUG, () -> "closed " + Addresses.format(port.address()), ended);
-        } finally { passage.endWhole(); listening.remove(stream);
+        } finally {
+            passage.endWhole();
+            listening.remove(stream);
             outlet.slots().removeStanding(port);
         }
     }

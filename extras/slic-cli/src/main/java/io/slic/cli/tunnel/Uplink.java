@@ -1,16 +1,16 @@
 package io.slic.cli.tunnel;
 
-import java.io.ByteArrayOutputStream;
-import java.nio.ByteBuffer;
-import java.util.concurrent.CountDownLatch;
-import java.io.IOException;
-import java.lang.System.Logger.Level;
-import io.slic.cli.console.Logging;
-import org.jspecify.annotations.Nullable;
-import java.util.concurrent.Semaphore;
 import io.slic.SlicException;
 import io.slic.SlicStream;
+import io.slic.cli.console.Logging;
 import io.slic.internal.support.Waiting;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.lang.System.Logger.Level;
+import java.nio.ByteBuffer;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Semaphore;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A relay's way into its stream. A program's first bytes travel with the request, which saves a round trip. They are kept

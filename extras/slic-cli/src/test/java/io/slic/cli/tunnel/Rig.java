@@ -35,7 +35,8 @@ final class Rig implements Closeable {
         this.printed = printed;
         this.limits = limits;
         var rules = Stream.of(allowed).map(new AllowList.Converter()::convert).toList();
-        var tunnel = new TunnelServer(new Rules(rules, List.of(Places.bind("0")), null), AllowList.NOTHING, limits, List.of());
+        var tunnel = new TunnelServer(
+                new Rules(rules, List.of(Places.bind("0")), null), AllowList.NOTHING, limits, List.of());
         owned.push(tunnel::close);
         options = SlicOptions.builder().maxBidirectionalStreams(streams).build();
         server = own(SlicServer.builder().options(options).start(tunnel));

@@ -125,7 +125,8 @@ class TunnelGuardTest {
                         List.of("the test"),
                         SlicClient.builder().addAddress(server.address()),
                         List.of(Forward.parse(remote + ":" + backend.address())),
-                        LIMITS, List.of())) {
+                        LIMITS,
+                        List.of())) {
             client.start(true);
             try (SlicConnection connection = server.accept()) {
                 assertThat(ask(connection, Kind.CONNECT, backend.port())).isEqualTo(Status.NOT_ALLOWED);

@@ -1,28 +1,28 @@
 package io.slic.grpc.internal;
 
-import java.nio.ByteBuffer;
-import io.slic.rpc.internal.spi.Calls;
-import io.grpc.Context;
-import io.grpc.Decompressor;
-import java.time.Duration;
-import io.slic.rpc.Handler;
-import java.time.Instant;
-import java.io.InterruptedIOException;
-import java.util.List;
-import io.grpc.Metadata;
-import io.grpc.MethodDescriptor;
-import org.jspecify.annotations.Nullable;
-import io.slic.internal.support.PeerText;
-import io.slic.rpc.Request;
-import io.slic.rpc.Response;
-import io.grpc.ServerMethodDefinition;
-import io.grpc.ServerStreamTracer;
-import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
+import io.grpc.Context;
+import io.grpc.Decompressor;
+import io.grpc.Metadata;
+import io.grpc.MethodDescriptor;
+import io.grpc.ServerMethodDefinition;
+import io.grpc.ServerStreamTracer;
 import io.grpc.Status;
+import io.slic.internal.support.PeerText;
+import io.slic.rpc.Handler;
+import io.slic.rpc.Request;
+import io.slic.rpc.Response;
 import io.slic.rpc.StatusException;
+import io.slic.rpc.internal.spi.Calls;
+import java.io.InterruptedIOException;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** A request whose header has come, before a method has been found for it. */
 public final class Arrival {
@@ -89,8 +89,8 @@ public final class Arrival {
     /** Gives what to throw in place of serving the call. */
     StatusException refuse(Status status, io.slic.rpc.Status nearest) {
         var unused = filtered(settings.context().get());
- tracers.onClosed(status);
- return Reply.errorOf(nearest, Trailers.of(status));
+        tracers.onClosed(status);
+        return Reply.errorOf(nearest, Trailers.of(status));
     }
 
     Context.CancellableContext newContext(MethodDescriptor.MethodType type) {
@@ -111,7 +111,7 @@ public final class Arrival {
 
     private static long nanosLeft(Instant deadline) {
         Instant now = Instant.now();
-        return NANOSECONDS.convert(
-                Duration.ofSeconds(deadline.getEpochSecond() - now.getEpochSecond(), deadline.getNano() - now.getNano()));
+        return NANOSECONDS.convert(Duration.ofSeconds(
+                deadline.getEpochSecond() - now.getEpochSecond(), deadline.getNano() - now.getNano()));
     }
 }

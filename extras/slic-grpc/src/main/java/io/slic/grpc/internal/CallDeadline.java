@@ -1,16 +1,16 @@
 package io.slic.grpc.internal;
 
+import static java.util.Objects.requireNonNullElse;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
 import io.grpc.CallOptions;
 import io.grpc.Context;
-import java.time.Duration;
-import java.util.concurrent.Future;
-import java.util.Locale;
-import org.jspecify.annotations.Nullable;
-import static java.util.concurrent.TimeUnit.NANOSECONDS;
-import static java.util.Objects.requireNonNullElse;
-
 import io.grpc.Deadline;
 import io.grpc.Status;
+import java.time.Duration;
+import java.util.Locale;
+import java.util.concurrent.Future;
+import org.jspecify.annotations.Nullable;
 
 /** The earlier of a call's own deadline and its context's, with grpc-java's words for missing it. */
 record CallDeadline(Deadline deadline, String source, long totalNanos) {

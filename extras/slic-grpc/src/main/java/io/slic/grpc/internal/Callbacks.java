@@ -1,9 +1,8 @@
 package io.slic.grpc.internal;
 
-import java.util.Objects;
-
 import io.grpc.Context;
 import java.util.ArrayDeque;
+import java.util.Objects;
 import java.util.Queue;
 import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
@@ -14,14 +13,14 @@ import org.jspecify.annotations.Nullable;
 final class Callbacks {
     private final Context context;
     private final ClassLoader loader = Thread.currentThread().getContextClassLoader();
- private volatile @Nullable Executor executor;
+    private volatile @Nullable Executor executor;
     private final Consumer<Throwable> onThrow;
     private @Nullable Queue<Runnable> queue;
     private boolean running;
- private @Nullable Thread thread;
+    private @Nullable Thread thread;
 
     /** With no executor, callbacks run on threads of ours. */
- Callbacks(Context context, @Nullable Executor executor, Consumer<Throwable> onThrow) {
+    Callbacks(Context context, @Nullable Executor executor, Consumer<Throwable> onThrow) {
         this.context = context;
         this.executor = executor;
         this.onThrow = onThrow;
@@ -94,7 +93,7 @@ final class Callbacks {
     private synchronized @Nullable Runnable next() {
         Runnable next = queue == null ? null : queue.poll();
         running = next != null;
- thread = running ? thread : null;
+        thread = running ? thread : null;
         return next;
     }
 

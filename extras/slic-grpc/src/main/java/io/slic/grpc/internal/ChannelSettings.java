@@ -3,8 +3,8 @@ package io.slic.grpc.internal;
 import io.grpc.CallCredentials;
 import io.grpc.CompressorRegistry;
 import io.grpc.DecompressorRegistry;
-import java.util.concurrent.Executor;
 import io.grpc.Metadata;
+import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -1,33 +1,33 @@
 package io.slic.grpc.internal;
 
-import java.util.ArrayList;
-import java.util.function.BooleanSupplier;
-import io.slic.internal.loop.Carriers;
-import io.grpc.ConnectivityState;
-import java.time.Duration;
-import java.util.HashMap;
-import io.grpc.HttpConnectProxiedSocketAddress;
-import java.io.IOException;
-import java.net.InetSocketAddress;
-import java.util.List;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import io.slic.tcp.internal.spi.Session;
-import io.slic.tcp.internal.spi.SessionSource;
-import java.util.Set;
-import java.net.SocketAddress;
-import java.net.URI;
-import java.net.URISyntaxException;
-import static java.util.concurrent.TimeUnit.NANOSECONDS;
-import static java.util.Objects.requireNonNullElse;
-
-import io.grpc.Status;
-
 import static io.grpc.ConnectivityState.CONNECTING;
 import static io.grpc.ConnectivityState.IDLE;
 import static io.grpc.ConnectivityState.READY;
 import static io.grpc.ConnectivityState.SHUTDOWN;
 import static io.grpc.ConnectivityState.TRANSIENT_FAILURE;
+import static java.util.Objects.requireNonNullElse;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import io.grpc.ConnectivityState;
+import io.grpc.HttpConnectProxiedSocketAddress;
+import io.grpc.Status;
+import io.slic.internal.loop.Carriers;
+import io.slic.tcp.internal.spi.Session;
+import io.slic.tcp.internal.spi.SessionSource;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.net.SocketAddress;
+import java.net.URI;
+import java.net.URISyntaxException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
+
 /**
  * A channel's connectivity state, and the connecting that moves it. As in grpc-java, a channel that has failed stays in
  * TRANSIENT_FAILURE and keeps trying until it is READY, and one that loses its server is IDLE until the next call,

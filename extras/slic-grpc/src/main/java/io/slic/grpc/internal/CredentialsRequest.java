@@ -2,7 +2,6 @@ package io.slic.grpc.internal;
 
 import static java.util.Objects.requireNonNull;
 
-
 import io.grpc.Attributes;
 import io.grpc.CallCredentials;
 import io.grpc.CallOptions;
@@ -32,7 +31,7 @@ final class CredentialsRequest extends CallCredentials.RequestInfo {
     }
 
     /** The options name the authority. */
- static void start(
+    static void start(
             CallCredentials credentials,
             Transport transport,
             MethodDescriptor<?, ?> method,

@@ -1,19 +1,19 @@
 package io.slic.grpc.internal;
 
-import io.grpc.Attributes;
-import java.nio.ByteBuffer;
-import io.grpc.CallOptions;
-import io.slic.rpc.Caller;
-import io.grpc.ClientCall;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.Map;
-import io.grpc.Metadata;
-import io.grpc.MethodDescriptor;
-import io.slic.rpc.Request;
-import io.slic.SlicConnection;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.grpc.Attributes;
+import io.grpc.CallOptions;
+import io.grpc.ClientCall;
+import io.grpc.Metadata;
+import io.grpc.MethodDescriptor;
 import io.grpc.StatusException;
+import io.slic.SlicConnection;
+import io.slic.rpc.Caller;
+import io.slic.rpc.Request;
+import java.nio.ByteBuffer;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 
 /** Where a channel's calls go. By itself it is a caller that is always ready and keeps no account of them. */
 public class Destination {
@@ -73,7 +73,8 @@ public class Destination {
         byte[] own = MetadataFormat.encode(headers);
         if (own.length > 0) {
             var all = ByteBuffer.allocate(commonHeaders.length + own.length);
-            request = request.withField(MetadataFormat.FIELD, all.put(commonHeaders).put(own).array());
+            request = request.withField(
+                    MetadataFormat.FIELD, all.put(commonHeaders).put(own).array());
         }
         request = options.getAuthority() == null ? request : withAuthority(request, options.getAuthority());
         return method.isIdempotent() || method.isSafe() ? request.asIdempotent() : request;

@@ -1,29 +1,29 @@
 package io.slic.grpc.internal;
 
-import io.slic.tcp.WebSocketAddress;
-
-import java.net.Authenticator;
-import io.grpc.HttpConnectProxiedSocketAddress;
-import java.io.IOException;
-import java.net.InetAddress;
-import java.net.InetSocketAddress;
-import java.util.List;
-import java.util.regex.Matcher;
-import org.jspecify.annotations.Nullable;
-import java.net.PasswordAuthentication;
-import java.util.regex.Pattern;
-import java.net.Proxy;
-import io.grpc.ProxyDetector;
-import java.net.ProxySelector;
-import java.net.SocketAddress;
-import io.grpc.Status;
-import java.net.URI;
-import java.net.UnixDomainSocketAddress;
 import static java.util.Objects.requireNonNullElse;
 
+import io.grpc.HttpConnectProxiedSocketAddress;
+import io.grpc.ProxyDetector;
+import io.grpc.Status;
+import io.slic.tcp.WebSocketAddress;
+import java.io.IOException;
+import java.net.Authenticator;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.PasswordAuthentication;
+import java.net.Proxy;
+import java.net.ProxySelector;
+import java.net.SocketAddress;
+import java.net.URI;
+import java.net.UnixDomainSocketAddress;
+import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
 /** One address, whose name the client itself looks up for each connection. A proxy may be needed to reach it. */
-public record FixedName(SocketAddress address, String authority, @Nullable ProxyDetector proxies)
-        implements NameSource {
+public record FixedName(
+        SocketAddress address, String authority, @Nullable ProxyDetector proxies) implements NameSource {
     /** As in grpc-java. */
     public static final int DEFAULT_PORT = 443;
 
@@ -34,9 +34,10 @@ public record FixedName(SocketAddress address, String authority, @Nullable Proxy
     /** Returns null for a target that is some other resolver's. */
     public static @Nullable FixedName parse(String target, @Nullable ProxyDetector proxies) {
         if (target.matches("(?i)wss?://.*")) {
-var address = WebSocketAddress.of(URI.create(target));
-return new FixedName(address, address.uri().getRawAuthority(), null); }
-Matcher unix = UNIX.matcher(target);
+            var address = WebSocketAddress.of(URI.create(target));
+            return new FixedName(address, address.uri().getRawAuthority(), null);
+        }
+        Matcher unix = UNIX.matcher(target);
         if (unix.matches()) {
             return new FixedName(UnixDomainSocketAddress.of(unix.group(1)), "localhost", null);
         }
@@ -48,7 +49,9 @@ Matcher unix = UNIX.matcher(target);
         }
         int port = parts.group(2) == null ? DEFAULT_PORT : Integer.parseInt(parts.group(2));
         return new FixedName(
-                InetSocketAddress.createUnresolved(parts.group(1).replaceAll("[\\[\\]]", ""), port), parts.group(), proxies);
+                InetSocketAddress.createUnresolved(parts.group(1).replaceAll("[\\[\\]]", ""), port),
+                parts.group(),
+                proxies);
     }
 
     @Override

@@ -1,12 +1,10 @@
 package io.slic.grpc.internal;
 
 import io.grpc.Compressor;
-import io.slic.rpc.internal.spi.Feed;
-import org.jspecify.annotations.Nullable;
-
 import io.grpc.Drainable;
 import io.grpc.KnownLength;
 import io.slic.internal.support.BufferPool;
+import io.slic.rpc.internal.spi.Feed;
 import io.slic.rpc.internal.spi.Spool;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
@@ -14,6 +12,7 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /** Makes the frames that {@link Frames} reads, from the streams that marshallers give. */
 final class Framer {

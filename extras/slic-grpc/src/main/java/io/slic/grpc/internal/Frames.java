@@ -1,18 +1,18 @@
 package io.slic.grpc.internal;
 
-import io.grpc.Decompressor;
-import org.jspecify.annotations.Nullable;
-import java.io.OutputStream;
-import io.slic.rpc.internal.spi.Spool;
-import io.slic.rpc.internal.spi.Watchable;
 import static java.util.Objects.requireNonNull;
 
 import io.grpc.Context;
+import io.grpc.Decompressor;
 import io.grpc.MethodDescriptor;
 import io.grpc.Status;
+import io.slic.rpc.internal.spi.Spool;
+import io.slic.rpc.internal.spi.Watchable;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.OutputStream;
 import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
 
 /** Reads the frames of a payload. Each is a flag byte, a big-endian length of four bytes, and a body. */
 public final class Frames {
@@ -42,12 +42,12 @@ public final class Frames {
     private final int maxMessageSize;
     private final byte[] prefix = new byte[PREFIX_SIZE];
     private final @Nullable Decompressor decompressor;
- private final Tracers<?> tracers;
- private int length;
+    private final Tracers<?> tracers;
+    private int length;
 
     Frames(InputStream payload, int maxMessageSize, @Nullable Decompressor decompressor, Tracers<?> tracers) {
- this.decompressor = decompressor;
- this.tracers = tracers;
+        this.decompressor = decompressor;
+        this.tracers = tracers;
         this.payload = payload;
         this.maxMessageSize = maxMessageSize;
     }
@@ -75,7 +75,10 @@ public final class Frames {
             case TRAILERS -> begin(Kind.TRAILERS, "a block of trailers", MAX_TRAILERS_SIZE);
             case COMPRESSED -> {
                 if (decompressor == null) {
-                    throw new BadDataException("a message is compressed, and the headers name no encoding", Status.Code.UNIMPLEMENTED, io.slic.rpc.Status.NOT_SUPPORTED);
+                    throw new BadDataException(
+                            "a message is compressed, and the headers name no encoding",
+                            Status.Code.UNIMPLEMENTED,
+                            io.slic.rpc.Status.NOT_SUPPORTED);
                 }
                 yield begin(Kind.MESSAGE, "gRPC message", maxMessageSize);
             }

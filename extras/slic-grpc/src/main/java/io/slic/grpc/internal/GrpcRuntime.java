@@ -1,11 +1,11 @@
 package io.slic.grpc.internal;
 
 import io.grpc.CallOptions;
-import io.slic.internal.loop.Carriers;
 import io.grpc.ClientStreamTracer;
-import java.util.concurrent.Executor;
 import io.grpc.Metadata;
 import io.grpc.NameResolverRegistry;
+import io.slic.internal.loop.Carriers;
+import java.util.concurrent.Executor;
 import java.util.concurrent.ThreadFactory;
 
 /** The module's threads and its log, and what the {@code grpc-api} at hand can do. */

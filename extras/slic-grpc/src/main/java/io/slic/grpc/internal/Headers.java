@@ -1,14 +1,15 @@
 package io.slic.grpc.internal;
 
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
 import io.grpc.Decompressor;
 import io.grpc.DecompressorRegistry;
-import java.util.List;
 import io.grpc.Metadata;
-import org.jspecify.annotations.Nullable;
-import io.slic.internal.support.PeerText;
 import io.grpc.Status;
+import io.slic.internal.support.PeerText;
+import java.util.List;
 import java.util.concurrent.TimeUnit;
-import static java.util.concurrent.TimeUnit.NANOSECONDS;
+import org.jspecify.annotations.Nullable;
 
 /** The metadata that gRPC itself reads and writes, and our private field for the authority. */
 final class Headers {

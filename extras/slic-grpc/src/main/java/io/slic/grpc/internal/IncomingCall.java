@@ -1,39 +1,40 @@
 package io.slic.grpc.internal;
 
-import io.slic.internal.loop.Carriers;
-import io.grpc.Compressor;
-import io.slic.internal.spi.Connections;
-import java.util.function.Consumer;
-import java.util.concurrent.Executor;
-import io.slic.rpc.internal.spi.Feed;
-import java.util.List;
-import io.slic.internal.support.PeerText;
-import io.slic.rpc.internal.spi.ServedCall;
-import io.grpc.ServerCallExecutorSupplier;
-import io.grpc.ServerStreamTracer;
-import io.slic.internal.spi.StreamControl;
-import static java.util.Objects.requireNonNullElse;
 import static io.slic.rpc.Status.INVALID_DATA;
 import static io.slic.rpc.Status.TRUNCATED_PAYLOAD;
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
 import io.grpc.Attributes;
+import io.grpc.Compressor;
 import io.grpc.Context;
 import io.grpc.Metadata;
 import io.grpc.MethodDescriptor;
 import io.grpc.SecurityLevel;
 import io.grpc.ServerCall;
+import io.grpc.ServerCallExecutorSupplier;
 import io.grpc.ServerMethodDefinition;
+import io.grpc.ServerStreamTracer;
 import io.grpc.Status;
 import io.slic.SlicException;
+import io.slic.internal.loop.Carriers;
+import io.slic.internal.spi.Connections;
+import io.slic.internal.spi.StreamControl;
+import io.slic.internal.support.PeerText;
 import io.slic.rpc.Response;
 import io.slic.rpc.StatusException;
+import io.slic.rpc.internal.spi.Feed;
+import io.slic.rpc.internal.spi.ServedCall;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InterruptedIOException;
 import java.lang.System.Logger.Level;
 import java.time.Instant;
+import java.util.List;
+import java.util.concurrent.Executor;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -84,7 +85,8 @@ final class IncomingCall<I, O> extends ServerCall<I, O> implements Feed.Listener
             stream.serving().whenStopped(callbacks::interrupt);
             Executor own = stream.serving().executor();
             // A single request on a direct call is served on the handler's thread, which is that executor's already.
-            if (own != null && !(type.clientSendsOneMessage() && requireNonNull(served).isDirect())) {
+            if (own != null
+                    && !(type.clientSendsOneMessage() && requireNonNull(served).isDirect())) {
                 callbacks.switchTo(own);
             }
         }
@@ -168,7 +170,8 @@ final class IncomingCall<I, O> extends ServerCall<I, O> implements Feed.Listener
         if (!status.isOk() && reply.hidesStatus() && !context.isCancelled()) {
             GrpcRuntime.LOG.log(
                     Level.WARNING,
-                    () -> "the service of " + arrival.request + " ended a stream to a caller that reads no trailers with "
+                    () -> "the service of " + arrival.request
+                            + " ended a stream to a caller that reads no trailers with "
                             + PeerText.escape(status.getCode() + ": " + status.getDescription()));
         }
     }
@@ -245,7 +248,10 @@ final class IncomingCall<I, O> extends ServerCall<I, O> implements Feed.Listener
     @Override
     public void onEnd(boolean wholeWasTaken) {
         if (wholeWasTaken || (arrival.request.isOneWay() && closedWith != null)) {
-            complete(); } else { onCutShort(); }
+            complete();
+        } else {
+            onCutShort();
+        }
     }
 
     @Override
@@ -299,7 +305,7 @@ final class IncomingCall<I, O> extends ServerCall<I, O> implements Feed.Listener
             listener = requireNonNull(definition.getServerCallHandler().startCall(this, arrival.metadata), "listener");
         } catch (Exception thrown) {
             failWith(thrown, true);
- return;
+            return;
         }
         tell(ServerCall.Listener::onReady);
         if (!type.clientSendsOneMessage()) {
@@ -324,8 +330,6 @@ final class IncomingCall<I, O> extends ServerCall<I, O> implements Feed.Listener
     private void onThrow(Throwable thrown) {
         failWith(thrown, !arrival.settings.managed());
     }
-
-
 
     private void failWith(Throwable thrown, boolean keepsStatus) {
         Trailers end = keepsStatus ? Trailers.ofThrown(thrown) : null;
@@ -381,7 +385,9 @@ final class IncomingCall<I, O> extends ServerCall<I, O> implements Feed.Listener
         context.cancel(
                 status.getCode() == Status.Code.DEADLINE_EXCEEDED
                         ? new TimeoutException(status.getDescription())
-                        : Status.CANCELLED.withDescription(status.getDescription()).asRuntimeException());
+                        : Status.CANCELLED
+                                .withDescription(status.getDescription())
+                                .asRuntimeException());
         finish(status, ServerCall.Listener::onCancel);
     }
 

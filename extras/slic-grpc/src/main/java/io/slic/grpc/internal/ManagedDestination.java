@@ -1,25 +1,24 @@
 package io.slic.grpc.internal;
 
-import java.util.concurrent.atomic.AtomicBoolean;
 import io.grpc.Attributes;
 import io.grpc.CallOptions;
-import io.slic.rpc.internal.spi.Calls;
-import io.slic.internal.loop.Carriers;
 import io.grpc.ClientCall;
-import java.util.concurrent.ConcurrentHashMap;
 import io.grpc.ConnectivityState;
-import java.util.concurrent.CountDownLatch;
-import java.time.Duration;
-import java.io.IOException;
-import java.lang.System.Logger.Level;
 import io.grpc.MethodDescriptor;
-import org.jspecify.annotations.Nullable;
-import io.slic.rpc.RpcClient;
-import java.util.Set;
-import io.slic.SlicConnection;
-
 import io.grpc.Status;
 import io.grpc.StatusException;
+import io.slic.SlicConnection;
+import io.slic.internal.loop.Carriers;
+import io.slic.rpc.RpcClient;
+import io.slic.rpc.internal.spi.Calls;
+import java.io.IOException;
+import java.lang.System.Logger.Level;
+import java.time.Duration;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
 
 /** The client under a builder's channel, with an account of its calls. Any thread may call, and nothing blocks. */
 final class ManagedDestination extends Destination {
@@ -42,7 +41,10 @@ final class ManagedDestination extends Destination {
         this.plan = plan;
         this.filters = filters;
         this.connectivity = new Connectivity(
-                Calls.INSTANCE.sessionsOf(client), plan, () -> calls.forEach(ActiveCall::onChannelChanged), this::isInUse);
+                Calls.INSTANCE.sessionsOf(client),
+                plan,
+                () -> calls.forEach(ActiveCall::onChannelChanged),
+                this::isInUse);
     }
 
     <I, O> ClientCall<I, O> newConfiguredCall(MethodDescriptor<I, O> method, CallOptions options) {

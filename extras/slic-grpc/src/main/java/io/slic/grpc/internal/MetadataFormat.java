@@ -1,7 +1,5 @@
 package io.slic.grpc.internal;
 
-import java.util.concurrent.ConcurrentHashMap;
-
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import io.grpc.Metadata;
@@ -10,6 +8,7 @@ import java.nio.ByteBuffer;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.regex.Pattern;
 
 /** Metadata as bytes: a name and a value for each entry, each after its big-endian length of four bytes. */

@@ -1,10 +1,9 @@
 package io.slic.grpc.internal;
 
+import io.grpc.Status;
+import java.net.SocketAddress;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
-import java.net.SocketAddress;
-
-import io.grpc.Status;
 
 /** Finds a channel's servers. Any thread may call, and nothing blocks. */
 public interface NameSource {

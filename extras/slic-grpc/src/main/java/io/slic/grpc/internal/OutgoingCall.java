@@ -1,41 +1,41 @@
 package io.slic.grpc.internal;
 
-import java.util.ArrayDeque;
-import io.grpc.Attributes;
-import java.nio.ByteBuffer;
-import io.grpc.CallCredentials;
-import io.grpc.CallOptions;
-import io.slic.rpc.internal.spi.Calls;
-import io.grpc.ClientCall;
-import io.grpc.ClientStreamTracer;
-import java.util.concurrent.CompletableFuture;
-import java.util.function.Consumer;
-import io.grpc.Context;
-import io.grpc.Contexts;
-import io.grpc.Decompressor;
-import java.time.Duration;
-import java.util.concurrent.Executor;
-import java.util.concurrent.Future;
-import java.io.IOException;
-import java.io.InputStream;
-import java.lang.System.Logger.Level;
-import java.util.List;
-import io.grpc.Metadata;
-import io.grpc.MethodDescriptor;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
-import java.util.Queue;
-import io.slic.rpc.Request;
-import io.slic.rpc.Response;
-import io.slic.SlicConnection;
-import io.slic.rpc.internal.spi.StartedCall;
-import java.util.concurrent.ThreadLocalRandom;
-import java.util.concurrent.TimeoutException;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import io.grpc.Attributes;
+import io.grpc.CallCredentials;
+import io.grpc.CallOptions;
+import io.grpc.ClientCall;
+import io.grpc.ClientStreamTracer;
+import io.grpc.Context;
+import io.grpc.Contexts;
+import io.grpc.Decompressor;
+import io.grpc.Metadata;
+import io.grpc.MethodDescriptor;
 import io.grpc.Status;
+import io.slic.SlicConnection;
+import io.slic.rpc.Request;
+import io.slic.rpc.Response;
 import io.slic.rpc.StatusException;
+import io.slic.rpc.internal.spi.Calls;
+import io.slic.rpc.internal.spi.StartedCall;
+import java.io.IOException;
+import java.io.InputStream;
+import java.lang.System.Logger.Level;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.List;
+import java.util.Optional;
+import java.util.Queue;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.Future;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.TimeoutException;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The client's end of a call. The request leaves on the thread that completes it, if that needs no wait. The rest goes
@@ -109,10 +109,11 @@ final class OutgoingCall<I, O> extends ClientCall<I, O> implements ActiveCall, C
         try {
             tracers = Tracers.ofClient(options, earlierAttempts, metadata);
             destination.enter(this, earlierAttempts != NOT_AN_ATTEMPT);
-            call = Calls.INSTANCE.start(destination.caller, destination.settings.managed() && !options.isWaitForReady());
+            call = Calls.INSTANCE.start(
+                    destination.caller, destination.settings.managed() && !options.isWaitForReady());
             writer.announceEncoding(metadata);
             Optional.ofNullable(destination.settings.credentials()).ifPresent(credentials::add);
- Optional.ofNullable(options.getCredentials()).ifPresent(credentials::add);
+            Optional.ofNullable(options.getCredentials()).ifPresent(credentials::add);
             context.addListener(this, Runnable::run);
             if (deadline != null && deadline.totalNanos() <= 0) {
                 expire();
@@ -367,7 +368,9 @@ final class OutgoingCall<I, O> extends ClientCall<I, O> implements ActiveCall, C
         } else if (deadline != null && deadline.isDue()) {
             return exceeded().withCause(failure);
         } else if (Thread.currentThread().isInterrupted()) {
-            return Status.CANCELLED.withDescription("the thread was interrupted").withCause(failure);
+            return Status.CANCELLED
+                    .withDescription("the thread was interrupted")
+                    .withCause(failure);
         }
         return Statuses.ofBreak(failure);
     }

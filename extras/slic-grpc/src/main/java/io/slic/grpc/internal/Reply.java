@@ -1,24 +1,23 @@
 package io.slic.grpc.internal;
 
 import io.grpc.Compressor;
+import io.grpc.Metadata;
+import io.grpc.MethodDescriptor;
+import io.grpc.Status;
+import io.slic.internal.support.Deadline;
+import io.slic.internal.support.PeerText;
+import io.slic.internal.support.Signal;
+import io.slic.rpc.Payload;
+import io.slic.rpc.Response;
+import io.slic.rpc.StatusException;
 import io.slic.rpc.internal.spi.Feed;
-import java.util.HashMap;
+import io.slic.rpc.internal.spi.ServedCall;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InterruptedIOException;
+import java.util.HashMap;
 import java.util.Map;
-import io.grpc.Metadata;
-import io.grpc.MethodDescriptor;
 import org.jspecify.annotations.Nullable;
-import io.slic.rpc.Payload;
-import io.slic.internal.support.PeerText;
-import io.slic.rpc.Response;
-import io.slic.rpc.internal.spi.ServedCall;
-import io.slic.internal.support.Signal;
-
-import io.grpc.Status;
-import io.slic.rpc.StatusException;
-import io.slic.internal.support.Deadline;
 
 /** Gathers what a service sends, and makes a response of it that its caller can understand. Any thread may call. */
 final class Reply {
@@ -45,7 +44,11 @@ final class Reply {
     private volatile @Nullable StatusException error;
     private boolean midMessage;
 
-    Reply(boolean readsTrailers, MethodDescriptor.MethodType type, @Nullable ServedCall direct, Feed.Listener listener) {
+    Reply(
+            boolean readsTrailers,
+            MethodDescriptor.MethodType type,
+            @Nullable ServedCall direct,
+            Feed.Listener listener) {
         this.readsTrailers = readsTrailers;
         this.type = type;
         this.direct = direct;

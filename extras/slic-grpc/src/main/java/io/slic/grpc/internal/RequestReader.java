@@ -1,9 +1,9 @@
 package io.slic.grpc.internal;
 
 import io.grpc.Context;
+import io.grpc.MethodDescriptor;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
-import io.grpc.MethodDescriptor;
 import org.jspecify.annotations.Nullable;
 
 /** Reads a request's messages as a service asks for them. One thread at a time uses it, and any may request. */

@@ -2,17 +2,16 @@ package io.slic.grpc.internal;
 
 import io.grpc.CallOptions;
 import io.grpc.Compressor;
-import io.slic.rpc.internal.spi.Feed;
-import java.io.IOException;
-import java.io.InputStream;
 import io.grpc.Metadata;
 import io.grpc.MethodDescriptor;
-import org.jspecify.annotations.Nullable;
-import io.slic.rpc.Payload;
-import io.slic.rpc.internal.spi.Spool;
-
 import io.grpc.Status;
 import io.grpc.StatusException;
+import io.slic.rpc.Payload;
+import io.slic.rpc.internal.spi.Feed;
+import io.slic.rpc.internal.spi.Spool;
+import java.io.IOException;
+import java.io.InputStream;
+import org.jspecify.annotations.Nullable;
 
 /** Makes the payload of a call's request from its messages. Nothing here blocks. */
 final class RequestWriter<I> {

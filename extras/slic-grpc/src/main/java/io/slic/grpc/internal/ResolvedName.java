@@ -1,15 +1,14 @@
 package io.slic.grpc.internal;
 
 import io.grpc.ChannelLogger;
+import io.grpc.NameResolver;
+import io.grpc.Status;
+import io.grpc.SynchronizationContext;
 import java.lang.System.Logger.Level;
+import java.net.SocketAddress;
+import java.net.URI;
 import java.util.List;
 import java.util.Map;
-import io.grpc.NameResolver;
-import java.net.SocketAddress;
-import io.grpc.SynchronizationContext;
-import java.net.URI;
-
-import io.grpc.Status;
 
 /** The servers that one of gRPC's name resolvers finds. */
 public final class ResolvedName implements NameSource {
@@ -20,16 +19,15 @@ public final class ResolvedName implements NameSource {
     private boolean started;
 
     /** Throws {@link IllegalArgumentException} if the factory has no resolver for the target. */
-    public ResolvedName(String target, NameResolver.Factory factory, NameResolver.Args.Builder args, boolean takesConfig) {
+    public ResolvedName(
+            String target, NameResolver.Factory factory, NameResolver.Args.Builder args, boolean takesConfig) {
         this.takesConfig = takesConfig;
         args.setDefaultPort(FixedName.DEFAULT_PORT)
                 .setSynchronizationContext(serial)
                 .setScheduledExecutorService(DeadlineScheduler.SHARED)
                 .setServiceConfigParser(new Parser())
                 .setChannelLogger(new Log());
-        String uri = target.matches("[A-Za-z][\\w+.-]*:\\D.*")
-                ? target
-                : factory.getDefaultScheme() + ":///" + target;
+        String uri = target.matches("[A-Za-z][\\w+.-]*:\\D.*") ? target : factory.getDefaultScheme() + ":///" + target;
         NameResolver found = factory.newNameResolver(URI.create(uri), args.build());
         if (found == null) {
             throw new IllegalArgumentException("no name resolver knows the target " + target);

@@ -1,14 +1,13 @@
 package io.slic.grpc.internal;
 
-import java.util.function.Consumer;
 import io.grpc.Context;
+import io.grpc.MethodDescriptor;
+import io.grpc.Status;
+import io.slic.rpc.internal.spi.Watchable;
 import java.io.IOException;
 import java.io.InputStream;
-import io.grpc.MethodDescriptor;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
-import io.slic.rpc.internal.spi.Watchable;
-
-import io.grpc.Status;
 
 /** Reads a response's messages as a listener asks for them. One thread at a time uses it. */
 final class ResponseReader<O> {

@@ -1,31 +1,31 @@
 package io.slic.grpc.internal;
 
-import java.util.ArrayList;
-import io.grpc.Attributes;
-import java.io.ByteArrayInputStream;
-import io.grpc.CallOptions;
-import io.grpc.ClientCall;
-import java.util.function.Consumer;
-import io.grpc.Context;
-import io.grpc.Contexts;
-import java.util.concurrent.Future;
-import java.io.IOException;
-import java.io.InputStream;
-import io.grpc.KnownLength;
-import java.lang.System.Logger.Level;
-import java.util.List;
-import io.grpc.Metadata;
-import io.grpc.MethodDescriptor;
-import org.jspecify.annotations.Nullable;
-import io.grpc.SynchronizationContext;
-import java.util.concurrent.ThreadLocalRandom;
-import static java.util.concurrent.TimeUnit.MILLISECONDS;
-import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
+import io.grpc.Attributes;
+import io.grpc.CallOptions;
+import io.grpc.ClientCall;
+import io.grpc.Context;
+import io.grpc.Contexts;
+import io.grpc.KnownLength;
+import io.grpc.Metadata;
+import io.grpc.MethodDescriptor;
 import io.grpc.Status;
 import io.grpc.StatusException;
+import io.grpc.SynchronizationContext;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.lang.System.Logger.Level;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Future;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A call that waits for the service config, or that its retry policy may repeat. It records what the application does,
@@ -122,7 +122,8 @@ final class RetryingCall<I, O> extends ClientCall<I, O> implements ActiveCall, C
     public void sendMessage(I message) {
         checkSending();
         try (InputStream source = method.streamRequest(message)) {
-            byte[] bytes = source instanceof KnownLength ? source.readNBytes(source.available()) : source.readAllBytes();
+            byte[] bytes =
+                    source instanceof KnownLength ? source.readNBytes(source.available()) : source.readAllBytes();
             record(bytes.length, attempt -> attempt.sendMessage(bytes));
         } catch (IOException | RuntimeException thrown) {
             abort(RequestWriter.unsendable(thrown));
@@ -244,7 +245,8 @@ final class RetryingCall<I, O> extends ClientCall<I, O> implements ActiveCall, C
             own.put(Headers.PREVIOUS_ATTEMPTS, String.valueOf(attempts));
         }
         context.run(() -> {
-            var marshalled = method.toBuilder(MARSHALLED, method.getResponseMarshaller()).build();
+            var marshalled =
+                    method.toBuilder(MARSHALLED, method.getResponseMarshaller()).build();
             var attempt = new OutgoingCall<>(destination, marshalled, options, attempts++);
             current = attempt;
             attempt.start(new AttemptListener(), own);

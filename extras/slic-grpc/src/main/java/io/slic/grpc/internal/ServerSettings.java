@@ -4,14 +4,14 @@ import io.grpc.Attributes;
 import io.grpc.CompressorRegistry;
 import io.grpc.Context;
 import io.grpc.DecompressorRegistry;
-import java.util.concurrent.Executor;
-import java.util.function.Function;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
 import io.grpc.ServerCallExecutorSupplier;
 import io.grpc.ServerStreamTracer;
 import io.slic.SlicConnection;
+import java.util.List;
+import java.util.concurrent.Executor;
+import java.util.function.Function;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What the calls of one handler or server share.
@@ -46,6 +46,14 @@ public record ServerSettings(
 
     ServerSettings with(Context root) {
         return new ServerSettings(
-                managed, maxMessageSize, executor, executors, tracers, compressors, decompressors, attributes, () -> root);
+                managed,
+                maxMessageSize,
+                executor,
+                executors,
+                tracers,
+                compressors,
+                decompressors,
+                attributes,
+                () -> root);
     }
 }

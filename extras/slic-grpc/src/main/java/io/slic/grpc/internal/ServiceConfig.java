@@ -1,24 +1,24 @@
 package io.slic.grpc.internal;
 
-import java.util.ArrayList;
-import java.util.concurrent.atomic.AtomicInteger;
+import static java.util.Objects.requireNonNullElse;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
 import io.grpc.CallOptions;
+import io.grpc.Deadline;
+import io.grpc.Status;
+import io.slic.internal.support.PeerText;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import java.util.regex.Pattern;
-import io.slic.internal.support.PeerText;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
-import static java.util.concurrent.TimeUnit.NANOSECONDS;
-import static java.util.Objects.requireNonNullElse;
-
-import io.grpc.Deadline;
-import io.grpc.Status;
+import org.jspecify.annotations.Nullable;
 
 /**
  * gRPC's service config, read from its JSON form. It is immutable apart from its throttle, which any thread may use.
@@ -27,7 +27,9 @@ import io.grpc.Status;
  * @param roundRobin null if it names no load-balancing policy
  */
 public record ServiceConfig(
-        Map<String, Method> methods, @Nullable Throttle throttle, @Nullable Boolean roundRobin) {
+        Map<String, Method> methods,
+        @Nullable Throttle throttle,
+        @Nullable Boolean roundRobin) {
     public static final ServiceConfig EMPTY = new ServiceConfig(Map.of(), null, null);
 
     private static final Pattern SECONDS = Pattern.compile("\\d{1,12}(\\.\\d{1,9})?s");
@@ -52,7 +54,8 @@ public record ServiceConfig(
                 options = waitForReady ? options.withWaitForReady() : options.withoutWaitForReady();
             }
             if (maxRequestSize != null) {
-                options = options.withMaxOutboundMessageSize(tighter(maxRequestSize, given.getMaxOutboundMessageSize()));
+                options =
+                        options.withMaxOutboundMessageSize(tighter(maxRequestSize, given.getMaxOutboundMessageSize()));
             }
             if (maxResponseSize != null) {
                 options = options.withMaxInboundMessageSize(tighter(maxResponseSize, given.getMaxInboundMessageSize()));
@@ -66,7 +69,11 @@ public record ServiceConfig(
     }
 
     record RetryPolicy(
-            int maxAttempts, Duration firstBackoff, Duration longestBackoff, double multiplier, Set<Status.Code> codes) {}
+            int maxAttempts,
+            Duration firstBackoff,
+            Duration longestBackoff,
+            double multiplier,
+            Set<Status.Code> codes) {}
 
     /** gRPC's token bucket, in thousandths of a token. Retries stop while it is no more than half full. */
     public static final class Throttle {

@@ -1,20 +1,21 @@
 package io.slic.grpc.internal;
 
+import static java.util.Objects.requireNonNullElse;
+
 import io.grpc.CallOptions;
 import io.grpc.Channel;
 import io.grpc.ClientCall;
 import io.grpc.ClientInterceptor;
 import io.grpc.ClientInterceptors;
-import java.util.concurrent.ConcurrentHashMap;
 import io.grpc.ConnectivityState;
-import java.util.concurrent.Executor;
-import java.util.List;
 import io.grpc.ManagedChannel;
 import io.grpc.MethodDescriptor;
 import io.slic.rpc.RpcClient;
+import java.util.List;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
-import static java.util.Objects.requireNonNullElse;
 
 /** What {@link io.slic.grpc.SlicChannelBuilder} builds. Any thread may call, and only awaiting its end blocks. */
 public final class SlicChannel extends ManagedChannel {

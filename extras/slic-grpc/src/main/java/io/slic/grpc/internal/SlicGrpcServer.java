@@ -1,40 +1,40 @@
 package io.slic.grpc.internal;
 
-import io.slic.rpc.internal.spi.Calls;
-import io.slic.internal.loop.Carriers;
-import io.slic.internal.spi.Connections;
-import java.util.concurrent.CountDownLatch;
-import io.slic.rpc.Handler;
+import static java.util.Objects.requireNonNull;
+
 import io.grpc.HandlerRegistry;
-import java.util.HashMap;
-import java.io.IOException;
-import java.net.InetSocketAddress;
-import java.io.InterruptedIOException;
-import java.lang.System.Logger.Level;
-import java.util.List;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import io.slic.internal.support.PeerText;
-import java.util.concurrent.locks.ReentrantLock;
-import io.slic.rpc.Request;
-import io.slic.rpc.Response;
-import io.slic.rpc.RpcOptions;
+import io.grpc.InternalServer;
 import io.grpc.Server;
 import io.grpc.ServerCallHandler;
 import io.grpc.ServerInterceptor;
 import io.grpc.ServerMethodDefinition;
 import io.grpc.ServerServiceDefinition;
-import io.slic.tcp.internal.spi.Sessions;
-import io.slic.tcp.SlicServer;
-import java.net.SocketAddress;
-import java.util.stream.Stream;
-import java.util.concurrent.TimeUnit;
-import static java.util.Objects.requireNonNull;
-
 import io.grpc.Status;
-import io.slic.rpc.StatusException;
-import io.grpc.InternalServer;
+import io.slic.internal.loop.Carriers;
+import io.slic.internal.spi.Connections;
 import io.slic.internal.support.Deadline;
+import io.slic.internal.support.PeerText;
+import io.slic.rpc.Handler;
+import io.slic.rpc.Request;
+import io.slic.rpc.Response;
+import io.slic.rpc.RpcOptions;
+import io.slic.rpc.StatusException;
+import io.slic.rpc.internal.spi.Calls;
+import io.slic.tcp.SlicServer;
+import io.slic.tcp.internal.spi.Sessions;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.lang.System.Logger.Level;
+import java.net.InetSocketAddress;
+import java.net.SocketAddress;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What {@link io.slic.grpc.SlicServerBuilder} builds. Any thread may call. Starting and shutting down block only for
@@ -43,7 +43,9 @@ import io.slic.internal.support.Deadline;
 public final class SlicGrpcServer extends Server {
     /** The services of a server, and what stands in front of them. */
     public record Services(
-            List<ServerServiceDefinition> fixed, @Nullable HandlerRegistry fallback, List<ServerInterceptor> interceptors) {}
+            List<ServerServiceDefinition> fixed,
+            @Nullable HandlerRegistry fallback,
+            List<ServerInterceptor> interceptors) {}
 
     /** What is repeated of a name that a client chose. */
     private static final int LONGEST_NAME = 1024;
@@ -60,10 +62,7 @@ public final class SlicGrpcServer extends Server {
     private volatile boolean shutdown;
 
     public SlicGrpcServer(
-            SlicServer.Builder transport,
-            RpcOptions options,
-            ServerSettings settings,
-            Services services) {
+            SlicServer.Builder transport, RpcOptions options, ServerSettings settings, Services services) {
         this.transport = transport;
         this.options = options;
         this.services = services;
@@ -71,7 +70,8 @@ public final class SlicGrpcServer extends Server {
         this.settings = settings.with(settings.context().get().withValue(InternalServer.SERVER_CONTEXT_KEY, this));
         for (ServerServiceDefinition service : services.fixed()) {
             service.getMethods()
-                    .forEach(method -> methods.put(method.getMethodDescriptor().getFullMethodName(), intercept(method)));
+                    .forEach(
+                            method -> methods.put(method.getMethodDescriptor().getFullMethodName(), intercept(method)));
         }
     }
 
@@ -103,7 +103,8 @@ public final class SlicGrpcServer extends Server {
 
     @Override
     public List<ServerServiceDefinition> getServices() {
-        return Stream.concat(getImmutableServices().stream(), getMutableServices().stream()).toList();
+        return Stream.concat(getImmutableServices().stream(), getMutableServices().stream())
+                .toList();
     }
 
     @Override
@@ -113,7 +114,9 @@ public final class SlicGrpcServer extends Server {
 
     @Override
     public List<ServerServiceDefinition> getMutableServices() {
-        return services.fallback() == null ? List.of() : List.copyOf(services.fallback().getServices());
+        return services.fallback() == null
+                ? List.of()
+                : List.copyOf(services.fallback().getServices());
     }
 
     @Override

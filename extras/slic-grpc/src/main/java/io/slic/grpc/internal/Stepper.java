@@ -1,11 +1,12 @@
 package io.slic.grpc.internal;
 
-import java.util.concurrent.atomic.AtomicInteger;
-import java.util.function.BooleanSupplier;
+import static java.util.Objects.requireNonNull;
+
 import io.slic.internal.loop.Carriers;
 import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
 
 /**
  * Runs one call's work in steps, one at a time, and holds no thread between them. Whoever makes one has the turn, and

@@ -6,25 +6,25 @@ import io.grpc.ChoiceChannelCredentials;
 import io.grpc.ChoiceServerCredentials;
 import io.grpc.CompositeCallCredentials;
 import io.grpc.CompositeChannelCredentials;
-import java.util.EnumSet;
-import java.util.function.Function;
-import java.security.GeneralSecurityException;
-import java.io.IOException;
 import io.grpc.InsecureChannelCredentials;
 import io.grpc.InsecureServerCredentials;
-import javax.net.ssl.KeyManager;
-import java.lang.System.Logger.Level;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
-import javax.net.ssl.SSLContext;
 import io.grpc.ServerCredentials;
-import io.slic.tcp.internal.spi.Sessions;
-import java.util.Set;
-import io.slic.tcp.SlicTls;
 import io.grpc.TlsChannelCredentials;
 import io.grpc.TlsServerCredentials;
+import io.slic.tcp.SlicTls;
+import io.slic.tcp.internal.spi.Sessions;
+import java.io.IOException;
+import java.lang.System.Logger.Level;
+import java.security.GeneralSecurityException;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+import javax.net.ssl.KeyManager;
+import javax.net.ssl.SSLContext;
 import javax.net.ssl.TrustManager;
+import org.jspecify.annotations.Nullable;
 
 /** Turns gRPC's credentials into TLS settings. What cannot be used is an {@link IllegalArgumentException}. */
 public final class TlsCredentials {
@@ -37,17 +37,21 @@ public final class TlsCredentials {
         return switch (credentials) {
             case InsecureChannelCredentials plain -> new OfChannel(null, null);
             case TlsChannelCredentials tls -> {
-                checkUnderstood(tls.incomprehensible(EnumSet.of(
-                        TlsChannelCredentials.Feature.MTLS, TlsChannelCredentials.Feature.CUSTOM_MANAGERS)));
-                List<KeyManager> keys =
-                        keys(tls.getKeyManagers(), tls.getCertificateChain(), tls.getPrivateKey(), tls.getPrivateKeyPassword());
+                checkUnderstood(tls.incomprehensible(
+                        EnumSet.of(TlsChannelCredentials.Feature.MTLS, TlsChannelCredentials.Feature.CUSTOM_MANAGERS)));
+                List<KeyManager> keys = keys(
+                        tls.getKeyManagers(),
+                        tls.getCertificateChain(),
+                        tls.getPrivateKey(),
+                        tls.getPrivateKeyPassword());
                 yield new OfChannel(settings(keys, trust(tls.getTrustManagers(), tls.getRootCertificates())), null);
             }
             case CompositeChannelCredentials both -> {
                 OfChannel inner = of(both.getChannelCredentials());
                 CallCredentials calls = both.getCallCredentials();
                 yield new OfChannel(
-                        inner.tls(), inner.calls() == null ? calls : new CompositeCallCredentials(inner.calls(), calls));
+                        inner.tls(),
+                        inner.calls() == null ? calls : new CompositeCallCredentials(inner.calls(), calls));
             }
             case ChoiceChannelCredentials choice -> firstUsable(choice.getCredentialsList(), TlsCredentials::of);
             default -> throw unsupported(credentials);
@@ -62,7 +66,11 @@ public final class TlsCredentials {
                 checkUnderstood(tls.incomprehensible(
                         EnumSet.of(TlsServerCredentials.Feature.MTLS, TlsServerCredentials.Feature.CUSTOM_MANAGERS)));
                 SlicTls settings = settings(
-                        keys(tls.getKeyManagers(), tls.getCertificateChain(), tls.getPrivateKey(), tls.getPrivateKeyPassword()),
+                        keys(
+                                tls.getKeyManagers(),
+                                tls.getCertificateChain(),
+                                tls.getPrivateKey(),
+                                tls.getPrivateKeyPassword()),
                         trust(tls.getTrustManagers(), tls.getRootCertificates()));
                 yield Optional.of(
                         switch (tls.getClientAuth()) {
@@ -77,7 +85,10 @@ public final class TlsCredentials {
     }
 
     private static @Nullable List<KeyManager> keys(
-            @Nullable List<KeyManager> given, byte @Nullable [] chain, byte @Nullable [] key, @Nullable String password) {
+            @Nullable List<KeyManager> given,
+            byte @Nullable [] chain,
+            byte @Nullable [] key,
+            @Nullable String password) {
         try {
             return chain == null || key == null ? given : List.of(Sessions.INSTANCE.keyManager(chain, key, password));
         } catch (IOException unusable) {

@@ -1,13 +1,12 @@
 package io.slic.grpc.internal;
 
-import java.util.concurrent.atomic.AtomicBoolean;
 import io.grpc.CallOptions;
 import io.grpc.ClientStreamTracer;
-import java.util.List;
 import io.grpc.Metadata;
-import io.grpc.StreamTracer;
-
 import io.grpc.Status;
+import io.grpc.StreamTracer;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
 
 /** One stream's tracers. One thread at a time reports each direction, and any may report the end. */
 final class Tracers<T extends StreamTracer> {

@@ -1,15 +1,14 @@
 package io.slic.grpc.internal;
 
-import org.jspecify.annotations.Nullable;
-import io.slic.internal.support.PeerText;
-
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import io.grpc.Metadata;
 import io.grpc.Status;
+import io.slic.internal.support.PeerText;
 import java.io.ByteArrayOutputStream;
 import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
 
 /** How a call ended. As bytes it is the code, the description after its length, and then the metadata. */
 record Trailers(Status status, Metadata metadata) {

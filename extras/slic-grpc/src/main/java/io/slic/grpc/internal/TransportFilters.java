@@ -1,15 +1,16 @@
 package io.slic.grpc.internal;
 
+import static java.util.Objects.requireNonNull;
+
 import io.grpc.Attributes;
-import java.util.Collections;
+import io.slic.SlicConnection;
 import io.slic.tcp.ConnectionHook;
-import java.util.function.Consumer;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
-import io.slic.SlicConnection;
-import java.util.function.UnaryOperator;
 import java.util.WeakHashMap;
-import static java.util.Objects.requireNonNull;
+import java.util.function.Consumer;
+import java.util.function.UnaryOperator;
 
 /** The attributes of each connection, as the application's filters have made them. Any thread may use it. */
 public final class TransportFilters implements ConnectionHook {

@@ -1,10 +1,10 @@
 package io.slic.grpc.internal;
 
-import java.time.Duration;
-import org.jspecify.annotations.Nullable;
-import io.slic.rpc.RpcOptions;
 import io.slic.SlicOptions;
+import io.slic.rpc.RpcOptions;
+import java.time.Duration;
 import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 
 /** The settings that both builders turn into Slic's and icerpc's. One thread at a time may use it. */
 public final class TransportSettings {
@@ -52,7 +52,8 @@ public final class TransportSettings {
         SlicOptions.Builder builder = options.toBuilder();
         if (keepAliveTime != null) {
             Duration sum = keepAliveTime.plus(keepAliveTimeout);
-            boolean never = keepAliveTime.isZero() || keepAliveTimeout.isZero() || sum.compareTo(LONGEST_IDLE_TIMEOUT) > 0;
+            boolean never =
+                    keepAliveTime.isZero() || keepAliveTimeout.isZero() || sum.compareTo(LONGEST_IDLE_TIMEOUT) > 0;
             builder.idleTimeout(never ? Duration.ZERO : Duration.ofMillis(Math.max(1, sum.toMillis())));
         }
         if (handshakeTimeout != null) {

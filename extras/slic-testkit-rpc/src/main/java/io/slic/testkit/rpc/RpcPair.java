@@ -1,13 +1,12 @@
 package io.slic.testkit.rpc;
 
-import io.slic.rpc.internal.spi.Calls;
-
 import static java.util.Objects.requireNonNull;
 
 import io.slic.rpc.Handler;
 import io.slic.rpc.Router;
 import io.slic.rpc.RpcConnection;
 import io.slic.rpc.RpcOptions;
+import io.slic.rpc.internal.spi.Calls;
 import io.slic.testkit.SlicPair;
 import java.io.Closeable;
 import java.io.IOException;
@@ -77,8 +76,8 @@ public final class RpcPair implements Closeable {
     public void close() {
         client.slic().abort();
         server.slic().abort();
- Calls.INSTANCE.interruptHandlers(client);
- Calls.INSTANCE.interruptHandlers(server);
+        Calls.INSTANCE.interruptHandlers(client);
+        Calls.INSTANCE.interruptHandlers(server);
     }
 
     private static RpcConnection join(FutureTask<RpcConnection> side) throws IOException {

@@ -1,12 +1,12 @@
 package io.slic.socket.internal.impl;
 
-import io.slic.internal.spi.Connections;
-
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import io.slic.SlicConnection;
 import io.slic.SlicException;
 import io.slic.SlicStream;
+import io.slic.internal.loop.LoopExecutor;
+import io.slic.internal.spi.Connections;
 import io.slic.internal.support.BlockingPool;
 import io.slic.internal.support.Deadline;
 import io.slic.tcp.internal.forward.Answer;
@@ -23,6 +23,7 @@ import java.time.Duration;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeoutException;
 
@@ -30,7 +31,7 @@ import java.util.concurrent.TimeoutException;
  * One connect. It runs on a thread of its own, because only an interrupt ends a wait for a connection or a slot, and a
  * close on another thread must end it without interrupting the program.
  */
-final class SocketConnect {
+public final class SocketConnect {
     /** The limit on a connect that has no timeout; about when TCP gives up. */
     private static final Duration PATIENCE = Duration.ofMinutes(2);
 
@@ -49,23 +50,41 @@ final class SocketConnect {
         this.to = to;
     }
 
+    /** Does not block. The result fails as a socket's connect does, and cancelling it gives the request up. */
+    public static CompletableFuture<SlicStream> start(Route route, InetSocketAddress to, int timeoutMillis)
+            throws IOException {
+        var connect = new SocketConnect(route, new InetSocketAddress(Addresses.nextEphemeralPort()), to);
+        Endpoint target = Addresses.targetOf(to);
+        Duration timeout = timeoutMillis == 0 ? PATIENCE : Duration.ofMillis(timeoutMillis);
+        Future<?> worker = connect.startWorker(target, timeout);
+        var result = new CompletableFuture<SlicStream>();
+        LoopExecutor.Timer timer = LoopExecutor.SHARED.schedule(
+                timeout, () -> result.completeExceptionally(new ConnectException("Connection timed out: " + target)));
+        var unused = result.whenComplete((stream, failure) -> {
+            timer.cancel();
+            if (failure != null) {
+                connect.giveUp(worker);
+            }
+        });
+        var unusedToo = connect.outcome.whenComplete((link, failure) -> {
+            if (failure == null) {
+                result.complete(link.stream);
+            } else {
+                result.completeExceptionally(asSocketFailure(failure, target));
+            }
+        });
+        return result;
+    }
+
     ConnectedStream run(int timeoutMillis) throws IOException {
         Endpoint target = Addresses.targetOf(to);
         Duration timeout = timeoutMillis == 0 ? PATIENCE : Duration.ofMillis(timeoutMillis);
         Deadline limit = Deadline.after(timeout);
-        var worker = new FutureTask<>(() -> complete(target, timeout), true);
-        // A crowd of connects that wait must not keep a further one from being tried.
-        if (WORKERS.isFull()) {
-            Thread.ofVirtual().name("slic-socket-connect").start(worker);
-        } else {
-            WORKERS.execute(worker);
-        }
+        Future<?> worker = startWorker(target, timeout);
         try {
             return SocketInterrupts.asSocketCall(() -> await(limit, target));
         } catch (IOException failure) {
-            cancel();
-            worker.cancel(true);
-            var unused = outcome.thenAccept(ConnectedStream::reset);
+            giveUp(worker);
             boolean gaveUp = timeoutMillis == 0 && failure instanceof SocketTimeoutException;
             throw gaveUp ? new ConnectException("Connection timed out: " + target) : failure;
         }
@@ -76,6 +95,35 @@ final class SocketConnect {
         outcome.cancel(false);
     }
 
+    private Future<?> startWorker(Endpoint target, Duration timeout) {
+        var worker = new FutureTask<>(() -> complete(target, timeout), true);
+        // A crowd of connects that wait must not keep a further one from being tried.
+        if (WORKERS.isFull()) {
+            Thread.ofVirtual().name("slic-socket-connect").start(worker);
+        } else {
+            WORKERS.execute(worker);
+        }
+        return worker;
+    }
+
+    private void giveUp(Future<?> worker) {
+        cancel();
+        worker.cancel(true);
+        var unused = outcome.thenAccept(ConnectedStream::reset);
+    }
+
+    private static IOException asSocketFailure(Throwable cause, Endpoint target) {
+        if (cause instanceof SocketTimeoutException) {
+            return new SocketTimeoutException("Connect timed out");
+        }
+        if (cause instanceof SocketException own) {
+            own.fillInStackTrace(); // The caller's stack says more than the worker's.
+            return own;
+        }
+        return (IOException)
+                new ConnectException("Cannot connect to " + target + ": " + cause.getMessage()).initCause(cause);
+    }
+
     private ConnectedStream await(Deadline limit, Endpoint target) throws IOException, InterruptedException {
         try {
             return outcome.get(limit.nanosLeft(), NANOSECONDS);
@@ -84,16 +132,7 @@ final class SocketConnect {
         } catch (TimeoutException timeout) {
             throw new SocketTimeoutException("Connect timed out");
         } catch (ExecutionException failed) {
-            Throwable cause = failed.getCause() == null ? failed : failed.getCause();
-            if (cause instanceof SocketTimeoutException) {
-                throw new SocketTimeoutException("Connect timed out");
-            }
-            if (cause instanceof SocketException own) {
-                own.fillInStackTrace(); // The caller's stack says more than the worker's.
-                throw own;
-            }
-            throw (IOException)
-                    new ConnectException("Cannot connect to " + target + ": " + cause.getMessage()).initCause(cause);
+            throw asSocketFailure(failed.getCause() == null ? failed : failed.getCause(), target);
         }
     }
 
@@ -126,7 +165,7 @@ final class SocketConnect {
     private ConnectedStream request(SlicConnection connection, Endpoint target, Duration timeout) throws IOException {
         InetSocketAddress local = Addresses.localOf(from, connection.localAddress());
         SlicStream stream = connection.openStream();
-Connections.control(stream).keepLastWords();
+        Connections.control(stream).keepLastWords();
         try {
             Preamble.send(stream, new Request(Request.Kind.CONNECT, target, Endpoint.literalOf(local)));
             Answer answer = Preamble.awaitAnswer(stream, timeout);

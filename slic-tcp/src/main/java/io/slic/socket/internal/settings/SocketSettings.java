@@ -1,15 +1,14 @@
 package io.slic.socket.internal.settings;
 
-import java.io.IOException;
-import java.nio.file.Path;
-
 import io.slic.internal.support.PeerText;
 import io.slic.tcp.SlicClient;
 import io.slic.tcp.internal.dial.AddressText;
+import java.io.IOException;
 import java.net.SocketAddress;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.net.UnixDomainSocketAddress;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -23,9 +22,9 @@ import java.util.stream.Stream;
 /** A parsed settings text. Any thread may use one. Every mistake is an {@link IllegalArgumentException} of one line. */
 public final class SocketSettings {
     private static final String PROXY = "proxy";
-private static final String RESUME = "resume";
-private static final String HEADER = "ws-header";
-private static final String OUTER_CA = "ws-ca";
+    private static final String RESUME = "resume";
+    private static final String HEADER = "ws-header";
+    private static final String OUTER_CA = "ws-ca";
     private static final Pattern NAMED = Pattern.compile("([\\w-]+)=(.*)");
 
     private final List<SocketAddress> addresses = new ArrayList<>();
@@ -84,9 +83,16 @@ private static final String OUTER_CA = "ws-ca";
 
     private SlicClient.Builder builderWithoutTls() {
         var builder = SlicClient.builder();
-        try { new WebSocketSettings(values(HEADER), values(OUTER_CA).stream().map(Path::of).findFirst().orElse(null)).applyTo(addresses).forEach(builder::addAddress); }
-catch (IOException unusable) { throw new IllegalArgumentException(unusable.getMessage(), unusable); }
-values(RESUME).forEach(time -> builder.resumeWithin(Quantity.duration(time)));
+        try {
+            new WebSocketSettings(
+                            values(HEADER),
+                            values(OUTER_CA).stream().map(Path::of).findFirst().orElse(null))
+                    .applyTo(addresses)
+                    .forEach(builder::addAddress);
+        } catch (IOException unusable) {
+            throw new IllegalArgumentException(unusable.getMessage(), unusable);
+        }
+        values(RESUME).forEach(time -> builder.resumeWithin(Quantity.duration(time)));
         values(PROXY).forEach(url -> builder.proxy(proxy(url)));
         return builder;
     }

@@ -1,12 +1,12 @@
 package io.slic.socket.internal.settings;
 
+import io.slic.tcp.SlicTls;
+import io.slic.tcp.WebSocketAddress;
 import java.io.IOException;
+import java.net.SocketAddress;
+import java.nio.file.Path;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
-import java.nio.file.Path;
-import io.slic.tcp.SlicTls;
-import java.net.SocketAddress;
-import io.slic.tcp.WebSocketAddress;
 
 /**
  * What flags and the settings text add to a client's WebSocket addresses. A mistake is an {@link IllegalArgumentException}.
@@ -14,17 +14,23 @@ import io.slic.tcp.WebSocketAddress;
  * @param headers each as {@code NAME: VALUE}
  * @param authorities who must have signed the certificate of a {@code wss} address, in place of the JDK's
  */
-public record WebSocketSettings(List<String> headers, @Nullable Path authorities) {
+public record WebSocketSettings(
+        List<String> headers, @Nullable Path authorities) {
     /** Reads the file, and leaves other kinds of address as they are. */
     public List<SocketAddress> applyTo(List<SocketAddress> addresses) throws IOException {
         if (!headers.isEmpty() && addresses.stream().noneMatch(WebSocketAddress.class::isInstance)) {
             throw new IllegalArgumentException("ws-header needs a ws:// or wss:// address");
         }
-        if (authorities != null && addresses.stream().noneMatch(each -> each instanceof WebSocketAddress own && own.isSecure())) {
+        if (authorities != null
+                && addresses.stream().noneMatch(each -> each instanceof WebSocketAddress own && own.isSecure())) {
             throw new IllegalArgumentException("ws-ca needs a wss:// address");
         }
-        SlicTls outer = authorities == null ? null : SlicTls.builder().authorities(authorities).build();
-        return addresses.stream().map(each -> each instanceof WebSocketAddress own ? applyTo(own, outer) : each).toList();
+        SlicTls outer = authorities == null
+                ? null
+                : SlicTls.builder().authorities(authorities).build();
+        return addresses.stream()
+                .map(each -> each instanceof WebSocketAddress own ? applyTo(own, outer) : each)
+                .toList();
     }
 
     private SocketAddress applyTo(WebSocketAddress plain, @Nullable SlicTls outer) {

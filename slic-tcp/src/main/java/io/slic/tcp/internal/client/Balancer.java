@@ -1,10 +1,9 @@
 package io.slic.tcp.internal.client;
 
-import io.slic.internal.spi.Connections;
-
 import static java.util.Objects.requireNonNull;
 
 import io.slic.internal.loop.LoopExecutor;
+import io.slic.internal.spi.Connections;
 import io.slic.internal.support.Deadline;
 import io.slic.tcp.internal.dial.Target;
 import io.slic.tcp.internal.spi.Session;
@@ -38,14 +37,14 @@ final class Balancer<S extends Session> implements Subchannel.Listener<S> {
 
     private final ClientPlan<S> plan;
     private final Callers<S> callers;
-    
+
     private final Map<List<Target>, Subchannel<S>> subchannels = new LinkedHashMap<>();
     private final DrainingSessions<S> old = new DrainingSessions<>(() -> review(false));
     private final Map<Subchannel<?>, ConnectFailure> failuresOfWait = new HashMap<>();
     private LoopExecutor.@Nullable Timer timer;
     private Resolver resolver;
- private boolean keepsSeveral;
- private boolean stopped;
+    private boolean keepsSeveral;
+    private boolean stopped;
     private volatile int servers;
 
     Balancer(ServerList servers, ClientPlan<S> plan, Callers<S> callers) {
@@ -123,8 +122,8 @@ final class Balancer<S extends Session> implements Subchannel.Listener<S> {
     @Override
     public void onConnected(S session) {
         Runnable review = () -> LoopExecutor.SHARED.execute(() -> review(false));
-session.whenClosing(review);
-Connections.control(session.connection()).whenSuspended(review);
+        session.whenClosing(review);
+        Connections.control(session.connection()).whenSuspended(review);
         callers.offer(sessionsByServer(), Deadline.never());
         callers.onConnected(session);
         failuresOfWait.clear();

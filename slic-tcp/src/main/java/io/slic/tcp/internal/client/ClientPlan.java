@@ -1,4 +1,5 @@
 package io.slic.tcp.internal.client;
+
 import io.slic.SlicConnection;
 import io.slic.tcp.internal.dial.DialPlan;
 import io.slic.tcp.internal.spi.Session;

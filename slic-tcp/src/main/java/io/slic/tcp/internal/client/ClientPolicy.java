@@ -1,11 +1,10 @@
 package io.slic.tcp.internal.client;
 
-import io.slic.tcp.internal.spi.RetryLoop;
-
 import io.slic.SlicException;
 import io.slic.internal.support.TlsRejectedException;
 import io.slic.tcp.internal.dial.ProxyRefusedException;
 import io.slic.tcp.internal.dial.Target;
+import io.slic.tcp.internal.spi.RetryLoop;
 import java.net.ProtocolException;
 import java.net.SocketAddress;
 import java.security.cert.CertificateException;
@@ -116,10 +115,6 @@ public final class ClientPolicy {
     static boolean mayConnect(int oldConnections, int kept) {
         return oldConnections < 2 * MAX_DRAINING * kept;
     }
-
-
-
-
 
     /** Whether the same attempt would fail again until someone changes a setting. */
     static boolean isHopeless(Throwable failure) {

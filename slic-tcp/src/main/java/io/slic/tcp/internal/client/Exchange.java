@@ -47,7 +47,7 @@ final class Exchange {
         threads.name("slic-request").start(sending);
         byte[] reply = receive(stream.input(), deadline, maxReplySize);
         Waiting.get(sending, deadline, "the server to read the request");
- return reply;
+        return reply;
     }
 
     /** A server that stops reading may have replied, or aborted with a code. The input tells which. */

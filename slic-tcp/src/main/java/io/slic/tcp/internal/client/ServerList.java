@@ -1,7 +1,7 @@
 package io.slic.tcp.internal.client;
 
-import java.util.List;
 import io.slic.tcp.internal.dial.Target;
+import java.util.List;
 
 /** A client's servers, and how it chooses among them. */
 public record ServerList(List<Target> targets, Choice choice) {

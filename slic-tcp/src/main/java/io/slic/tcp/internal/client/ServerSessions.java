@@ -1,10 +1,9 @@
 package io.slic.tcp.internal.client;
 
-import io.slic.tcp.internal.spi.RetryLoop;
-
 import io.slic.SlicConnection;
 import io.slic.internal.loop.LoopExecutor;
 import io.slic.tcp.internal.client.ClientPolicy.Ending;
+import io.slic.tcp.internal.spi.RetryLoop;
 import io.slic.tcp.internal.spi.Session;
 import java.io.IOException;
 import java.time.Duration;

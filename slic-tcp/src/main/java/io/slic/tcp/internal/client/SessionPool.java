@@ -1,25 +1,24 @@
 package io.slic.tcp.internal.client;
 
-import java.util.Map;
-import io.slic.tcp.internal.dial.ProxyServer;
-import java.net.SocketAddress;
-import io.slic.tcp.internal.dial.Target;
-import java.net.URI;
-
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import io.slic.internal.loop.LoopExecutor;
 import io.slic.internal.spi.Connections;
 import io.slic.internal.support.Deadline;
 import io.slic.internal.support.Waiting;
+import io.slic.tcp.internal.dial.ProxyServer;
+import io.slic.tcp.internal.dial.Target;
 import io.slic.tcp.internal.spi.Session;
 import io.slic.tcp.internal.spi.SessionSource;
 import java.io.IOException;
 import java.net.ConnectException;
+import java.net.SocketAddress;
 import java.net.SocketException;
 import java.net.SocketTimeoutException;
+import java.net.URI;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeoutException;
@@ -49,11 +48,11 @@ public final class SessionPool<S extends Session> implements SessionSource<S> {
     private volatile Deadline nextReview = Deadline.never();
     private volatile @Nullable ConnectFailure lastFailure;
     private volatile ServerList servers;
- private volatile boolean patient = true;
- private volatile boolean closed;
+    private volatile boolean patient = true;
+    private volatile boolean closed;
 
     public SessionPool(ServerList servers, ClientPlan<S> plan) {
- this.servers = servers;
+        this.servers = servers;
         this.plan = plan;
         this.balancer = new Balancer<>(servers, plan, new CallerSide());
     }
@@ -71,7 +70,7 @@ public final class SessionPool<S extends Session> implements SessionSource<S> {
     }
 
     @Override
- public int alternatives() {
+    public int alternatives() {
         return balancer.servers() * (offered.stream().anyMatch(Session::isOpen) ? plan.connectionsPerServer() : 1);
     }
 
@@ -179,7 +178,9 @@ public final class SessionPool<S extends Session> implements SessionSource<S> {
                 continue;
             }
             compared++;
-            int streams = count == 1 || servers.choice() == ServerList.Choice.ROUND_ROBIN ? 0 : Connections.control(session.connection()).openStreams();
+            int streams = count == 1 || servers.choice() == ServerList.Choice.ROUND_ROBIN
+                    ? 0
+                    : Connections.control(session.connection()).openStreams();
             if (streams < leastStreams) {
                 best = session;
                 leastStreams = streams;

@@ -1,15 +1,16 @@
 package io.slic.tcp.internal.client;
 
+import static java.util.Objects.requireNonNull;
+
+import io.slic.SlicConnection;
+import io.slic.SlicException;
+import io.slic.SlicStream;
+import io.slic.internal.support.Deadline;
 import io.slic.tcp.NeverProcessedException;
 import io.slic.tcp.OutcomeUnknownException;
 import io.slic.tcp.internal.spi.PlainSession;
 import io.slic.tcp.internal.spi.RetryLoop;
 import io.slic.tcp.internal.spi.SessionSource;
-import static java.util.Objects.requireNonNull;
-import io.slic.SlicConnection;
-import io.slic.SlicException;
-import io.slic.SlicStream;
-import io.slic.internal.support.Deadline;
 import java.io.IOException;
 import java.net.SocketTimeoutException;
 import java.time.Duration;

@@ -84,10 +84,14 @@ final class Subchannel<S extends Session> {
         return LOOK_INTERVAL;
     }
 
-/** Gives up the sessions that take no more calls, and those that wait for a socket if there is another server. */
-void releaseSpent(boolean hasOthers, Consumer<S> successor) {
- release(session -> !session.isOpen() || (hasOthers && Connections.control(session.connection()).isSuspended()), successor);
-}
+    /** Gives up the sessions that take no more calls, and those that wait for a socket if there is another server. */
+    void releaseSpent(boolean hasOthers, Consumer<S> successor) {
+        release(
+                session -> !session.isOpen()
+                        || (hasOthers
+                                && Connections.control(session.connection()).isSuspended()),
+                successor);
+    }
 
     /** Ends the rounds that are under way, and gives every session up. */
     void leave(Consumer<S> successor) {

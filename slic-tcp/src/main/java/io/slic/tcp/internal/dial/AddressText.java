@@ -1,11 +1,10 @@
 package io.slic.tcp.internal.dial;
 
-import java.net.URI;
-import java.net.URISyntaxException;
 import io.slic.tcp.WebSocketAddress;
-
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;
+import java.net.URI;
+import java.net.URISyntaxException;
 import java.net.UnixDomainSocketAddress;
 import java.util.ArrayList;
 import java.util.List;
@@ -27,11 +26,14 @@ public final class AddressText {
     private AddressText() {}
 
     /** A malformed WebSocket address is an {@link IllegalArgumentException}, which does not repeat the text. */
-public static Optional<SocketAddress> parse(String text) {
-if (text.matches("(?is)wss?://.*")) {
- try { return Optional.of(WebSocketAddress.of(new URI(text))); }
- catch (URISyntaxException malformed) { throw new IllegalArgumentException("a WebSocket address is malformed: " + malformed.getReason()); }
-}
+    public static Optional<SocketAddress> parse(String text) {
+        if (text.matches("(?is)wss?://.*")) {
+            try {
+                return Optional.of(WebSocketAddress.of(new URI(text)));
+            } catch (URISyntaxException malformed) {
+                throw new IllegalArgumentException("a WebSocket address is malformed: " + malformed.getReason());
+            }
+        }
         if (text.startsWith(UNIX) && text.length() > UNIX.length()) {
             return Optional.of(UnixDomainSocketAddress.of(text.substring(UNIX.length())));
         }

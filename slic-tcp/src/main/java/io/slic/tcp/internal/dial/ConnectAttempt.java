@@ -1,9 +1,7 @@
 package io.slic.tcp.internal.dial;
 
-import java.nio.file.Files;
-import java.net.SocketException;
-import java.net.UnixDomainSocketAddress;
 import static java.util.Objects.requireNonNullElse;
+
 import io.slic.internal.loop.SelectorTask;
 import io.slic.internal.support.Deadline;
 import io.slic.internal.support.Quietly;
@@ -11,10 +9,13 @@ import java.io.IOException;
 import java.net.ConnectException;
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;
+import java.net.SocketException;
 import java.net.SocketTimeoutException;
 import java.net.StandardProtocolFamily;
+import java.net.UnixDomainSocketAddress;
 import java.nio.channels.SelectionKey;
 import java.nio.channels.SocketChannel;
+import java.nio.file.Files;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
@@ -49,7 +50,9 @@ final class ConnectAttempt extends SelectorTask {
     }
 
     static SocketChannel open(SocketAddress address) throws IOException {
-        return address instanceof InetSocketAddress ? SocketChannel.open() : SocketChannel.open(StandardProtocolFamily.UNIX);
+        return address instanceof InetSocketAddress
+                ? SocketChannel.open()
+                : SocketChannel.open(StandardProtocolFamily.UNIX);
     }
 
     private CompletableFuture<SocketChannel> begin() {
@@ -62,7 +65,8 @@ final class ConnectAttempt extends SelectorTask {
     protected void run(boolean readable) throws IOException {
         boolean waits = failure == null && !result.isDone() && !connect();
         if (waits && deadline.hasPassed()) {
-            failure = new SocketTimeoutException("connecting to " + requireNonNullElse(target.proxy(), address) + " took longer than " + timeout.toMillis() + " ms");
+            failure = new SocketTimeoutException("connecting to " + requireNonNullElse(target.proxy(), address)
+                    + " took longer than " + timeout.toMillis() + " ms");
         } else if (waits && channel.isConnectionPending()) {
             watch(channel, SelectionKey.OP_CONNECT);
             runAfter(deadline.nanosLeft());
@@ -119,6 +123,8 @@ final class ConnectAttempt extends SelectorTask {
 
     /** Linux says EAGAIN. Java has a subclass for a refusal and for a lack of permission, and none for that or a missing file. */
     private boolean isBacklogFull(SocketException failure) {
-        return address instanceof UnixDomainSocketAddress unix && failure.getClass() == SocketException.class && Files.exists(unix.getPath());
+        return address instanceof UnixDomainSocketAddress unix
+                && failure.getClass() == SocketException.class
+                && Files.exists(unix.getPath());
     }
 }

@@ -1,8 +1,8 @@
 package io.slic.tcp.internal.dial;
 
-import java.net.SocketAddress;
 import io.slic.internal.loop.LoopExecutor;
 import java.io.Closeable;
+import java.net.SocketAddress;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;

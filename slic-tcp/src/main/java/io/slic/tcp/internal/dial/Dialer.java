@@ -45,7 +45,10 @@ public final class Dialer {
         SocketChannel channel = race(
                 target,
                 addresses,
-                DialPlan.of(false, timeout, (socket, same, reached) -> CompletableFuture.completedFuture((SocketChannel) socket),
+                DialPlan.of(
+                        false,
+                        timeout,
+                        (socket, same, reached) -> CompletableFuture.completedFuture((SocketChannel) socket),
                         Quietly::close));
         try {
             channel.configureBlocking(true);

@@ -1,17 +1,16 @@
 package io.slic.tcp.internal.dial;
 
-import java.util.stream.Collectors;
-import io.slic.tcp.internal.http.HttpHead;
-import java.util.List;
 import io.slic.internal.spi.Step;
+import io.slic.tcp.internal.http.HttpHead;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.net.ConnectException;
 import java.util.Base64;
+import java.util.List;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-import java.util.regex.Pattern;
 /** The CONNECT method of RFC 9110, with the Basic credentials of RFC 7617. */
 final class HttpConnect implements HttpHead.Reader {
     private static final int MAX_ANSWER = 64 * 1024;
@@ -49,7 +48,8 @@ final class HttpConnect implements HttpHead.Reader {
 
     @Override
     public Step onUnreadable(boolean tooLong) throws IOException {
-        throw new ProxyRefusedException(proxy + (tooLong ? " sent an answer of more than " + MAX_ANSWER + " bytes" : " did not answer in HTTP"));
+        throw new ProxyRefusedException(proxy
+                + (tooLong ? " sent an answer of more than " + MAX_ANSWER + " bytes" : " did not answer in HTTP"));
     }
 
     private ProxyRefusedException loginRefused(HttpHead head) {
@@ -62,7 +62,9 @@ final class HttpConnect implements HttpHead.Reader {
         if (schemes.isEmpty() || schemes.stream().anyMatch("Basic"::equalsIgnoreCase)) {
             return proxy.credentialsRefused(status);
         }
-        return new ProxyRefusedException(proxy + " wants a login by " + schemes.stream().limit(MOST_SCHEMES_NAMED).collect(Collectors.joining(" or ")) + ", and only Basic is supported" + status);
+        return new ProxyRefusedException(proxy + " wants a login by "
+                + schemes.stream().limit(MOST_SCHEMES_NAMED).collect(Collectors.joining(" or "))
+                + ", and only Basic is supported" + status);
     }
 
     private static String authorization(ProxyServer proxy) {

@@ -1,10 +1,9 @@
 package io.slic.tcp.internal.dial;
 
-import io.slic.internal.spi.Step;
-
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
+import io.slic.internal.spi.Step;
 import java.io.ByteArrayOutputStream;
 import java.net.IDN;
 import java.net.InetSocketAddress;

@@ -157,11 +157,7 @@ public final class Race<T> {
             CompletableFuture<? extends Closeable> connecting = address instanceof OwnTransport own
                     ? own.connect(dialPlan.timeout())
                     : ConnectAttempt.start(target, address, dialPlan.timeout());
-            follow(
-                    connecting,
-                    Quietly::close,
-                    failure -> onFailure(failure, false),
-                    this::finish);
+            follow(connecting, Quietly::close, failure -> onFailure(failure, false), this::finish);
         }
 
         private void finish(Closeable transport) {

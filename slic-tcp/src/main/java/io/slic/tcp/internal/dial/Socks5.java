@@ -1,9 +1,8 @@
 package io.slic.tcp.internal.dial;
 
-import io.slic.internal.spi.Step;
-
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
+import io.slic.internal.spi.Step;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.net.ConnectException;

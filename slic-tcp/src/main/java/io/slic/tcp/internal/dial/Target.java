@@ -1,8 +1,7 @@
 package io.slic.tcp.internal.dial;
 
-import io.slic.tcp.WebSocketAddress;
-
 import io.slic.internal.support.BlockingPool;
+import io.slic.tcp.WebSocketAddress;
 import java.net.Inet4Address;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -20,18 +19,30 @@ import org.jspecify.annotations.Nullable;
  *     what an {@link InetSocketAddress} calls itself
  */
 public record Target(
-        SocketAddress address, String host, @Nullable ProxyServer proxy, @Nullable WebSocketAddress webSocket) { /** A lookup cannot be interrupted, and holds its thread until the resolver gives up. */
+        SocketAddress address,
+        String host,
+        @Nullable ProxyServer proxy,
+        @Nullable WebSocketAddress webSocket) {
+    /** A lookup cannot be interrupted, and holds its thread until the resolver gives up. */
     private static final BlockingPool LOOKUPS = new BlockingPool("slic-lookup", 512);
 
     public static Target of(SocketAddress address, @Nullable ProxyServer proxy) {
-        if (address instanceof WebSocketAddress webSocket) { return new Target(webSocket.socketAddress(), webSocket.socketAddress().getHostString(), proxy, webSocket); }
-if (address instanceof InetSocketAddress inet) { return new Target(address, inet.getHostString(), proxy, null); }
+        if (address instanceof WebSocketAddress webSocket) {
+            return new Target(
+                    webSocket.socketAddress(), webSocket.socketAddress().getHostString(), proxy, webSocket);
+        }
+        if (address instanceof InetSocketAddress inet) {
+            return new Target(address, inet.getHostString(), proxy, null);
+        }
         if (proxy != null) {
             throw new IllegalArgumentException("a proxy needs a TCP address, not " + address);
         }
-        return new Target(address, "", null, null); }
+        return new Target(address, "", null, null);
+    }
 
-public Target through(@Nullable ProxyServer other) { return of(webSocket == null ? address : webSocket, other); }
+    public Target through(@Nullable ProxyServer other) {
+        return of(webSocket == null ? address : webSocket, other);
+    }
 
     /** The same server's name, at just one of its addresses. */
     public Target at(SocketAddress resolved) {
@@ -64,7 +75,8 @@ public Target through(@Nullable ProxyServer other) { return of(webSocket == null
             return address.toString();
         }
         String ip = inet.isUnresolved() ? host : inet.getAddress().getHostAddress();
-        return (webSocket == null ? IpLiteral.authority(host, inet.getPort()) : webSocket.toString()) + (ip.equals(host) ? "" : " (" + ip + ")");
+        return (webSocket == null ? IpLiteral.authority(host, inet.getPort()) : webSocket.toString())
+                + (ip.equals(host) ? "" : " (" + ip + ")");
     }
 
     /** RFC 8305, section 4: a family that is broken as a whole then costs one delay, not one for each address. */

@@ -1,10 +1,9 @@
 package io.slic.tcp.internal.forward;
 
-import java.net.UnknownHostException;
-
 import io.slic.tcp.internal.dial.IpLiteral;
 import java.math.BigInteger;
 import java.net.InetAddress;
+import java.net.UnknownHostException;
 import java.nio.ByteBuffer;
 import java.util.Locale;
 import java.util.Optional;
@@ -165,18 +164,28 @@ public final class TargetPattern {
     }
 
     /** Makes a block of an address with a prefix length, such as {@code 192.168.1.5/24}. Other text stays as it is. */
-public static String withoutHostBits(String text) {
- int slash = text.indexOf('/');
- byte[] bytes = slash < 0 || !text.substring(slash).matches("/\\d{1,3}") ? null : bytesOf(text.substring(0, slash)).orElse(null);
- if (bytes == null) { return text; }
- for (int bit = Integer.parseInt(text.substring(slash + 1)); bit < bytes.length * Byte.SIZE; bit++) {
-  bytes[bit / Byte.SIZE] &= (byte) ~(0x80 >> (bit % Byte.SIZE));
- }
- try { return InetAddress.getByAddress(bytes).getHostAddress() + text.substring(slash); }
- catch (UnknownHostException impossibleLength) { throw new AssertionError(impossibleLength); }
-}
+    public static String withoutHostBits(String text) {
+        int slash = text.indexOf('/');
+        byte[] bytes = slash < 0 || !text.substring(slash).matches("/\\d{1,3}")
+                ? null
+                : bytesOf(text.substring(0, slash)).orElse(null);
+        if (bytes == null) {
+            return text;
+        }
+        for (int bit = Integer.parseInt(text.substring(slash + 1)); bit < bytes.length * Byte.SIZE; bit++) {
+            bytes[bit / Byte.SIZE] &= (byte) ~(0x80 >> (bit % Byte.SIZE));
+        }
+        try {
+            return InetAddress.getByAddress(bytes).getHostAddress() + text.substring(slash);
+        } catch (UnknownHostException impossibleLength) {
+            throw new AssertionError(impossibleLength);
+        }
+    }
 
-@Override public String toString() { return text; }
+    @Override
+    public String toString() {
+        return text;
+    }
 
     private static Hosts hosts(String text) {
         if (text.contains("/")) {

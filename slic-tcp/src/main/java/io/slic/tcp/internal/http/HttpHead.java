@@ -1,23 +1,25 @@
 package io.slic.tcp.internal.http;
 
-import java.util.Arrays;
-import java.util.stream.Collectors;
-import java.io.IOException;
-import java.util.List;
-import java.util.regex.Matcher;
-import org.jspecify.annotations.Nullable;
-import io.slic.internal.support.PeerText;
-import io.slic.internal.spi.Step;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
+import io.slic.internal.spi.Step;
+import io.slic.internal.support.PeerText;
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.List;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
 /** The first line and the headers of an HTTP/1 message (RFC 9112). Its text is the peer's, and not safe to print. */
 public final class HttpHead {
     private static final Pattern STATUS_LINE = Pattern.compile("HTTP/\\d\\.\\d +((\\d{3}).{0,100})");
 
     /** What follows a head. Neither method may block. */
     public interface Reader {
-        @Nullable Step onHead(HttpHead head) throws IOException;
+        @Nullable
+        Step onHead(HttpHead head) throws IOException;
 
         /** The bytes are no HTTP, or else too many. */
         Step onUnreadable(boolean tooLong) throws IOException;

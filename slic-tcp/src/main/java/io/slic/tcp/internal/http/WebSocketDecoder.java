@@ -1,11 +1,5 @@
 package io.slic.tcp.internal.http;
 
-import java.nio.ByteBuffer;
-import java.io.IOException;
-import org.jspecify.annotations.Nullable;
-import java.net.ProtocolException;
-import java.net.SocketException;
-
 import static io.slic.tcp.internal.http.WebSocketFrames.BINARY;
 import static io.slic.tcp.internal.http.WebSocketFrames.CLOSE;
 import static io.slic.tcp.internal.http.WebSocketFrames.CONTINUATION;
@@ -18,6 +12,13 @@ import static io.slic.tcp.internal.http.WebSocketFrames.MASKED;
 import static io.slic.tcp.internal.http.WebSocketFrames.PING;
 import static io.slic.tcp.internal.http.WebSocketFrames.PONG;
 import static io.slic.tcp.internal.http.WebSocketFrames.TEXT;
+
+import java.io.IOException;
+import java.net.ProtocolException;
+import java.net.SocketException;
+import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
+
 /** Takes WebSocket's framing off bytes as they arrive. It holds one header and one control frame, and never any data. */
 final class WebSocketDecoder {
     static final int MAX_FRAME = 1 << 30;
@@ -111,7 +112,8 @@ final class WebSocketDecoder {
         opcode = first & OPCODE_BITS;
         endsMessage = (first & FINAL) != 0;
         switch (opcode) {
-            case CLOSE, PING, PONG -> check(endsMessage && length <= LONGEST_SHORT_PAYLOAD, "is too long for a control frame");
+            case CLOSE, PING, PONG ->
+                check(endsMessage && length <= LONGEST_SHORT_PAYLOAD, "is too long for a control frame");
             case CONTINUATION -> check(message != NO_MESSAGE, "continues no message");
             case TEXT, BINARY -> {
                 check(message == NO_MESSAGE, "begins a message inside another");
@@ -143,7 +145,10 @@ final class WebSocketDecoder {
 
     private void endFrame() throws IOException {
         if (opcode == CLOSE) {
-            throw new SocketException("the WebSocket was closed" + (control.position() < Short.BYTES ? "" : " with code " + Short.toUnsignedInt(control.getShort(0))));
+            throw new SocketException("the WebSocket was closed"
+                    + (control.position() < Short.BYTES
+                            ? ""
+                            : " with code " + Short.toUnsignedInt(control.getShort(0))));
         } else if (opcode == PING) {
             ping = new byte[control.position()];
             control.get(0, ping);

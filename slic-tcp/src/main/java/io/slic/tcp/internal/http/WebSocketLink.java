@@ -1,18 +1,5 @@
 package io.slic.tcp.internal.http;
 
-import io.slic.internal.support.BufferPool;
-import java.nio.ByteBuffer;
-import java.io.EOFException;
-import io.slic.internal.spi.ForwardingLink;
-import java.io.IOException;
-import io.slic.internal.spi.Link;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
-import io.slic.internal.support.PooledBuffer;
-import javax.net.ssl.SSLSession;
-import java.security.SecureRandom;
-import static java.nio.charset.StandardCharsets.US_ASCII;
-
 import static io.slic.tcp.internal.http.WebSocketFrames.BINARY;
 import static io.slic.tcp.internal.http.WebSocketFrames.CLOSE;
 import static io.slic.tcp.internal.http.WebSocketFrames.END;
@@ -22,6 +9,20 @@ import static io.slic.tcp.internal.http.WebSocketFrames.LONGEST_SHORT_PAYLOAD;
 import static io.slic.tcp.internal.http.WebSocketFrames.MASKED;
 import static io.slic.tcp.internal.http.WebSocketFrames.PONG;
 import static io.slic.tcp.internal.http.WebSocketFrames.TEXT;
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import io.slic.internal.spi.ForwardingLink;
+import io.slic.internal.spi.Link;
+import io.slic.internal.support.BufferPool;
+import io.slic.internal.support.PooledBuffer;
+import java.io.EOFException;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.security.SecureRandom;
+import java.util.Optional;
+import javax.net.ssl.SSLSession;
+import org.jspecify.annotations.Nullable;
+
 /** A byte stream in the binary messages of a WebSocket, on a link that never blocks. */
 public final class WebSocketLink extends ForwardingLink {
     static final SecureRandom RANDOM = new SecureRandom();
@@ -157,7 +158,9 @@ public final class WebSocketLink extends ForwardingLink {
         try {
             ByteBuffer bytes = buffer.bytes();
             receive(bytes);
-            surplus = bytes.flip().hasRemaining() ? ByteBuffer.allocate(bytes.remaining()).put(bytes).flip() : null;
+            surplus = bytes.flip().hasRemaining()
+                    ? ByteBuffer.allocate(bytes.remaining()).put(bytes).flip()
+                    : null;
         } finally {
             buffer.release();
         }

@@ -1,24 +1,25 @@
 package io.slic.tcp.internal.link;
 
-import io.slic.tcp.internal.dial.AddressText;
-import java.util.Arrays;
-import java.nio.ByteBuffer;
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
 import io.slic.internal.spi.ForwardingLink;
+import io.slic.internal.spi.Link;
+import io.slic.internal.spi.Step;
+import io.slic.tcp.internal.dial.AddressText;
+import io.slic.tcp.internal.dial.IpLiteral;
 import java.net.Inet4Address;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import io.slic.tcp.internal.dial.IpLiteral;
-import io.slic.internal.spi.Link;
-import java.util.List;
-import java.util.regex.Matcher;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
 import java.net.ProtocolException;
 import java.net.SocketAddress;
-import io.slic.internal.spi.Step;
-import static java.nio.charset.StandardCharsets.US_ASCII;
-
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
 /** HAProxy's PROXY protocol, by which a balancer tells a server whose connection it has passed on. */
 public final class ProxyProtocol {
     private static final byte[] SIGNATURE = "\r\n\r\n\0\r\nQUIT\n".getBytes(US_ASCII);
@@ -31,7 +32,8 @@ public final class ProxyProtocol {
     private static final byte TCP_OVER_IPV6 = 0x21;
     private static final int IPV4_BYTES = 4;
     private static final int IPV6_BYTES = 16;
-    private static final Pattern LINE = Pattern.compile("PROXY (?:UNKNOWN.*|TCP[46] (\\S+) \\S+ (\\d{1,5}) \\d{1,5})\r\n");
+    private static final Pattern LINE =
+            Pattern.compile("PROXY (?:UNKNOWN.*|TCP[46] (\\S+) \\S+ (\\d{1,5}) \\d{1,5})\r\n");
 
     private final StringBuilder line = new StringBuilder();
     private volatile @Nullable InetSocketAddress client;
@@ -48,17 +50,20 @@ public final class ProxyProtocol {
     /** After {@link #read}: the link with the client's address. A balancer's own health check keeps the balancer's. */
     public Link applyTo(Link link) {
         Optional<SocketAddress> address = Optional.ofNullable(client);
-        return address.isEmpty() ? link : new ForwardingLink(link) {
-            @Override
-            public Optional<SocketAddress> remoteAddress() {
-                return address;
-            }
-        };
+        return address.isEmpty()
+                ? link
+                : new ForwardingLink(link) {
+                    @Override
+                    public Optional<SocketAddress> remoteAddress() {
+                        return address;
+                    }
+                };
     }
 
     /** A header of version 2, which names nobody unless both are IP addresses. */
     public static ByteBuffer header(@Nullable SocketAddress source, @Nullable SocketAddress destination) {
-        ByteBuffer header = ByteBuffer.allocate(FIXED_PART + 2 * (IPV6_BYTES + Short.BYTES)).put(SIGNATURE);
+        ByteBuffer header =
+                ByteBuffer.allocate(FIXED_PART + 2 * (IPV6_BYTES + Short.BYTES)).put(SIGNATURE);
         if (!(source instanceof InetSocketAddress from && destination instanceof InetSocketAddress to)) {
             return header.put(LOCAL).put((byte) 0).putShort((short) 0).flip();
         }
@@ -72,7 +77,9 @@ public final class ProxyProtocol {
             }
             header.put(address);
         }
-        return header.putShort((short) from.getPort()).putShort((short) to.getPort()).flip();
+        return header.putShort((short) from.getPort())
+                .putShort((short) to.getPort())
+                .flip();
     }
 
     private @Nullable Step onCharacter(byte[] one) throws ProtocolException {
@@ -85,7 +92,8 @@ public final class ProxyProtocol {
             throw malformed();
         }
         if (fields.group(1) != null) {
-            client = new InetSocketAddress(IpLiteral.parseStrictly(fields.group(1)).orElseThrow(ProxyProtocol::malformed),
+            client = new InetSocketAddress(
+                    IpLiteral.parseStrictly(fields.group(1)).orElseThrow(ProxyProtocol::malformed),
                     AddressText.port(fields.group(2)).orElseThrow(ProxyProtocol::malformed));
         }
         return null;
@@ -96,7 +104,8 @@ public final class ProxyProtocol {
         byte command = fields.get();
         byte family = fields.get();
         int length = Short.toUnsignedInt(fields.getShort());
-        int size = command != PROXY ? 0 : family == TCP_OVER_IPV4 ? IPV4_BYTES : family == TCP_OVER_IPV6 ? IPV6_BYTES : 0;
+        int size =
+                command != PROXY ? 0 : family == TCP_OVER_IPV4 ? IPV4_BYTES : family == TCP_OVER_IPV6 ? IPV6_BYTES : 0;
         if (!Arrays.equals(rest, 0, SIGNATURE.length - 1, SIGNATURE, 1, SIGNATURE.length)
                 || (command != PROXY && command != LOCAL)
                 || length > LONGEST_BODY
@@ -105,7 +114,9 @@ public final class ProxyProtocol {
         }
         return Step.read(length, body -> {
             if (size > 0) {
-                client = new InetSocketAddress(InetAddress.getByAddress(Arrays.copyOf(body, size)), Short.toUnsignedInt(ByteBuffer.wrap(body).getShort(2 * size)));
+                client = new InetSocketAddress(
+                        InetAddress.getByAddress(Arrays.copyOf(body, size)),
+                        Short.toUnsignedInt(ByteBuffer.wrap(body).getShort(2 * size)));
             }
             return null;
         });

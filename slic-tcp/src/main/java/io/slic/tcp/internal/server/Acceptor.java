@@ -1,7 +1,5 @@
 package io.slic.tcp.internal.server;
 
-import java.util.concurrent.CancellationException;
-
 import static io.slic.internal.support.DeferredLogger.LOG;
 
 import io.slic.SlicConnection;
@@ -15,6 +13,7 @@ import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.net.SocketAddress;
 import java.time.Duration;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentNavigableMap;
 import java.util.concurrent.ConcurrentSkipListMap;
@@ -228,8 +227,13 @@ public final class Acceptor {
             if (connection == null) {
                 leave();
                 releasePermit();
-// A socket that has resumed a connection ends as one that was dropped does.
-if (!(failure instanceof CancellationException)) { LOG.log( Level.DEBUG, () -> "a handshake on " + address() + " failed: " + PeerText.escape(String.valueOf(failure))); }
+                // A socket that has resumed a connection ends as one that was dropped does.
+                if (!(failure instanceof CancellationException)) {
+                    LOG.log(
+                            Level.DEBUG,
+                            () -> "a handshake on " + address() + " failed: "
+                                    + PeerText.escape(String.valueOf(failure)));
+                }
                 return;
             }
             try {

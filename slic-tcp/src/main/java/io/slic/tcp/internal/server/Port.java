@@ -42,9 +42,16 @@ public interface Port extends Closeable {
         }
     }
 
-/** A port that clients know by another address, as a WebSocket's. */
-record Named(Port port, SocketAddress address) implements Port {
- @Override public Closeable accept() throws IOException { return port.accept(); }
- @Override public void close() { port.close(); }
-}
+    /** A port that clients know by another address, as a WebSocket's. */
+    record Named(Port port, SocketAddress address) implements Port {
+        @Override
+        public Closeable accept() throws IOException {
+            return port.accept();
+        }
+
+        @Override
+        public void close() {
+            port.close();
+        }
+    }
 }

@@ -1,8 +1,8 @@
 package io.slic.tcp.internal.server;
 
-import org.jspecify.annotations.Nullable;
 import io.slic.internal.spi.Resumptions;
 import java.util.concurrent.Semaphore;
+import org.jspecify.annotations.Nullable;
 
 /** A permit for each connection that a server may have. One that is suspended gives way to a newcomer. */
 public final class Room extends Semaphore {

@@ -1,14 +1,13 @@
 package io.slic.tcp.internal.server;
 
-import io.slic.internal.spi.HandlerPlan;
-import io.slic.internal.support.Interruptible;
-
 import static io.slic.internal.support.DeferredLogger.LOG;
 
 import io.slic.SlicConnection;
 import io.slic.internal.loop.LoopExecutor;
 import io.slic.internal.spi.Connections;
+import io.slic.internal.spi.HandlerPlan;
 import io.slic.internal.support.Deadline;
+import io.slic.internal.support.Interruptible;
 import io.slic.internal.support.PeerText;
 import io.slic.internal.support.Quietly;
 import io.slic.tcp.ConnectionHook;
@@ -28,8 +27,8 @@ final class ServerConnection {
     private final HandlerPlan handlers;
     private final CompletableFuture<ServerConnection> gone = new CompletableFuture<>();
     private final Interruptible preparing = new Interruptible();
- private volatile Session session;
-    
+    private volatile Session session;
+
     private volatile @Nullable CompletableFuture<?> serving;
     private volatile @Nullable Deadline leaveBy;
     private volatile LoopExecutor.@Nullable Timer ageTimer;
@@ -54,8 +53,10 @@ final class ServerConnection {
             serve(inheriting);
             return;
         }
-        handlers.carriers().prepare(inheriting, "slic-prepare", this::prepareAndServe).start();
-}
+        handlers.carriers()
+                .prepare(inheriting, "slic-prepare", this::prepareAndServe)
+                .start();
+    }
 
     void turnAway(long code) {
         try {
@@ -80,12 +81,14 @@ final class ServerConnection {
     void evict() {
         connection().abort();
         preparing.interrupt();
- CompletableFuture<?> running = serving;
- if (running != null) { running.cancel(true); }
+        CompletableFuture<?> running = serving;
+        if (running != null) {
+            running.cancel(true);
+        }
     }
 
     private void prepareAndServe() {
- preparing.begin();
+        preparing.begin();
         try {
             if (!isAuthorized()) {
                 turnAway(SlicConnection.CODE_REFUSED);
@@ -132,7 +135,7 @@ final class ServerConnection {
         }
         CompletableFuture<?> running = Connections.INSTANCE.serve(connection(), session, handlers, firstThread);
         serving = running;
- var unused = running.whenComplete((done, cancelled) -> goAtTheEnd());
+        var unused = running.whenComplete((done, cancelled) -> goAtTheEnd());
     }
 
     /** A connection that nobody serves must not look alive to its client. */

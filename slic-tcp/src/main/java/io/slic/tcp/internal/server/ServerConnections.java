@@ -1,11 +1,10 @@
 package io.slic.tcp.internal.server;
 
-import io.slic.internal.spi.HandlerPlan;
-
 import static io.slic.internal.support.DeferredLogger.LOG;
 
 import io.slic.SlicConnection;
 import io.slic.internal.spi.ConnectionWatch;
+import io.slic.internal.spi.HandlerPlan;
 import io.slic.internal.support.Deadline;
 import io.slic.internal.support.Waiting;
 import java.io.IOException;
@@ -69,13 +68,17 @@ public final class ServerConnections {
     }
 
     /** Takes no more clients, and tells those that there are to go away. It does not block. */
-    public void retire() { stopping = true; room.stopResuming();
+    public void retire() {
+        stopping = true;
+        room.stopResuming();
         present.forEach(client -> client.retire(Deadline.never().left()));
     }
 
     /** Returns whether every stream was served and delivered. No connection is left, however it ends. */
     public boolean shutdown(Deadline deadline) throws InterruptedIOException {
-        stopping = true; room.stopResuming(); try {
+        stopping = true;
+        room.stopResuming();
+        try {
             boolean drained = drain(List.copyOf(present), deadline);
             boolean served = awaitGone(deadline) || awaitGone(Deadline.after(LAST_CHANCE));
             return drained && served;

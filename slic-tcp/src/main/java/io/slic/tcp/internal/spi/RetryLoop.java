@@ -1,13 +1,13 @@
 package io.slic.tcp.internal.spi;
 
-import java.io.IOException;
-import java.io.InterruptedIOException;
-import io.slic.tcp.NeverProcessedException;
-import org.jspecify.annotations.Nullable;
-import io.slic.tcp.OutcomeUnknownException;
 import io.slic.SlicConnection;
 import io.slic.SlicException;
+import io.slic.tcp.NeverProcessedException;
+import io.slic.tcp.OutcomeUnknownException;
+import java.io.IOException;
+import java.io.InterruptedIOException;
 import java.net.SocketTimeoutException;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One call's tries, on one session after another, for as long as each provably was never processed. One thread at a

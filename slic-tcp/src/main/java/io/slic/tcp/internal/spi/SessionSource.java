@@ -1,13 +1,12 @@
 package io.slic.tcp.internal.spi;
 
-import java.util.Map;
-import java.net.SocketAddress;
-import java.net.URI;
-
 import io.slic.internal.support.Deadline;
 import java.io.Closeable;
 import java.io.IOException;
+import java.net.SocketAddress;
+import java.net.URI;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** The reconnecting client, as a protocol above Slic sees it. Any thread may call any method. */

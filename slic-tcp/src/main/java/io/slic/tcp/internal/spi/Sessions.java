@@ -1,12 +1,12 @@
 package io.slic.tcp.internal.spi;
 
 import io.slic.internal.spi.Internals;
-import javax.net.ssl.KeyManager;
-import io.slic.tcp.SlicTcp;
-import javax.net.ssl.TrustManager;
 import io.slic.tcp.SlicClient;
 import io.slic.tcp.SlicServer;
+import io.slic.tcp.SlicTcp;
 import java.io.IOException;
+import javax.net.ssl.KeyManager;
+import javax.net.ssl.TrustManager;
 import org.jspecify.annotations.Nullable;
 
 /**

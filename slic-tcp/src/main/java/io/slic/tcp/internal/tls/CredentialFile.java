@@ -1,7 +1,5 @@
 package io.slic.tcp.internal.tls;
 
-import java.security.cert.X509CRL;
-
 import io.slic.tcp.internal.tls.CredentialException.Setting;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -13,6 +11,7 @@ import java.security.NoSuchAlgorithmException;
 import java.security.PrivateKey;
 import java.security.cert.Certificate;
 import java.security.cert.CertificateFactory;
+import java.security.cert.X509CRL;
 import java.security.cert.X509Certificate;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -31,16 +30,15 @@ final class CredentialFile {
     private static final Map<Integer, String> STORES_BY_MAGIC = Map.of(0xFEEDFEED, "JKS", 0xCECECECE, "JCEKS");
     private static final int PKCS12_VERSION = 3;
 
-/** UTCTime and GeneralizedTime. */
-private static final Set<Integer> TIME_TAGS = Set.of(0x17, 0x18);
-
+    /** UTCTime and GeneralizedTime. */
+    private static final Set<Integer> TIME_TAGS = Set.of(0x17, 0x18);
 
     private final Path path;
     private final Password storePassword;
     private final Set<X509Certificate> certificates = new LinkedHashSet<>();
     private final List<Rejection> rejections = new ArrayList<>();
     private final List<X509CRL> revocations = new ArrayList<>();
-private final List<Key> keys = new ArrayList<>();
+    private final List<Key> keys = new ArrayList<>();
 
     private record Key(String alias, boolean encrypted, Password.Lock<PrivateKey> decoder) {}
 
@@ -82,11 +80,15 @@ private final List<Key> keys = new ArrayList<>();
         return rejections;
     }
 
-    List<X509CRL> revocations() { return revocations; }
+    List<X509CRL> revocations() {
+        return revocations;
+    }
 
-boolean hasOnlyRevocations() { return certificates.isEmpty() && !revocations.isEmpty(); }
+    boolean hasOnlyRevocations() {
+        return certificates.isEmpty() && !revocations.isEmpty();
+    }
 
-boolean hasKey() {
+    boolean hasKey() {
         return !keys.isEmpty();
     }
 
@@ -154,8 +156,8 @@ boolean hasKey() {
         try {
             switch (block.label()) {
                 case "CERTIFICATE", "X509 CERTIFICATE" -> addCertificates(block.bytes());
-case "PKCS7", "PKCS #7 SIGNED DATA", "CMS" -> addBundle(block.bytes());
-case "X509 CRL" -> addRevocations(block.bytes());
+                case "PKCS7", "PKCS #7 SIGNED DATA", "CMS" -> addBundle(block.bytes());
+                case "X509 CRL" -> addRevocations(block.bytes());
                 case "TRUSTED CERTIFICATE" -> addMarked(block.bytes());
                 case "PKCS12" -> addDer(block.bytes());
                 case "PRIVATE KEY", "ENCRYPTED PRIVATE KEY", "RSA PRIVATE KEY", "EC PRIVATE KEY" -> addKey(block);
@@ -200,15 +202,27 @@ case "X509 CRL" -> addRevocations(block.bytes());
                 }
             }
         } else if (versioned || value.get(1).tag() == Der.OCTET_STRING) {
-            addKey("", value); } else if (value.get(0).tag() != Der.SEQUENCE) { addBundle(bytes); }
-else if (value.get(0).children().stream().anyMatch(field -> TIME_TAGS.contains(field.tag()))) {
-// A revocation list has its dates among its fields, and a certificate has them in a sequence.
-addRevocations(bytes); } else { addCertificates(bytes); } }
+            addKey("", value);
+        } else if (value.get(0).tag() != Der.SEQUENCE) {
+            addBundle(bytes);
+        } else if (value.get(0).children().stream().anyMatch(field -> TIME_TAGS.contains(field.tag()))) {
+            // A revocation list has its dates among its fields, and a certificate has them in a sequence.
+            addRevocations(bytes);
+        } else {
+            addCertificates(bytes);
+        }
+    }
 
-private void addBundle(byte[] pkcs7) throws GeneralSecurityException { addCertificates(pkcs7); addRevocations(pkcs7); }
+    private void addBundle(byte[] pkcs7) throws GeneralSecurityException {
+        addCertificates(pkcs7);
+        addRevocations(pkcs7);
+    }
 
-private void addRevocations(byte[] der) throws GeneralSecurityException {
-certificateFactory().generateCRLs(new ByteArrayInputStream(der)).forEach(list -> revocations.add((X509CRL) list)); }
+    private void addRevocations(byte[] der) throws GeneralSecurityException {
+        certificateFactory()
+                .generateCRLs(new ByteArrayInputStream(der))
+                .forEach(list -> revocations.add((X509CRL) list));
+    }
 
     private void addCertificates(byte[] der) throws GeneralSecurityException {
         var found = certificateFactory().generateCertificates(new ByteArrayInputStream(der));

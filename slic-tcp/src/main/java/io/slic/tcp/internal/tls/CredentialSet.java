@@ -1,13 +1,12 @@
 package io.slic.tcp.internal.tls;
 
-import java.security.cert.X509CRL;
-
 import static java.util.Objects.requireNonNull;
 
 import io.slic.tcp.internal.tls.CredentialException.Setting;
 import io.slic.tcp.internal.tls.Sources.Secret;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
+import java.security.cert.X509CRL;
 import java.security.cert.X509Certificate;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -22,7 +21,10 @@ import org.jspecify.annotations.Nullable;
  * @param authorities the certificates of each file; with no files, the JDK's are trusted
  */
 record CredentialSet(
-        @Nullable Identity identity, Map<Path, List<X509Certificate>> authorities, List<Rejection> rejections, List<X509CRL> revocations) {
+        @Nullable Identity identity,
+        Map<Path, List<X509Certificate>> authorities,
+        List<Rejection> rejections,
+        List<X509CRL> revocations) {
     static CredentialSet parse(Sources sources, Map<Path, ByteBuffer> contents, Instant now)
             throws CredentialException {
         Path certificate = sources.certificate();
@@ -31,15 +33,20 @@ record CredentialSet(
                 password(sources.authoritiesPassword().or(sources.password()), contents, Setting.AUTHORITIES_PASSWORD);
         var authorities = new LinkedHashMap<Path, List<X509Certificate>>();
         var rejections = new ArrayList<Rejection>();
-var revocations = new ArrayList<X509CRL>();
+        var revocations = new ArrayList<X509CRL>();
         for (Path file : sources.authorities()) {
             var parsed = CredentialFile.parse(file, bytes(file, contents), password);
-            if (!parsed.hasOnlyRevocations()) { authorities.put(file, parsed.certificates()); }
-revocations.addAll(parsed.revocations());
+            if (!parsed.hasOnlyRevocations()) {
+                authorities.put(file, parsed.certificates());
+            }
+            revocations.addAll(parsed.revocations());
             rejections.addAll(parsed.rejections());
         }
-        if (authorities.isEmpty() && !revocations.isEmpty()) { throw new CredentialException(sources.authorities().getFirst() + " holds no certificate, only a revocation list"); }
-return new CredentialSet(identity, authorities, rejections, revocations);
+        if (authorities.isEmpty() && !revocations.isEmpty()) {
+            throw new CredentialException(
+                    sources.authorities().getFirst() + " holds no certificate, only a revocation list");
+        }
+        return new CredentialSet(identity, authorities, rejections, revocations);
     }
 
     private static Identity identity(Path certificate, Sources sources, Map<Path, ByteBuffer> contents, Instant now)
@@ -72,9 +79,11 @@ return new CredentialSet(identity, authorities, rejections, revocations);
     }
 
     /** A list can only take trust away, and the user has put it there, so neither its signature nor its age is held against it. */
-boolean revokes(X509Certificate certificate) { return revocations.stream().anyMatch(list -> list.isRevoked(certificate)); }
+    boolean revokes(X509Certificate certificate) {
+        return revocations.stream().anyMatch(list -> list.isRevoked(certificate));
+    }
 
-boolean rejects(X509Certificate certificate, String purpose) {
+    boolean rejects(X509Certificate certificate, String purpose) {
         return rejections.stream().anyMatch(rejection -> rejection.covers(certificate, purpose));
     }
 

@@ -1,8 +1,6 @@
 package io.slic.tcp.internal.tls;
 
-import java.util.function.Consumer;
 import io.slic.SlicConnection;
-
 import io.slic.internal.support.DeferredLogger;
 import java.io.IOException;
 import java.lang.System.Logger;
@@ -13,6 +11,7 @@ import java.security.GeneralSecurityException;
 import java.time.InstantSource;
 import java.util.Map;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Consumer;
 import javax.net.ssl.KeyManager;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.TrustManager;
@@ -35,7 +34,7 @@ public final class Credentials {
     private final InstantSource clock;
     private final InputFiles files;
     private final TrustedPeers peers;
-private CredentialSet lastGood;
+    private CredentialSet lastGood;
     /** Made at first use: that fixes the JDK's TLS properties, and the agent reads its files before {@code main}. */
     private @Nullable InUse inUse;
     /** The content that was last parsed, with or without success. */
@@ -51,7 +50,7 @@ private CredentialSet lastGood;
         this.sources = sources;
         this.clock = clock;
         this.files = new InputFiles(sources.files());
-this.peers = new TrustedPeers(() -> current().trust(), clock);
+        this.peers = new TrustedPeers(() -> current().trust(), clock);
         Map<Path, ByteBuffer> contents = settled(files.read());
         CredentialSet set = CredentialSet.parse(sources, contents, clock.instant());
         set.checkDates(clock.instant());
@@ -60,12 +59,16 @@ this.peers = new TrustedPeers(() -> current().trust(), clock);
     }
 
     /** Returns the context for a new connection. It blocks while it reads the files. */
-    public SSLContext context() { return current().context(); }
+    public SSLContext context() {
+        return current().context();
+    }
 
-/** Gives what takes a connection whose handshake begins now, and ends it if its peer ceases to be trusted. */
-public Consumer<SlicConnection> peerWatch(boolean peerIsClient) { return peers.expect(peerIsClient); }
+    /** Gives what takes a connection whose handshake begins now, and ends it if its peer ceases to be trusted. */
+    public Consumer<SlicConnection> peerWatch(boolean peerIsClient) {
+        return peers.expect(peerIsClient);
+    }
 
-private InUse current() {
+    private InUse current() {
         lock.lock();
         try {
             try {
@@ -142,7 +145,7 @@ private InUse current() {
             KeyManager[] keys = set.identity() == null ? new KeyManager[0] : new KeyManager[] {set.identity()};
             context.init(keys, new TrustManager[] {trust}, null);
             peers.onChange(trust);
-return new InUse(trust, context);
+            return new InUse(trust, context);
         } catch (GeneralSecurityException | IOException failure) {
             throw new IllegalStateException("this JVM cannot set TLS up: " + failure.getMessage(), failure);
         }

@@ -1,17 +1,18 @@
 package io.slic.tcp.internal.tls;
 
-import java.nio.ByteBuffer;
-import java.security.GeneralSecurityException;
+import static java.util.Objects.requireNonNull;
+
 import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.security.GeneralSecurityException;
 import java.time.Instant;
 import java.time.InstantSource;
-import javax.net.ssl.KeyManager;
 import java.util.List;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import java.nio.file.Path;
+import javax.net.ssl.KeyManager;
 import javax.net.ssl.TrustManager;
-import static java.util.Objects.requireNonNull;
+import org.jspecify.annotations.Nullable;
 
 /** Reads credentials that an application holds as bytes. Any thread may call. */
 public final class InMemory {
@@ -26,7 +27,8 @@ public final class InMemory {
         var secret = new Sources.Secret(password, null);
         var sources = new Sources(CHAIN, KEY, null, List.of(), secret, secret, secret);
         var contents = Map.of(CHAIN, ByteBuffer.wrap(chain), KEY, ByteBuffer.wrap(key));
-        return requireNonNull(CredentialSet.parse(sources, contents, Instant.now()).identity());
+        return requireNonNull(
+                CredentialSet.parse(sources, contents, Instant.now()).identity());
     }
 
     public static TrustManager trustManager(byte[] authorities) throws IOException {

@@ -1,7 +1,5 @@
 package io.slic.tcp.internal.tls;
 
-import java.net.ProtocolException;
-
 import io.slic.internal.loop.SelectorTask;
 import io.slic.internal.spi.Link;
 import io.slic.internal.support.BlockingPool;
@@ -11,6 +9,7 @@ import io.slic.internal.support.Quietly;
 import java.io.IOException;
 import java.lang.System.Logger;
 import java.lang.System.Logger.Level;
+import java.net.ProtocolException;
 import java.net.SocketTimeoutException;
 import java.nio.channels.SelectableChannel;
 import java.time.Duration;
@@ -67,10 +66,12 @@ public final class TlsHandshake extends SelectorTask {
     }
 
     /** The future completes on a selector's thread. When it fails or is cancelled, the link is closed. */
-    public static CompletableFuture<Link> begin(
-            Link below, Supplier<SSLEngine> engines, Check check, Duration timeout) throws ProtocolException {
- if (below.channel().isEmpty()) { throw new ProtocolException("TLS needs a transport that SlicTcp.wrap made of a channel"); }
- var handshake = new TlsHandshake(below, engines, check, timeout);
+    public static CompletableFuture<Link> begin(Link below, Supplier<SSLEngine> engines, Check check, Duration timeout)
+            throws ProtocolException {
+        if (below.channel().isEmpty()) {
+            throw new ProtocolException("TLS needs a transport that SlicTcp.wrap made of a channel");
+        }
+        var handshake = new TlsHandshake(below, engines, check, timeout);
         below.onChange(handshake::summon);
         handshake.start();
         var unused = handshake.result.whenComplete((link, cancelled) -> handshake.summon());

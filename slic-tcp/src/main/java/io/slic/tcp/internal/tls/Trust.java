@@ -67,7 +67,9 @@ final class Trust extends X509ExtendedTrustManager {
             store = KeyStore.getInstance("PKCS12", JdkProviders.find("KeyStore", "PKCS12"));
             store.load(null, null);
             for (X509Certificate authority : set.allAuthorities()) {
-                if (Certificates.isValid(authority, now) && !set.rejects(authority, purpose) && !set.revokes(authority)) {
+                if (Certificates.isValid(authority, now)
+                        && !set.rejects(authority, purpose)
+                        && !set.revokes(authority)) {
                     store.setCertificateEntry("authority" + store.size(), authority);
                 }
             }
@@ -83,15 +85,24 @@ final class Trust extends X509ExtendedTrustManager {
         return clock.instant().isAfter(goodUntil.get());
     }
 
-    Instant goodUntil() { return goodUntil.get(); }
+    Instant goodUntil() {
+        return goodUntil.get();
+    }
 
-/** Judges once more a peer whose handshake is over, and whose name and key usage were judged then. */
-void checkAgain(X509Certificate[] chain, boolean isClient) throws CertificateException {
- if (isClient) { check(clients, chain, () -> clients.jdk.checkClientTrusted(chain, chain[0].getPublicKey().getAlgorithm())); }
- else { checkServerTrusted(chain, "UNKNOWN"); }
-}
+    /** Judges once more a peer whose handshake is over, and whose name and key usage were judged then. */
+    void checkAgain(X509Certificate[] chain, boolean isClient) throws CertificateException {
+        if (isClient) {
+            check(
+                    clients,
+                    chain,
+                    () -> clients.jdk.checkClientTrusted(
+                            chain, chain[0].getPublicKey().getAlgorithm()));
+        } else {
+            checkServerTrusted(chain, "UNKNOWN");
+        }
+    }
 
-private void watchDates(X509Certificate certificate, Instant now) {
+    private void watchDates(X509Certificate certificate, Instant now) {
         Instant next = now.isBefore(Certificates.start(certificate))
                 ? Certificates.start(certificate)
                 : Certificates.end(certificate);
@@ -179,8 +190,13 @@ private void watchDates(X509Certificate certificate, Instant now) {
         if (Arrays.stream(chain).anyMatch(link -> set.rejects(link, anchors.purpose))) {
             throw new CertificateException(which + " comes from an authority that is marked as rejected");
         }
-        for (X509Certificate link : chain) { if (set.revokes(link)) { throw new CertificateException((link.equals(chain[0]) ? which : "an issuer of " + which) + " has been revoked"); } }
-if (anchors.isEmpty) {
+        for (X509Certificate link : chain) {
+            if (set.revokes(link)) {
+                throw new CertificateException(
+                        (link.equals(chain[0]) ? which : "an issuer of " + which) + " has been revoked");
+            }
+        }
+        if (anchors.isEmpty) {
             throw new CertificateException(which + " needs " + authorities + ", and none is valid today"
                     + (set.rejections().isEmpty() ? "" : " that is not marked as rejected"));
         }

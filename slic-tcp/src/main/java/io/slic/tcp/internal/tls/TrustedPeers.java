@@ -1,24 +1,24 @@
 package io.slic.tcp.internal.tls;
 
-import java.util.Arrays;
-import java.util.concurrent.atomic.AtomicBoolean;
+import io.slic.SlicConnection;
+import io.slic.internal.loop.LoopExecutor;
+import io.slic.internal.spi.Connections;
 import io.slic.internal.support.BlockingPool;
+import java.lang.System.Logger.Level;
 import java.security.cert.Certificate;
 import java.security.cert.CertificateException;
-import java.util.concurrent.ConcurrentHashMap;
-import io.slic.internal.spi.Connections;
-import java.util.function.Consumer;
+import java.security.cert.X509Certificate;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
-import java.lang.System.Logger.Level;
-import io.slic.internal.loop.LoopExecutor;
+import java.util.Arrays;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import javax.net.ssl.SSLPeerUnverifiedException;
-import io.slic.SlicConnection;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
-import java.security.cert.X509Certificate;
+import javax.net.ssl.SSLPeerUnverifiedException;
+import org.jspecify.annotations.Nullable;
 
 /** Ends the connections of peers that are no longer trusted, after new files or a certificate's last day. Any thread may call. */
 final class TrustedPeers {
@@ -85,7 +85,8 @@ final class TrustedPeers {
         Instant now = clock.instant();
         Instant latest = now.plus(LONGEST_WAIT);
         Instant due = judge.goodUntil().isBefore(latest) ? judge.goodUntil().plusMillis(1) : latest;
-        timer = LoopExecutor.SHARED.schedule(due.isAfter(now) ? Duration.between(now, due) : Duration.ZERO, this::setTimer);
+        timer = LoopExecutor.SHARED.schedule(
+                due.isAfter(now) ? Duration.between(now, due) : Duration.ZERO, this::setTimer);
     }
 
     private void askForReview() {

@@ -1,7 +1,5 @@
 package io.slic.tcp.internal.client;
 
-import io.slic.tcp.internal.spi.RetryLoop;
-
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slic.SlicConnection;
@@ -10,6 +8,7 @@ import io.slic.internal.support.TlsRejectedException;
 import io.slic.tcp.internal.client.ClientPolicy.Ending;
 import io.slic.tcp.internal.dial.ProxyRefusedException;
 import io.slic.tcp.internal.dial.Target;
+import io.slic.tcp.internal.spi.RetryLoop;
 import io.slic.testkit.SlicPair;
 import java.io.IOException;
 import java.net.ConnectException;
@@ -144,7 +143,8 @@ class ClientPolicyTest {
         SlicException refused = closedWith(SlicConnection.CODE_REFUSED);
         assertThat(RetryLoop.isWorthRetrying(busy, false, 9, 1)).isTrue();
         assertThat(RetryLoop.isWorthRetrying(busy, true, 0, 1)).isFalse();
-        assertThat(RetryLoop.isWorthRetrying(new SocketTimeoutException(), false, 0, 3)).isFalse();
+        assertThat(RetryLoop.isWorthRetrying(new SocketTimeoutException(), false, 0, 3))
+                .isFalse();
         assertThat(RetryLoop.isWorthRetrying(refused, false, 0, 1)).isFalse();
         assertThat(RetryLoop.isWorthRetrying(refused, false, 1, 3)).isTrue();
         assertThat(RetryLoop.isWorthRetrying(refused, false, 2, 3)).isFalse();

@@ -37,7 +37,10 @@ class DialTest {
     /** The test decides how each connected socket's handshake ends. */
     private final BlockingQueue<CompletableFuture<String>> handshakes = new LinkedBlockingQueue<>();
 
-    private final DialPlan<String> course = DialPlan.of(false, Duration.ofHours(1), (channel, target, address) -> {
+    private final DialPlan<String> course = DialPlan.of(
+            false,
+            Duration.ofHours(1),
+            (channel, target, address) -> {
                 var handshake = new CompletableFuture<String>();
                 var unused = handshake.whenComplete((prize, failure) -> Quietly.close(channel));
                 handshakes.add(handshake);

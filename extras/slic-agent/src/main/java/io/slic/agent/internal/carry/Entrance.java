@@ -9,6 +9,8 @@ import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
 import java.net.SocketTimeoutException;
+import java.net.StandardProtocolFamily;
+import java.nio.channels.ServerSocketChannel;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
@@ -24,7 +26,14 @@ final class Entrance implements Closeable {
     /** Takes the address that the socket is bound to, if any, since one bound to IPv6 cannot reach IPv4. */
     Entrance(@Nullable InetSocketAddress bound) throws IOException {
         boolean ipv6 = bound != null && bound.getAddress() instanceof Inet6Address ip && !ip.isAnyLocalAddress();
-        listener = new ServerSocket(0, 0, InetAddress.getAllByName(ipv6 ? "::1" : "127.0.0.1")[0]);
+        listener = ServerSocketChannel.open(ipv6 ? StandardProtocolFamily.INET6 : StandardProtocolFamily.INET)
+                .socket();
+        try {
+            listener.bind(new InetSocketAddress(InetAddress.getAllByName(ipv6 ? "::1" : "127.0.0.1")[0], 0));
+        } catch (IOException failure) {
+            listener.close();
+            throw failure;
+        }
     }
 
     InetSocketAddress address() {
@@ -37,7 +46,10 @@ final class Entrance implements Closeable {
             while (!deadline.hasPassed()) {
                 listener.setSoTimeout((int) deadline.left().toMillis() + 1);
                 Socket visitor = listener.accept();
-                if (expected.equals(visitor.getRemoteSocketAddress())) {
+                // Windows shows the wildcard as a socket's address until its connect has finished.
+                InetAddress from =
+                        expected.getAddress().isAnyLocalAddress() ? listener.getInetAddress() : expected.getAddress();
+                if (from.equals(visitor.getInetAddress()) && expected.getPort() == visitor.getPort()) {
                     return visitor;
                 }
                 visitor.close();

@@ -2,6 +2,7 @@ package io.slic.agent.internal.carry;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
+import io.slic.internal.support.BlockingPool;
 import io.slic.internal.support.Deadline;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
@@ -18,13 +19,22 @@ public final class Exit {
     /** How long the exit waits while nothing moves. */
     private static final Duration PATIENCE = Duration.ofSeconds(30);
 
+    /** How long it waits to say goodbye, when the gateway is known to have all that was written. */
+    private static final Duration PATIENCE_WITH_NOTHING_UNSENT = Duration.ofSeconds(2);
+
+    private static final BlockingPool THREADS = new BlockingPool("slic-agent-exit", 65_536);
     private static final int CHECK_MILLIS = 250;
-    private static final int MORE_THAN_PINGS = 8 * 1024;
+    private static final int SOME_PROGRESS = 8 * 1024;
 
     /** A routed connection. */
     interface Open {
         /** Ends it, and blocks until the gateway has what was written. */
         void finish() throws IOException;
+
+        /** Whether it has bytes of the program's that its stream has not taken. */
+        default boolean holdsBytes() {
+            return false;
+        }
     }
 
     private final Gateway gateway;
@@ -45,7 +55,7 @@ public final class Exit {
             return;
         }
         List<Open> left = List.of(open.toArray(new Open[0]));
-        if (!finish(left) || !finish(List.of(gateway::close))) {
+        if ((!finish(left) || !finish(List.of(gateway::close))) && !isAllConfirmed(left)) {
             StandardErrorLog.AGENT.log(
                     Level.WARNING,
                     "exiting with bytes unsent: a target has taken none for " + PATIENCE.toSeconds() + " s");
@@ -75,7 +85,7 @@ public final class Exit {
     private boolean finish(List<Open> connections) {
         var finished = new CountDownLatch(connections.size());
         for (Open connection : connections) {
-            Relay.THREADS.execute(() -> {
+            THREADS.execute(() -> {
                 try {
                     connection.finish();
                 } catch (IOException ended) {
@@ -85,13 +95,18 @@ public final class Exit {
                 }
             });
         }
-        return awaitWhileSending(finished);
+        return awaitWhileSending(finished, connections);
     }
 
-    private boolean awaitWhileSending(CountDownLatch finished) {
+    private boolean isAllConfirmed(List<Open> connections) {
+        return connections.stream().noneMatch(Open::holdsBytes) && gateway.hasConfirmedAll();
+    }
+
+    private boolean awaitWhileSending(CountDownLatch finished, List<Open> connections) {
+        var goodbye = Deadline.after(PATIENCE_WITH_NOTHING_UNSENT);
         var deadline = Deadline.after(PATIENCE);
         long sent = gateway.bytesSent();
-        while (!deadline.hasPassed()) {
+        while (!deadline.hasPassed() && !goodbye.hasPassed()) {
             try {
                 if (finished.await(CHECK_MILLIS, MILLISECONDS)) {
                     return true;
@@ -99,8 +114,11 @@ public final class Exit {
             } catch (InterruptedException meantForTheProgram) {
                 // The thread that called System.exit may have been interrupted, and it never returns.
             }
+            if (!isAllConfirmed(connections)) {
+                goodbye = Deadline.after(PATIENCE_WITH_NOTHING_UNSENT);
+            }
             long sentNow = gateway.bytesSent();
-            if (sentNow - sent > MORE_THAN_PINGS) {
+            if (sentNow - sent > SOME_PROGRESS) {
                 sent = sentNow;
                 deadline = Deadline.after(PATIENCE);
             }

@@ -1,30 +1,27 @@
 package io.slic.agent.internal.carry;
 
-import static java.util.concurrent.TimeUnit.SECONDS;
-
+import io.slic.SlicStream;
+import io.slic.internal.loop.LoopExecutor;
 import io.slic.internal.support.BlockingPool;
-import io.slic.socket.internal.impl.StreamSocket;
+import io.slic.internal.support.Quietly;
+import io.slic.socket.internal.impl.SocketConnect;
 import java.io.Closeable;
 import java.io.IOException;
-import java.lang.System.Logger.Level;
 import java.net.ConnectException;
 import java.net.InetSocketAddress;
-import java.net.Socket;
-import java.nio.channels.NotYetConnectedException;
+import java.nio.channels.AsynchronousCloseException;
+import java.nio.channels.SocketChannel;
+import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CountDownLatch;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Copies between a stream and a loopback connection whose other end is the program's channel. Each direction ends as it
- * ended at its source: cleanly or with a reset.
- */
-public final class Relay implements Exit.Open {
-    /** Each routed channel takes two. */
-    static final BlockingPool THREADS = new BlockingPool("slic-agent", 65_536);
+/** Joins one of the program's channels to a routed target, by way of a loopback connection. Nothing here blocks. */
+public final class Relay {
+    /** They only wait for a loopback connection that is on its way. */
+    private static final BlockingPool ADMISSIONS = new BlockingPool("slic-agent", 16);
 
-    /** How long a program whose writes go nowhere may take to read the rest of the answer, before it is told. */
-    private static final int LAST_READ_SECONDS = 5;
+    /** No event tells that a channel was closed while it was connecting. */
+    private static final Duration LOOK_INTERVAL = Duration.ofMillis(10);
 
     /**
      * The program's end.
@@ -39,27 +36,24 @@ public final class Relay implements Exit.Open {
         boolean isOpen() throws IOException;
     }
 
+    private final Gateway gateway;
     private final Exit exit;
     private final InetSocketAddress target;
     private final Program program;
-    private final Socket far;
     private final Entrance entrance;
-    private final CompletableFuture<Boolean> connected = new CompletableFuture<>();
-    private final CountDownLatch received = new CountDownLatch(1);
-    private final CompletableFuture<Boolean> sent = new CompletableFuture<>();
 
     /**
-     * Opens the port that the program's end must connect to. Then comes either {@link #start} or {@link #abandon}.
+     * Opens the port that the program's end must connect to. Then comes {@link #start}, {@link #join} or {@link #abandon}.
      *
      * @param bound the address of the program's end, if it has one yet
      */
     public Relay(
             Gateway gateway, Exit exit, InetSocketAddress target, Program program, @Nullable InetSocketAddress bound)
             throws IOException {
+        this.gateway = gateway;
         this.exit = exit;
         this.target = target;
         this.program = program;
-        this.far = new StreamSocket(gateway);
         try {
             this.entrance = new Entrance(bound);
         } catch (IOException noLoopback) {
@@ -71,101 +65,90 @@ public final class Relay implements Exit.Open {
         return entrance.address();
     }
 
-    /** Does not block. The result is true, or fails with an {@link IOException}, once the gateway has answered. */
+    /** For an end that has connected already. The result is true, or fails with an {@link IOException}, once the gateway has answered. */
     public CompletableFuture<Boolean> start(InetSocketAddress programEnd) {
-        THREADS.execute(() -> run(programEnd));
+        return join(programEnd, dial(0));
+    }
+
+    /** Asks the gateway for the target, for as long as the program's end is open. A timeout of 0 is TCP's usual one. */
+    public CompletableFuture<SlicStream> dial(int timeoutMillis) {
+        CompletableFuture<SlicStream> dialling;
+        try {
+            dialling = SocketConnect.start(gateway, target, timeoutMillis);
+        } catch (IOException badTarget) {
+            dialling = CompletableFuture.failedFuture(badTarget);
+        }
+        giveUpIfClosed(dialling);
+        // Many libraries drop a channel's first failure, or give their own words in its place.
+        var told = new CompletableFuture<SlicStream>();
+        var unused = dialling.whenComplete((stream, failure) -> {
+            if (failure == null) {
+                told.complete(stream);
+                return;
+            }
+            if (!(failure instanceof AsynchronousCloseException)) {
+                StandardErrorLog.warnUnlessJustSaid("a connect to " + name() + " failed: " + failure.getMessage());
+            }
+            told.completeExceptionally(failure);
+        });
+        return told;
+    }
+
+    /** As {@link #start}, with what {@link #dial} gave. */
+    public CompletableFuture<Boolean> join(InetSocketAddress programEnd, CompletableFuture<SlicStream> dialling) {
+        var connected = new CompletableFuture<Boolean>();
+        ADMISSIONS.execute(() -> {
+            try {
+                SocketChannel near = entrance.admit(programEnd).getChannel();
+                var unused = dialling.whenComplete((stream, failure) -> {
+                    if (failure == null) {
+                        copy(near, stream, connected);
+                    } else {
+                        connected.completeExceptionally(failure);
+                        Quietly.close(near);
+                    }
+                });
+            } catch (IOException | RuntimeException | OutOfMemoryError failure) {
+                var unused = dialling.thenAccept(SlicStream::abort);
+                connected.completeExceptionally(cannotCarry(failure));
+            }
+        });
         return connected;
     }
 
     /** Gives what to tell a program whose end could not connect. */
     public IOException abandon(Throwable cause) {
-        close(entrance);
+        Quietly.close(entrance);
         return cannotCarry(cause);
     }
 
-    @Override
-    public void finish() {
+    private void copy(SocketChannel near, SlicStream stream, CompletableFuture<Boolean> connected) {
         try {
-            close(program.output);
-            sent.join();
-        } catch (NotYetConnectedException nothingWritten) {
-            logEnd(nothingWritten);
-        }
-        close(far);
-    }
-
-    private void run(InetSocketAddress programEnd) {
-        try (Socket near = entrance.admit(programEnd);
-                far) {
-            near.setTcpNoDelay(true);
-            try {
-                far.connect(target);
-            } catch (IOException failure) {
-                connected.completeExceptionally(failure);
-                return;
+            if (!program.state.isOpen()) {
+                throw new AsynchronousCloseException();
             }
-            exit.add(this);
-            var in = new Flow(far, near);
-            THREADS.execute(() -> receive(in, near));
+            var copier = new Copier(near, stream, program, exit);
+            exit.add(copier);
+            copier.start();
             connected.complete(true);
-            send(new Flow(near, far), in, near);
-        } catch (IOException | InterruptedException | RuntimeException | OutOfMemoryError failure) {
-            connected.completeExceptionally(cannotCarry(failure));
-            logEnd(failure);
-        } finally {
-            sent.complete(true);
-            exit.remove(this);
+        } catch (IOException | RuntimeException | OutOfMemoryError failure) {
+            stream.abort();
+            connected.completeExceptionally(
+                    failure instanceof AsynchronousCloseException ? failure : cannotCarry(failure));
+            Quietly.close(near);
         }
     }
 
-    private void send(Flow out, Flow in, Socket near) throws IOException, InterruptedException {
-        Flow.End end = out.copy();
-        if (end == Flow.End.SINK_FAILED) {
-            sent.complete(true);
-            if (!received.await(LAST_READ_SECONDS, SECONDS)) {
-                reset(near);
-            }
-        } else if (end == Flow.End.SOURCE_FAILED || (!program.state.isOpen() && in.sinkWasReset())) {
-            reset(far);
-        } else {
-            close(far::shutdownOutput);
-            sent.complete(true);
-            // A target need not end its side, and no event tells of a close that follows a half-close.
-            boolean done = false;
-            while (!done && program.state.isOpen()) {
-                done = received.await(1, SECONDS);
-            }
-        }
-    }
-
-    private void receive(Flow in, Socket near) {
-        Flow.End end = in.copy();
-        if (exit.isUnderWay()) {
-            return; // The program's daemon threads are not to see the end.
-        }
-        switch (end) {
-            case SOURCE_ENDED -> close(near::shutdownOutput);
-            case SOURCE_FAILED -> reset(near);
-            case SINK_FAILED -> {} // What the program wrote before it closed is still to be sent.
-        }
-        received.countDown();
-    }
-
-    private void reset(Socket socket) {
-        close(() -> socket.setSoLinger(true, 0));
-        close(socket);
-    }
-
-    private void close(Closeable part) {
+    private void giveUpIfClosed(CompletableFuture<SlicStream> dialling) {
         try {
-            part.close();
-        } catch (IOException endedAlready) {
-            logEnd(endedAlready);
+            if (!program.state.isOpen()) {
+                dialling.completeExceptionally(new AsynchronousCloseException());
+            } else if (!dialling.isDone()) {
+                LoopExecutor.SHARED.schedule(LOOK_INTERVAL, () -> giveUpIfClosed(dialling));
+            }
+        } catch (IOException unknown) {
+            dialling.completeExceptionally(unknown);
         }
-    }
-
-    private void logEnd(Throwable cause) {
-        StandardErrorLog.AGENT.log(Level.DEBUG, () -> "the channel to " + name() + " ended", cause);
     }
 
     private IOException cannotCarry(Throwable cause) {

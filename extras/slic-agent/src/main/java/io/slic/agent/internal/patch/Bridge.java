@@ -5,24 +5,21 @@ import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
 import static org.objectweb.asm.Opcodes.ACC_STATIC;
 import static org.objectweb.asm.Opcodes.ACC_VOLATILE;
 
-import java.lang.instrument.Instrumentation;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
+import java.net.Socket;
 import java.util.List;
-import java.util.Map;
-import java.util.Set;
 import org.objectweb.asm.ClassWriter;
 import org.objectweb.asm.MethodVisitor;
 import org.objectweb.asm.Opcodes;
 import org.objectweb.asm.Type;
 
 /**
- * A class made inside {@code java.base}, with a static method for each hook, since the JDK cannot see the agent's
- * classes. Adding those to the boot class path would make the JVM warn, and turn off class data sharing.
+ * A class made inside {@code java.base}, with a static method for each hook, since neither the JDK nor a library can see the agent's classes. Adding those to the boot class path would make the JVM warn, and turn off class data sharing.
  */
 final class Bridge {
-    private static final String PACKAGE = "sun.nio.ch";
-    private static final String NAME = "sun/nio/ch/SlicAgentBridge";
+
+    private static final String NAME = "java/net/SlicAgentBridge";
     private static final Type HANDLE = Type.getType(MethodHandle.class);
 
     private final List<Patch> patches;
@@ -36,17 +33,13 @@ final class Bridge {
             throw new IllegalArgumentException("the agent is given twice; give it once, with all the routes");
         }
         var bridge = new Bridge(patches);
-        MethodHandles.Lookup lookup = Internals.inside(Internals.type(PACKAGE + ".Net"));
+        MethodHandles.Lookup lookup = Internals.inside(Socket.class);
         Class<?> defined = lookup.defineClass(bridge.classFile());
         for (Patch patch : patches) {
-            defined.getField(bridge.nameOf(patch)).set(null, patch.hook());
+            lookup.findStaticVarHandle(defined, bridge.nameOf(patch), MethodHandle.class)
+                    .setVolatile(patch.hook());
         }
         return bridge;
-    }
-
-    static void showTo(Module module, Instrumentation instrumentation) {
-        instrumentation.redefineModule(
-                Object.class.getModule(), Set.of(), Map.of(PACKAGE, Set.of(module)), Map.of(), Set.of(), Map.of());
     }
 
     void writeCall(Patch patch, MethodVisitor code) {
@@ -64,7 +57,7 @@ final class Bridge {
         for (Patch patch : patches) {
             String name = nameOf(patch);
             String descriptor = descriptorOf(patch);
-            writer.visitField(ACC_PUBLIC | ACC_STATIC | ACC_VOLATILE, name, HANDLE.getDescriptor(), null, null);
+            writer.visitField(ACC_STATIC | ACC_VOLATILE, name, HANDLE.getDescriptor(), null, null);
             MethodVisitor code = writer.visitMethod(ACC_PUBLIC | ACC_STATIC, name, descriptor, null, null);
             code.visitFieldInsn(Opcodes.GETSTATIC, NAME, name, HANDLE.getDescriptor());
             int slot = 0;

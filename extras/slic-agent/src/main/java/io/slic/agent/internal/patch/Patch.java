@@ -3,7 +3,7 @@ package io.slic.agent.internal.patch;
 import java.lang.invoke.MethodHandle;
 
 /**
- * One change to a class of the JDK. No patch adds a branch, so the class's stack map frames stay true.
+ * One change to a class of the JDK or of a library. No patch adds a branch, so the class's stack map frames stay true.
  *
  * @param className the class to change
  * @param site where in it, at every place that fits

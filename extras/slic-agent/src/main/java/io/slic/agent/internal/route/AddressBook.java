@@ -14,7 +14,7 @@ final class AddressBook {
     /** How many names may have a made-up address, and how many real addresses are remembered. */
     static final int CAPACITY = 65_000;
 
-    private static final byte LOOPBACK_NET = 127;
+    private static final byte RESERVED_NET = (byte) 240;
     private static final byte MADE_UP_SUBNET = (byte) 213;
 
     private final Map<String, InetAddress> madeUpByName = new HashMap<>();
@@ -24,7 +24,7 @@ final class AddressBook {
 
     private record Entry(InetAddress address, String name) {}
 
-    /** Gives a name an address for good. It is a loopback address, so that nothing sent to it leaves the machine. */
+    /** Gives a name an address for good. It is a reserved one (RFC 1112), so that it leads to no server, here or elsewhere. */
     synchronized InetAddress makeUp(String name) throws UnknownHostException {
         InetAddress address = madeUpByName.get(name);
         if (address == null) {
@@ -34,7 +34,7 @@ final class AddressBook {
                         name + ": slic-agent has made up addresses for " + CAPACITY + " names, which is its limit");
             }
             address = InetAddress.getByAddress(
-                    new byte[] {LOOPBACK_NET, MADE_UP_SUBNET, (byte) (number >> Byte.SIZE), (byte) number});
+                    new byte[] {RESERVED_NET, MADE_UP_SUBNET, (byte) (number >> Byte.SIZE), (byte) number});
             madeUpByName.put(name, address);
             madeUpByAddress.put(address, name);
         }

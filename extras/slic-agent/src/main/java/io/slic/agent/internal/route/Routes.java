@@ -1,5 +1,6 @@
 package io.slic.agent.internal.route;
 
+import io.slic.internal.support.BlockingPool;
 import io.slic.internal.support.Deadline;
 import io.slic.tcp.internal.dial.IpLiteral;
 import io.slic.tcp.internal.forward.TargetPattern;
@@ -11,7 +12,10 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BiConsumer;
 
 /**
  * The {@code route=} items. A destination is routed if its name is, or if its address and port are those of something
@@ -24,12 +28,19 @@ public final class Routes {
     /** As long as the JDK keeps an answer by default. */
     private static final Duration FRESH = Duration.ofSeconds(30);
 
+    /** Enough for the hosts file or a cache. */
+    private static final int AT_HAND_MILLIS = 100;
+
+    private static final BlockingPool LOOKUPS = new BlockingPool("slic-agent-lookup", 8);
+
     private final List<TargetPattern> patterns;
+    private final BiConsumer<String, String> onMissed;
     private final AddressBook book = new AddressBook();
     private final Map<String, Deadline> freshUntil = new ConcurrentHashMap<>();
 
-    /** Looks nothing up. */
-    public Routes(List<TargetPattern> patterns) {
+    /** Looks nothing up. The listener hears of an address that was reached directly, and the routed name that turned out to have it. */
+    public Routes(List<TargetPattern> patterns, BiConsumer<String, String> onMissed) {
+        this.onMissed = onMissed;
         this.patterns = patterns;
     }
 
@@ -64,7 +75,7 @@ public final class Routes {
         return book.madeUpFor(plain(address));
     }
 
-    /** Gives what to ask the gateway for, unresolved, if a destination is routed. It may block to look names up. */
+    /** Gives what to ask the gateway for, unresolved, if a destination is routed. It blocks only to look up an unresolved destination, and only if its port has a route by address. */
     public Optional<InetSocketAddress> targetOf(InetSocketAddress destination) {
         int port = destination.getPort();
         if (!hasPort(port)) {
@@ -72,7 +83,7 @@ public final class Routes {
         }
         String host = IpLiteral.withoutBrackets(destination.getHostString());
         return match(host, port)
-                .or(() -> addressesOf(destination).stream()
+                .or(() -> addressesOf(destination, port).stream()
                         .flatMap(address -> match(plain(address), port).stream())
                         .findFirst())
                 .map(routed -> InetSocketAddress.createUnresolved(routed, port));
@@ -95,7 +106,7 @@ public final class Routes {
             hosts.addAll(LOCAL_HOSTS);
         }
         return firstMatch(hosts, port).or(() -> {
-            lookUpRoutedHosts(port);
+            lookUpRoutedHosts(address, port);
             return firstMatch(book.namesOf(address), port);
         });
     }
@@ -105,29 +116,67 @@ public final class Routes {
     }
 
     /**
-     * A program may know an address without ever asking for its name. Only the first lookup of each name holds a connect
-     * up, since that connect may have nothing to do with the name.
+     * A program may know an address without ever asking for its name. The connect may as well have nothing to do with the
+     * name, so only an answer that is at hand counts for it. If a later one shows that it should have, the user is told.
      */
-    private void lookUpRoutedHosts(int port) {
+    private void lookUpRoutedHosts(InetAddress asked, int port) {
+        List<CompletableFuture<Boolean>> firstLookups = new ArrayList<>();
         for (TargetPattern pattern : patterns) {
-            pattern.host().filter(host -> pattern.hasPort(port)).ifPresent(this::keepFresh);
+            String host = pattern.host().filter(name -> pattern.hasPort(port)).orElse(null);
+            boolean first = host != null && !freshUntil.containsKey(host);
+            if (host == null || !isDueForLookup(host)) {
+                continue;
+            }
+            var lookup = LOOKUPS.submit(() -> {
+                List<InetAddress> found = lookUp(host);
+                found.forEach(address -> remember(host, address));
+                return found.contains(asked);
+            });
+            if (first) {
+                var judged = new CompletableFuture<Boolean>()
+                        .completeOnTimeout(false, AT_HAND_MILLIS, TimeUnit.MILLISECONDS);
+                var unused = lookup.thenAccept(matches -> {
+                    if (!judged.complete(true) && matches) {
+                        onMissed.accept(IpLiteral.authority(asked.getHostAddress(), port), host);
+                    }
+                });
+                firstLookups.add(judged);
+            }
         }
+        firstLookups.forEach(CompletableFuture::join);
     }
 
-    private void keepFresh(String host) {
-        Runnable refresh = () -> lookUp(host).forEach(address -> remember(host, address));
+    private boolean isDueForLookup(String host) {
         Deadline fresh = freshUntil.get(host);
-        if (fresh == null) {
-            refresh.run();
-            freshUntil.put(host, Deadline.after(FRESH));
-        } else if (fresh.hasPassed() && freshUntil.replace(host, fresh, Deadline.after(FRESH))) {
-            Thread.ofVirtual().name("slic-agent-lookup").start(refresh);
-        }
+        return fresh == null
+                ? freshUntil.putIfAbsent(host, Deadline.after(FRESH)) == null
+                : fresh.hasPassed() && freshUntil.replace(host, fresh, Deadline.after(FRESH));
     }
 
     /** An unresolved destination is on its way to a proxy, which would look it up. */
-    private static List<InetAddress> addressesOf(InetSocketAddress destination) {
-        return destination.isUnresolved() ? lookUp(destination.getHostString()) : List.of(destination.getAddress());
+    private List<InetAddress> addressesOf(InetSocketAddress destination, int port) {
+        if (!destination.isUnresolved()) {
+            return List.of(destination.getAddress());
+        }
+        String host = IpLiteral.withoutBrackets(destination.getHostString());
+        boolean mayMatch = isAddress(host)
+                || patterns.stream()
+                        .anyMatch(pattern -> pattern.isBlockFor(port)
+                                || (pattern.hasPort(port)
+                                        && pattern.host()
+                                                .filter(Routes::isAddress)
+                                                .isPresent()));
+        // Otherwise it matters only as another name of a routed host.
+        return mayMatch
+                ? lookUp(host)
+                : LOOKUPS.submit(() -> lookUp(host))
+                        .copy()
+                        .completeOnTimeout(List.of(), AT_HAND_MILLIS, TimeUnit.MILLISECONDS)
+                        .join();
+    }
+
+    private static boolean isAddress(String host) {
+        return IpLiteral.parseStrictly(host).isPresent() || host.equalsIgnoreCase("localhost");
     }
 
     private static List<InetAddress> lookUp(String host) {

@@ -15,9 +15,11 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /** What the gateway is asked for. Nothing here looks a name up or connects. */
 class RoutesTest {
-    private final Routes routes = new Routes(Stream.of("*.corp.test:1", "10.0.0.0/8:2", "LocalHost:3", "[::1]:4")
-            .map(TargetPattern::parse)
-            .toList());
+    private final Routes routes = new Routes(
+            Stream.of("*.corp.test:1", "10.0.0.0/8:2", "LocalHost:3", "[::1]:4")
+                    .map(TargetPattern::parse)
+                    .toList(),
+            (address, name) -> {});
 
     @ParameterizedTest
     @CsvSource({
@@ -56,7 +58,7 @@ class RoutesTest {
     @Test
     void everyMadeUpAddressIsLoopbackAndStaysItsNames() throws Exception {
         for (int number = 0; number < AddressBook.CAPACITY; number++) {
-            assertThat(routes.makeUp(number + ".corp.test").isLoopbackAddress()).isTrue();
+            assertThat(routes.makeUp(number + ".corp.test").getHostAddress()).startsWith("240.213.");
         }
         assertThat(routes.madeUpFor(routes.makeUp("0.Corp.test."))).contains("0.corp.test");
         assertThatThrownBy(() -> routes.makeUp("more.corp.test"))

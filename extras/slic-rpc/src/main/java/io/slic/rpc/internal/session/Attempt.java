@@ -1,11 +1,10 @@
 package io.slic.rpc.internal.session;
 
-import io.slic.internal.support.Waiting;
-
 import io.slic.SlicConnection;
 import io.slic.SlicException;
 import io.slic.SlicStream;
 import io.slic.internal.spi.Connections;
+import io.slic.internal.support.Waiting;
 import io.slic.rpc.internal.wire.Header;
 import io.slic.tcp.NeverProcessedException;
 import io.slic.tcp.OutcomeUnknownException;
@@ -24,8 +23,8 @@ final class Attempt {
     private final Call call;
     final RpcSession session;
     private @Nullable Response response;
- private @Nullable IOException unsent;
- private volatile @Nullable SlicStream stream;
+    private @Nullable IOException unsent;
+    private volatile @Nullable SlicStream stream;
     private volatile @Nullable IOException abandoned;
     private volatile @Nullable CompletableFuture<SlicStream> slot;
     private volatile @Nullable CompletableFuture<Boolean> oneWayEnd;
@@ -87,7 +86,8 @@ final class Attempt {
     /** Whether the whole response is here, whatever becomes of the connection. */
     boolean isAnswered() {
         SlicStream opened = stream;
-        SlicStream.State state = opened == null ? SlicStream.State.OPEN : opened.input().state();
+        SlicStream.State state =
+                opened == null ? SlicStream.State.OPEN : opened.input().state();
         return state == SlicStream.State.FINISHING || state == SlicStream.State.FINISHED;
     }
 
@@ -101,7 +101,7 @@ final class Attempt {
         session.attempts.add(this);
         try {
             SlicStream opened = open();
- var unused = opened.whenEnded().thenAccept(cause -> {
+            var unused = opened.whenEnded().thenAccept(cause -> {
                 if (cause.isPresent() && !isStop(cause.get())) {
                     end.completeExceptionally(cause.get());
                 } else if (session.attempts.isUnseen(opened)) {
@@ -299,8 +299,6 @@ final class Attempt {
             }
             return explain(failure);
         }
-
-
 
         @Override
         void stop() {

@@ -1,8 +1,7 @@
 package io.slic.rpc.internal.session;
 
-import io.slic.internal.support.Signal;
-
 import io.slic.SlicStream;
+import io.slic.internal.support.Signal;
 import io.slic.rpc.internal.wire.GoAway;
 import java.io.IOException;
 import java.util.OptionalLong;
@@ -36,7 +35,10 @@ final class Attempts {
 
     void remove(Attempt attempt) {
         pending.remove(attempt);
- if (!isOpening()) { changed.wake(); } }
+        if (!isOpening()) {
+            changed.wake();
+        }
+    }
 
     boolean isOpening() {
         return opening.get();
@@ -47,7 +49,9 @@ final class Attempts {
         if (!opening.getAndSet(false)) {
             return false;
         }
-        pending.stream().filter(attempt -> !attempt.isAwaitedByShutdown()).forEach(attempt -> attempt.endWaitForSlot(shuttingDown()));
+        pending.stream()
+                .filter(attempt -> !attempt.isAwaitedByShutdown())
+                .forEach(attempt -> attempt.endWaitForSlot(shuttingDown()));
         return true;
     }
 
@@ -61,7 +65,7 @@ final class Attempts {
 
     void onGoAway(GoAway frame) {
         peerGoAway = frame;
- changed.wake();
+        changed.wake();
         for (Attempt attempt : pending) {
             if (isUnseen(attempt.stream())) {
                 attempt.abandon(new IOException("the peer is shutting down"));
@@ -81,6 +85,8 @@ final class Attempts {
 
     /** Leaves the calls whose answers are here, and the one-way requests, which closing may still deliver. */
     void abandonCalls(IOException why) {
-        pending.stream().filter(attempt -> !attempt.isOneWay() && !attempt.isAnswered()).forEach(attempt -> attempt.abandon(why));
+        pending.stream()
+                .filter(attempt -> !attempt.isOneWay() && !attempt.isAnswered())
+                .forEach(attempt -> attempt.abandon(why));
     }
 }

@@ -1,11 +1,10 @@
 package io.slic.rpc.internal.session;
 
-import java.util.ArrayList;
 import io.slic.rpc.internal.spi.Feed;
-
 import io.slic.rpc.internal.spi.Spool;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
 import java.util.List;
 
 /** A payload on its way out. */
@@ -45,9 +44,9 @@ public sealed interface Body {
         @Override
         public List<ByteBuffer> after(byte[] header) {
             List<ByteBuffer> views = new ArrayList<>(3);
- views.add(ByteBuffer.wrap(header));
- spool.addViewsTo(views);
- return views;
+            views.add(ByteBuffer.wrap(header));
+            spool.addViewsTo(views);
+            return views;
         }
 
         @Override

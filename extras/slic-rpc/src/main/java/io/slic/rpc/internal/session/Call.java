@@ -1,10 +1,10 @@
 package io.slic.rpc.internal.session;
 
-import io.slic.rpc.internal.wire.TimeLeft;
 import static java.util.Objects.requireNonNull;
 
 import io.slic.internal.support.Deadline;
 import io.slic.rpc.internal.wire.Header;
+import io.slic.rpc.internal.wire.TimeLeft;
 import io.slic.tcp.NeverProcessedException;
 import io.slic.tcp.OutcomeUnknownException;
 import java.io.IOException;
@@ -36,9 +36,9 @@ public final class Call {
     private final AtomicInteger bodyUsers = new AtomicInteger(1);
 
     private final Route route;
- private final CallGate.@Nullable Pass pass;
- private final Header.OfRequest header;
- private final Deadline deadline;
+    private final CallGate.@Nullable Pass pass;
+    private final Header.OfRequest header;
+    private final Deadline deadline;
     private final boolean cancellable;
     private @Nullable Upload upload;
     private @Nullable Runnable onAnswer;
@@ -50,7 +50,10 @@ public final class Call {
     private volatile @Nullable CompletableFuture<?> waiting;
     private volatile @Nullable IOException cancellation;
 
-    public Call(Route route, @Nullable CallState started, Header.OfRequest header,
+    public Call(
+            Route route,
+            @Nullable CallState started,
+            Header.OfRequest header,
             Body body,
             boolean oneWay,
             Deadline deadline,
@@ -58,7 +61,9 @@ public final class Call {
         this.route = route;
         this.state = started != null ? started : new CallState(null, false);
         CallGate.Pass given = state.pass;
-        this.pass = given != null && given.isFor(route.gate()) ? given : route.gate().enter();
+        this.pass = given != null && given.isFor(route.gate())
+                ? given
+                : route.gate().enter();
         this.header = header;
         this.body = body;
         this.oneWay = oneWay;
@@ -121,7 +126,8 @@ public final class Call {
 
     /** Tells a peer of ours the time that is left now, which needs no common clock. */
     Header.Encoded encodeHeader() {
-        return header.with(TimeLeft.addTo(header.fields(), deadline.nanosLeft())).encode();
+        return header.with(TimeLeft.addTo(header.fields(), deadline.nanosLeft()))
+                .encode();
     }
 
     /** Whether the shutdown of this session waits for the request to leave. */
@@ -145,19 +151,22 @@ public final class Call {
 
     /** Blocks for something that an attempt needs, such as a connection, unless the call is cancelled first. */
     <T> T await(CallWaits.Blocking<T> task, String waitingFor) throws IOException {
- state.waitingFor = waitingFor;
+        state.waitingFor = waitingFor;
         if (!cancellable) {
             return task.get();
         }
         var result = new CompletableFuture<T>();
         waiting = result;
         checkNotCancelled();
- return CallWaits.unlessFailed(result, task, unwanted -> {}, waitingFor);
+        return CallWaits.unlessFailed(result, task, unwanted -> {}, waitingFor);
     }
 
     /** Gives the latest attempt up, and returns whether another can send the same bytes. */
     boolean rewind() {
-        boolean possible = cancellation == null && !deadline.hasPassed() && (upload == null || upload.rewind()) && (!(body instanceof Body.Fed fed) || fed.feed().rewind());
+        boolean possible = cancellation == null
+                && !deadline.hasPassed()
+                && (upload == null || upload.rewind())
+                && (!(body instanceof Body.Fed fed) || fed.feed().rewind());
         Attempt latest = current;
         if (possible && latest != null) {
             latest.abandon(new IOException("the call is being retried"));
@@ -167,7 +176,7 @@ public final class Call {
 
     /** No further attempt will be made. */
     void settle() {
- leaveGate();
+        leaveGate();
         if (upload == null) {
             releaseBody();
         } else {

@@ -1,8 +1,8 @@
 package io.slic.rpc.internal.session;
 
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /** Counts the calls that were started before a shutdown, which waits for them. Any thread may use it. */

@@ -1,7 +1,7 @@
 package io.slic.rpc.internal.session;
 
-import org.jspecify.annotations.Nullable;
 import io.slic.SlicConnection;
+import org.jspecify.annotations.Nullable;
 
 /** What a call that was started ahead of its request shares with each {@link Call} that interceptors make of it. */
 public final class CallState {

@@ -1,12 +1,11 @@
 package io.slic.rpc.internal.session;
 
-import java.util.concurrent.CompletionStage;
-
 import io.slic.internal.support.Deadline;
 import io.slic.internal.support.Waiting;
 import java.io.IOException;
 import java.net.SocketTimeoutException;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
 import java.util.function.Consumer;
 
 /** The waits that are off a call's usual path. */
@@ -44,8 +43,6 @@ public final class CallWaits {
     static SocketTimeoutException deadlinePassed() {
         return new SocketTimeoutException("the call's deadline has passed");
     }
-
-
 
     /**
      * Waits for a task so that another thread can end the wait by failing the future. The task gets a thread of its

@@ -1,9 +1,8 @@
 package io.slic.rpc.internal.session;
 
-import io.slic.rpc.internal.spi.Feed;
-
 import static java.util.Objects.requireNonNull;
 
+import io.slic.rpc.internal.spi.Feed;
 import io.slic.rpc.internal.spi.Spool;
 import io.slic.rpc.internal.wire.Utf8;
 import java.io.ByteArrayInputStream;
@@ -81,8 +80,8 @@ public final class Content {
         if (input == null) {
             return requireNonNull(writer);
         } else if (input instanceof Feed feed) {
- return new Body.Fed(feed);
- } else if (input instanceof Spool spool) {
+            return new Body.Fed(feed);
+        } else if (input instanceof Spool spool) {
             // A later close of the payload must not free buffers that are being written.
             var owned = new Spool();
             owned.takeAll(spool);
@@ -115,7 +114,7 @@ public final class Content {
 
     /** Some streams hold a monitor in their transferTo, so on JDK 21 a blocked write would pin a carrier. */
     private static void copy(InputStream input, OutputStream output) throws IOException {
-        
+
         byte[] buffer = new byte[COPY_BUFFER];
         for (int count; (count = input.read(buffer)) >= 0; ) {
             output.write(buffer, 0, count);

@@ -1,12 +1,11 @@
 package io.slic.rpc.internal.session;
 
-import io.slic.internal.spi.StreamControl;
-
 import io.slic.SlicException;
 import io.slic.SlicOutputStream;
 import io.slic.SlicStream;
 import io.slic.internal.loop.LoopExecutor;
 import io.slic.internal.spi.Connections;
+import io.slic.internal.spi.StreamControl;
 import io.slic.internal.support.Deadline;
 import io.slic.internal.support.UnclosableOutput;
 import io.slic.internal.wire.Parameters;
@@ -156,10 +155,6 @@ public final class Incoming {
         }
     }
 
-
-
-
-
     /** Whether the caller gave the call up, went away or sent bad data, which explains any failure that followed. */
     public boolean isCallersFault() {
         return truncated || invalidity != null || abandoned || (!abortedHere && isCancelled());
@@ -183,7 +178,7 @@ public final class Incoming {
 
     private void write(byte[] start, Body.Whole body) throws IOException {
         try {
-            
+
             if (start.length + body.size() > Parameters.MIN_SIZE) {
                 // Beyond the minimum window this may block, and a caller that is still writing may not read until it is
                 // told to stop.

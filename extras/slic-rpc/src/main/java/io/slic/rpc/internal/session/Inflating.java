@@ -1,7 +1,6 @@
 package io.slic.rpc.internal.session;
 
 import io.slic.rpc.internal.spi.Watchable;
-
 import io.slic.rpc.internal.wire.Fields;
 import io.slic.rpc.internal.wire.MalformedException;
 import io.slic.rpc.internal.wire.StandardFields;

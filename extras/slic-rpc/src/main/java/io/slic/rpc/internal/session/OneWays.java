@@ -41,8 +41,8 @@ final class OneWays {
         });
         try {
             follow(first.get(), done, again);
- call.leaveGate();
- } catch (IOException | RuntimeException | Error failure) {
+            call.leaveGate();
+        } catch (IOException | RuntimeException | Error failure) {
             done.complete(false);
             throw failure;
         }

@@ -1,14 +1,12 @@
 package io.slic.rpc.internal.session;
 
-import io.slic.internal.spi.Connections;
-import java.util.function.Consumer;
-import io.slic.rpc.internal.spi.Watchable;
-
 import io.slic.SlicInputStream;
 import io.slic.SlicStream;
+import io.slic.internal.spi.Connections;
 import io.slic.internal.support.Deadline;
 import io.slic.internal.wire.VarInt;
 import io.slic.rpc.internal.spi.Spool;
+import io.slic.rpc.internal.spi.Watchable;
 import io.slic.rpc.internal.wire.MalformedException;
 import io.slic.rpc.internal.wire.SizePrefix;
 import java.io.IOException;
@@ -18,6 +16,7 @@ import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Objects;
+import java.util.function.Consumer;
 
 /**
  * One incoming direction: sized blocks, then a payload, under a deadline. It reads ahead, so that a small message takes
@@ -27,7 +26,7 @@ class PayloadInput extends InputStream implements Watchable {
     private static final int READ_AHEAD = 512;
 
     private final SlicStream stream;
- private final SlicInputStream input;
+    private final SlicInputStream input;
     private byte[] buffer = new byte[READ_AHEAD];
     private int position;
     private int limit;
@@ -40,7 +39,7 @@ class PayloadInput extends InputStream implements Watchable {
 
     PayloadInput(SlicStream stream, Deadline deadline) {
         this.stream = stream;
- this.input = stream.input();
+        this.input = stream.input();
         this.deadline = deadline;
     }
 

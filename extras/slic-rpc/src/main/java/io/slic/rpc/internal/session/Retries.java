@@ -1,20 +1,20 @@
 package io.slic.rpc.internal.session;
 
+import io.slic.internal.support.Deadline;
+import io.slic.internal.support.Waiting;
+import io.slic.tcp.NeverProcessedException;
 import io.slic.tcp.OutcomeUnknownException;
 import io.slic.tcp.internal.spi.RetryLoop;
-import java.net.SocketException;
-import java.util.stream.Stream;
-import io.slic.internal.support.Waiting;
-import io.slic.internal.support.Deadline;
-import io.slic.tcp.NeverProcessedException;
 import io.slic.tcp.internal.spi.SessionSource;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.lang.System.Logger.Level;
+import java.net.SocketException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Makes calls over a reconnecting client, and repeats those that provably were never processed. */
@@ -115,7 +115,7 @@ public final class Retries implements Route {
         return session;
     }
 
-    private abstract class Tries<T extends @Nullable Object> extends RetryLoop<RpcSession, T> {
+    abstract class Tries<T extends @Nullable Object> extends RetryLoop<RpcSession, T> {
         final Call call;
 
         @Nullable

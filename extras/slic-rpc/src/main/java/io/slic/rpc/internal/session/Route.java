@@ -9,9 +9,9 @@ public interface Route {
     CallGate gate();
 
     /** Why a call that finds the gate closed fails. */
- IOException closed();
+    IOException closed();
 
- /** Gives a session that takes calls now, if there is one, and never blocks. */
+    /** Gives a session that takes calls now, if there is one, and never blocks. */
     @Nullable
     RpcSession pick();
 

@@ -36,7 +36,7 @@ public final class RpcSession implements Route, Session {
     private final SlicConnection connection;
     private final Protocol protocol;
     private final CallGate gate = new CallGate();
- private final OneWays oneWays = new OneWays();
+    private final OneWays oneWays = new OneWays();
     private final boolean peerTakesOneWay;
     private final ControlStreams control;
     private final Admission admission = new Admission();
@@ -173,10 +173,12 @@ public final class RpcSession implements Route, Session {
         return peerTakesOneWay;
     }
 
-    int peerMaxHeaderSize() { return control.peerSettings().maxHeaderSize(); }
+    int peerMaxHeaderSize() {
+        return control.peerSettings().maxHeaderSize();
+    }
 
- void checkSize(Header.Encoded message) throws IOException {
- int limit = peerMaxHeaderSize();
+    void checkSize(Header.Encoded message) throws IOException {
+        int limit = peerMaxHeaderSize();
         if (message.headerSize() > limit) {
             throw new ProtocolException(
                     "the header has " + message.headerSize() + " bytes, and the peer accepts at most " + limit);

@@ -1,10 +1,9 @@
 package io.slic.rpc.internal.session;
 
-import io.slic.internal.loop.Carriers;
-
 import io.slic.ConnectionEndedException;
 import io.slic.SlicConnection;
 import io.slic.SlicException;
+import io.slic.internal.loop.Carriers;
 import io.slic.internal.spi.Connections;
 import io.slic.internal.support.Deadline;
 import java.io.IOException;
@@ -17,13 +16,11 @@ import java.util.function.BooleanSupplier;
 /** The graceful shutdown of icerpc, which is the same whichever side begins. It runs on a thread of its own. */
 final class Shutdown {
 
-
-
     private final SlicConnection connection;
     private final ControlStreams control;
     private final Admission admission;
     private final Attempts attempts;
- private final CallGate gate;
+    private final CallGate gate;
     private final CompletableFuture<ConnectionEndedException> ended;
     private final CompletableFuture<Boolean> outcome = new CompletableFuture<>();
     private final AtomicReference<Deadline> callsDeadline = new AtomicReference<>(Deadline.never());
@@ -31,7 +28,7 @@ final class Shutdown {
     private volatile boolean peerFinished;
 
     Shutdown(SlicConnection connection, ControlStreams control, Admission admission, Attempts attempts, CallGate gate) {
- this.gate = gate;
+        this.gate = gate;
         this.connection = connection;
         this.control = control;
         this.admission = admission;
@@ -43,14 +40,19 @@ final class Shutdown {
     CompletableFuture<Boolean> begin(Deadline forCalls) {
         callsDeadline.accumulateAndGet(forCalls, (one, other) -> one.nanosLeft() <= other.nanosLeft() ? one : other);
         var unused = gate.close().thenRun(attempts.changed::wake);
- if (attempts.stopOpening()) { begun.complete(true); Carriers.SHARED.execute(this::run); }
+        if (attempts.stopOpening()) {
+            begun.complete(true);
+            Carriers.SHARED.execute(this::run);
+        }
         attempts.changed.wake();
         return outcome;
     }
 
-    void whenBegun(Runnable action) { var unused = begun.thenRun(action); }
+    void whenBegun(Runnable action) {
+        var unused = begun.thenRun(action);
+    }
 
- void onPeerFinished() {
+    void onPeerFinished() {
         peerFinished = true;
         attempts.changed.wake();
     }
@@ -89,15 +91,17 @@ final class Shutdown {
     }
 
     /** Open calls have until their deadline. With none open, the peer has the usual patience for each step. */
-private void await(BooleanSupplier condition, String waitingFor) throws IOException {
+    private void await(BooleanSupplier condition, String waitingFor) throws IOException {
         while (!condition.getAsBoolean()) {
             if (ended.isDone()) {
                 throw ended.join();
             }
             boolean busy = isBusy();
             Deadline forCalls = callsDeadline.get();
-            BooleanSupplier news = () ->
-                    condition.getAsBoolean() || ended.isDone() || isBusy() != busy || !forCalls.equals(callsDeadline.get());
+            BooleanSupplier news = () -> condition.getAsBoolean()
+                    || ended.isDone()
+                    || isBusy() != busy
+                    || !forCalls.equals(callsDeadline.get());
             if (!attempts.changed.await(news, busy ? forCalls : Deadline.after(RpcSession.PATIENCE), waitingFor)
                     && isBusy() == busy) {
                 throw new IOException("the connection was shut down", timeout(waitingFor));

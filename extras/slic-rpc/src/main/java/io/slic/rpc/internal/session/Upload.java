@@ -1,11 +1,10 @@
 package io.slic.rpc.internal.session;
 
-import io.slic.rpc.internal.spi.RetryBudget;
-
 import io.slic.SlicException;
 import io.slic.SlicStream;
 import io.slic.internal.spi.Connections;
 import io.slic.internal.support.Waiting;
+import io.slic.rpc.internal.spi.RetryBudget;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
@@ -24,22 +23,17 @@ import org.jspecify.annotations.Nullable;
  */
 final class Upload extends OutputStream {
 
-
-
-
-
-
     /** The stream of one attempt. */
     private static final class Target {
         final SlicStream stream;
- final byte[] header;
+        final byte[] header;
         final CompletableFuture<Boolean> written = new CompletableFuture<>();
 
         /** Whether the header and the kept bytes are behind it, so that the producer may write to it. */
         boolean caughtUp;
 
         Target(SlicStream stream, byte[] header) {
- this.header = header;
+            this.header = header;
             this.stream = stream;
         }
     }
@@ -132,7 +126,9 @@ final class Upload extends OutputStream {
         Objects.checkFromIndexSize(offset, length, source.length);
         // While bytes are kept they go in pieces, so that a write that blocks leaves the call free to move.
         for (int done = 0, piece; done < length; done += piece) {
-            piece = kept == null ? length - done : Math.min(length - done, RetryBudget.ALWAYS - keptSize % RetryBudget.ALWAYS);
+            piece = kept == null
+                    ? length - done
+                    : Math.min(length - done, RetryBudget.ALWAYS - keptSize % RetryBudget.ALWAYS);
             writePiece(source, offset + done, piece);
         }
     }
@@ -214,7 +210,8 @@ final class Upload extends OutputStream {
             return;
         }
         if (length > bytes.length - keptSize) {
-            int capacity = Math.min(keptSize < RetryBudget.ALWAYS ? RetryBudget.ALWAYS : RetryBudget.MOST, 2 * keptSize + length);
+            int capacity = Math.min(
+                    keptSize < RetryBudget.ALWAYS ? RetryBudget.ALWAYS : RetryBudget.MOST, 2 * keptSize + length);
             if (length > capacity - keptSize || !RetryBudget.tryToGrow(bytes.length, capacity)) {
                 dropKept();
                 return;
@@ -234,8 +231,6 @@ final class Upload extends OutputStream {
         }
     }
 
-
-
     /** Blocks until the caller has decided whether to try again. */
     private boolean isReplaced(Target ended) throws IOException {
         lock.lock();
@@ -250,7 +245,8 @@ final class Upload extends OutputStream {
     /** A write that was cut off leaves a gap, so the call cannot go on even if the producer would. */
     private void send(Target to, byte[] source, int offset, int length) throws IOException {
         try {
-            Connections.control(to.stream).write(List.of(ByteBuffer.wrap(source, offset, length)), false, call.deadline());
+            Connections.control(to.stream)
+                    .write(List.of(ByteBuffer.wrap(source, offset, length)), false, call.deadline());
         } catch (SlicException ended) {
             throw ended;
         } catch (IOException cutOff) {

@@ -18,7 +18,8 @@ final class WholeRequest {
     private WholeRequest() {}
 
     /** The future is completed when the end has been written. */
-    static CompletableFuture<Boolean> write(Call call, byte[] header, Body.Whole body, SlicStream stream) throws IOException {
+    static CompletableFuture<Boolean> write(Call call, byte[] header, Body.Whole body, SlicStream stream)
+            throws IOException {
         List<ByteBuffer> parts = body.after(header);
         try {
             if (!Connections.control(stream).tryToWrite(parts, true)) {

@@ -1,21 +1,21 @@
 package io.slic.rpc.internal.spi;
 
-import java.util.ArrayDeque;
-import java.util.ArrayList;
-import io.slic.internal.support.BlockingPool;
-import java.nio.ByteBuffer;
+import io.slic.SlicStream;
 import io.slic.internal.spi.Connections;
+import io.slic.internal.spi.StreamControl;
+import io.slic.internal.support.BlockingPool;
 import io.slic.internal.support.Deadline;
-import java.util.Deque;
+import io.slic.internal.support.Signal;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InterruptedIOException;
+import java.nio.ByteBuffer;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 import java.util.Objects;
-import io.slic.internal.support.Signal;
-import io.slic.SlicStream;
-import io.slic.internal.spi.StreamControl;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A payload that is handed over in pieces by senders who must not wait for the network. A sender writes to the stream

@@ -11,8 +11,8 @@ public final class RetryBudget {
     public static final int ALWAYS = 256 * 1024;
 
     /** The bytes that the calls of the process may keep between them beyond that. */
-    private static final Semaphore SPARE = new Semaphore(
-            (int) Math.min(Integer.MAX_VALUE, Runtime.getRuntime().maxMemory() / 32));
+    private static final Semaphore SPARE =
+            new Semaphore((int) Math.min(Integer.MAX_VALUE, Runtime.getRuntime().maxMemory() / 32));
 
     private RetryBudget() {}
 

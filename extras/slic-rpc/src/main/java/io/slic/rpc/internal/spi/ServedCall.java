@@ -1,9 +1,9 @@
 package io.slic.rpc.internal.spi;
 
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import io.slic.SlicStream;
 import io.slic.rpc.StatusException;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** A request's stream, for a handler that answers after it has returned, as a gRPC service does. */
 public interface ServedCall {

@@ -121,8 +121,6 @@ public final class Spool extends InputStream {
         return bytes;
     }
 
-
-
     @Override
     public void close() {
         closed = true;

@@ -1,12 +1,12 @@
 package io.slic.rpc.internal.spi;
 
-import java.util.concurrent.CompletionStage;
-import java.time.Duration;
-import java.io.IOException;
-import org.jspecify.annotations.Nullable;
+import io.slic.SlicConnection;
 import io.slic.rpc.Request;
 import io.slic.rpc.Response;
-import io.slic.SlicConnection;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.concurrent.CompletionStage;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A call that is made in steps, so that no thread need wait for its answer. One thread at a time takes those steps. An

@@ -1,7 +1,7 @@
 package io.slic.rpc.internal.spi;
 
-import java.util.function.Consumer;
 import java.io.IOException;
+import java.util.function.Consumer;
 
 /** A payload's stream that can be waited for with no thread. Its listeners run on a thread that must not be blocked. */
 public interface Watchable {

@@ -1,7 +1,6 @@
 package io.slic.rpc.internal.wire;
 
 import io.slic.internal.wire.ProtocolViolation;
-
 import io.slic.internal.wire.VarInt;
 import java.io.Serializable;
 import java.nio.ByteBuffer;
@@ -88,7 +87,7 @@ public final class Fields implements Serializable {
         return new Fields(others.count + 1, joined);
     }
 
-public Fields without(long key) {
+    public Fields without(long key) {
         Span found = find(key);
         if (found == null) {
             return this;

@@ -1,11 +1,12 @@
 package io.slic.rpc.internal.wire;
 
-import java.util.Arrays;
+import static java.util.Objects.requireNonNull;
+
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.time.Instant;
 import java.time.InstantSource;
-import static java.util.Objects.requireNonNull;
+import java.util.Arrays;
 
 /**
  * Our private field beside icerpc's Deadline, which is a time of day. It repeats that time, so that it is not believed
@@ -28,7 +29,8 @@ public final class TimeLeft {
         byte[] stated = fields.get(StandardFields.DEADLINE);
         return stated == null
                 ? fields
-                : fields.with(FIELD, buffer(new byte[SIZE]).put(stated).putLong(nanos).array());
+                : fields.with(
+                        FIELD, buffer(new byte[SIZE]).put(stated).putLong(nanos).array());
     }
 
     /** Takes the field out, and puts the deadline on this side's clock. */

@@ -1,8 +1,5 @@
 package io.slic.rpc.internal.spi;
 
-import java.util.ArrayList;
-import java.util.List;
-
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
@@ -11,7 +8,9 @@ import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -50,11 +49,8 @@ class SpoolTest {
                 assertThat(spool.size()).isEqualTo(written.size() - read.size());
             }
             var views = new ArrayList<>(List.of(ByteBuffer.allocate(3)));
- spool.addViewsTo(views);
- assertThat(views.stream()
-                            .mapToLong(ByteBuffer::remaining)
-                            .sum())
-                    .isEqualTo(3 + spool.size());
+            spool.addViewsTo(views);
+            assertThat(views.stream().mapToLong(ByteBuffer::remaining).sum()).isEqualTo(3 + spool.size());
             spool.transferTo(read);
             assertThat(spool.read()).isEqualTo(-1);
         }
