@@ -58,6 +58,8 @@ class FailureTest {
             assertThat(program.run("Habits.channelTimeout", "known.test", port)).contains("SocketTimeoutException");
             assertThat(program.run("Habits.channelInterrupt", "known.test", port))
                     .contains("ClosedByInterruptException");
+            assertThat(program.run("Habits.closeWhileConnecting", "known.test", port))
+                    .contains("AsynchronousCloseException");
             program.assertEndsQuietly();
         }
     }
@@ -89,9 +91,12 @@ class FailureTest {
                         .isEqualTo("reset");
                 assertThat(endings.poll(30, SECONDS)).isEqualTo("reset");
             }
+            long files = Long.parseLong(program.run("Habits.openFiles", "", 0));
             assertThat(program.run("Habits.channelHalfCloseThenClose", "only.test", neverEnding))
                     .isEqualTo("1");
-            await().until(() -> program.run("Habits.relayCount", "", 0).equals("0"));
+            await().until(() -> Long.parseLong(program.run("Habits.openFiles", "", 0)) <= files);
+            assertThat(Integer.parseInt(program.run("Habits.threadsOfChannels", "only.test", neverEnding)))
+                    .isLessThan(20);
             program.assertEndsQuietly();
         } finally {
             testIsOver.complete(null);

@@ -1,7 +1,9 @@
 package io.slic.agent.program;
 
+import com.sun.management.UnixOperatingSystemMXBean;
 import io.slic.socket.SlicSocketFactory;
 import java.io.IOException;
+import java.lang.management.ManagementFactory;
 import java.lang.reflect.InaccessibleObjectException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -16,6 +18,7 @@ import java.nio.channels.SelectionKey;
 import java.nio.channels.Selector;
 import java.nio.channels.SocketChannel;
 import java.security.Security;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.FutureTask;
@@ -189,10 +192,32 @@ public final class Habits {
         return "blocked";
     }
 
-    static Object relayCount(String host, int port) {
-        return Thread.getAllStackTraces().values().stream()
-                .filter(stack -> List.of(stack).toString().contains("carry.Relay"))
-                .count();
+    static Object openFiles(String host, int port) {
+        return ((UnixOperatingSystemMXBean) ManagementFactory.getOperatingSystemMXBean()).getOpenFileDescriptorCount();
+    }
+
+    static Object closeWhileConnecting(String host, int port) throws Exception {
+        var channel = AsynchronousSocketChannel.open();
+        var connect = channel.connect(new InetSocketAddress(host, port));
+        while (channel.getRemoteAddress() == null) {
+            Thread.onSpinWait();
+        }
+        channel.close();
+        return connect.get();
+    }
+
+    /** Gives how many more threads there are with a hundred more channels open. */
+    static Object threadsOfChannels(String host, int port) throws IOException {
+        List<SocketChannel> open = new ArrayList<>(List.of(SocketChannel.open(new InetSocketAddress(host, port))));
+        int before = Thread.getAllStackTraces().size();
+        for (int i = 0; i < 100; i++) {
+            open.add(SocketChannel.open(new InetSocketAddress(host, port)));
+        }
+        int more = Thread.getAllStackTraces().size() - before;
+        for (SocketChannel channel : open) {
+            channel.close();
+        }
+        return more;
     }
 
     static Object ownSlic(String gateway, int port) throws IOException {

@@ -9,6 +9,7 @@ import java.security.PrivateKey;
 import java.security.PublicKey;
 import java.security.SecureRandom;
 import java.security.cert.X509Certificate;
+import java.security.interfaces.ECPrivateKey;
 import java.security.spec.ECGenParameterSpec;
 import java.time.Instant;
 import java.util.Collections;
@@ -16,6 +17,7 @@ import java.util.Date;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
+import org.bouncycastle.asn1.pkcs.PrivateKeyInfo;
 import org.bouncycastle.asn1.x500.X500Name;
 import org.bouncycastle.asn1.x500.X500NameBuilder;
 import org.bouncycastle.asn1.x500.style.BCStyle;
@@ -28,6 +30,7 @@ import org.bouncycastle.asn1.x509.GeneralName;
 import org.bouncycastle.asn1.x509.GeneralNames;
 import org.bouncycastle.asn1.x509.KeyPurposeId;
 import org.bouncycastle.asn1.x509.KeyUsage;
+import org.bouncycastle.asn1.x509.SubjectPublicKeyInfo;
 import org.bouncycastle.cert.X509v2CRLBuilder;
 import org.bouncycastle.cert.X509v3CertificateBuilder;
 import org.bouncycastle.cert.jcajce.JcaX509ExtensionUtils;
@@ -60,6 +63,17 @@ public final class Authority {
         this.name = X500Name.getInstance(certificate.getSubjectX500Principal().getEncoded());
         this.from = from;
         this.to = Collections.min(List.of(to, certificate.getNotAfter().toInstant()));
+    }
+
+    /** As PKCS#8 with the public point, as OpenSSL writes it. */
+    static byte[] encode(KeyPair pair) throws IOException {
+        var info = SubjectPublicKeyInfo.getInstance(pair.getPublic().getEncoded());
+        var key = (ECPrivateKey) pair.getPrivate();
+        return new PrivateKeyInfo(
+                        info.getAlgorithm(),
+                        new org.bouncycastle.asn1.sec.ECPrivateKey(
+                                key.getParams().getOrder().bitLength(), key.getS(), info.getPublicKeyData(), null))
+                .getEncoded();
     }
 
     byte[] privateKey() {

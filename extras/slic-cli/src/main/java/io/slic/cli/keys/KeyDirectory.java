@@ -116,7 +116,7 @@ public final class KeyDirectory {
     private void addServer(Authority authority, List<String> hosts) throws IOException, GeneralSecurityException {
         KeyPair keys = Authority.newKeys();
         files.add(SERVER + ".pem", CERTIFICATE, authority.issueServer(keys.getPublic(), hosts));
-        files.add(SERVER + ".key", KEY, keys.getPrivate().getEncoded());
+        files.add(SERVER + ".key", KEY, Authority.encode(keys));
     }
 
     private void addClients(Authority authority, List<String> names, String issuedBefore)
@@ -133,7 +133,7 @@ public final class KeyDirectory {
         KeyPair keys = Authority.newKeys();
         byte[] certificate = authority.issueClient(keys.getPublic(), name);
         files.add(file + ".pem", CERTIFICATE, certificate);
-        files.add(file + ".key", KEY, keys.getPrivate().getEncoded());
+        files.add(file + ".key", KEY, Authority.encode(keys));
         return certificate;
     }
 

@@ -18,6 +18,9 @@ public final class Rules {
     private static final Pattern BEFORE_COMMENT = Pattern.compile("(?:\"[^\"]*+\"|'[^']*+'|[^#\"']++|[\"'])*+");
     private static final String FORM = "CLIENT allow PATTERN... or CLIENT allow-listen PATTERN...";
 
+    /** What bytes that are not text are read as. */
+    private static final char NOT_TEXT = 0xFFFD;
+
     private record Line(String client, List<AllowList.Rule> targets, List<Place> binds) {}
 
     private final Line forAll;
@@ -38,7 +41,7 @@ public final class Rules {
         }
         try {
             lines = read(forAll, file);
-            Logging.LOG.log(Level.INFO, "reloaded the rules");
+            Logging.LOG.log(Level.INFO, "reloaded the rules, of which the file has " + (lines.size() - 1));
         } catch (UsageException broken) {
             Logging.LOG.log(Level.WARNING, "the last good rules stay in force", broken);
         }
@@ -93,8 +96,9 @@ public final class Rules {
         String client = words.getFirst();
         if (client.isEmpty()
                 || !PeerText.escape(client).equals(client)
-                || client.chars().anyMatch(each -> Character.getType(each) == Character.FORMAT)) {
-            throw new TypeConversionException("the client's name is empty, or has a character that cannot be seen");
+                || client.chars().anyMatch(each -> Character.getType(each) == Character.FORMAT || each == NOT_TEXT)) {
+            throw new TypeConversionException(
+                    "the client's name is empty, is not UTF-8, or has a character that cannot be seen");
         }
         List<String> patterns = words.subList(2, words.size());
         return switch (words.get(1).toLowerCase(Locale.ROOT)) {

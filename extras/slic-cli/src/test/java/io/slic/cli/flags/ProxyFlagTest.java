@@ -47,6 +47,8 @@ class ProxyFlagTest {
                     example.test:4000    | gw.example.test:4000 | false
                     example.test:443     | gw.example.test:4000 | true
                     192.0.2.0/24         | 192.0.2.7:4000       | false
+                    192.0.2.5/24         | 192.0.2.7:4000       | false
+                    192.0.2.5/30         | 192.0.2.8:4000       | true
                     192.0.2.7            | 192.0.2.70:4000      | true
                     2.7                  | 192.0.2.7:4000       | true
                     2001:db8::/32        | [2001:db8::1]:4000   | false

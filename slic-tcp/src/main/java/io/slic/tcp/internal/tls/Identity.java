@@ -50,8 +50,10 @@ final class Identity extends X509ExtendedKeyManager {
         // A renewal that was added to a file often stands beside what it renews.
         rest.sort(Comparator.comparing(certificate -> !Certificates.isValid(certificate, now)));
         PrivateKey key = keyFile.key(alias, password);
-        List<X509Certificate> ours =
-                rest.stream().filter(matcher(key, keyFile.path())).toList();
+        Predicate<X509Certificate> isNamed = certificate -> namesPublicKey(key, certificate);
+        List<X509Certificate> ours = rest.stream()
+                .filter(rest.stream().anyMatch(isNamed) ? isNamed : matcher(key, keyFile.path()))
+                .toList();
         if (ours.isEmpty()) {
             throw new CredentialException(
                     "the key in " + keyFile.path() + " does not match the certificate in " + certificateFile.path());
@@ -72,6 +74,18 @@ final class Identity extends X509ExtendedKeyManager {
             throw new CredentialException("the certificate in " + certificateFile.path() + " has an unsupported key");
         }
         return new Identity(certificateFile.path(), key, chain);
+    }
+
+    /** Most EC keys end with their public point, which spares a new JVM the third of a second that a trial signature takes. */
+    private static boolean namesPublicKey(PrivateKey key, X509Certificate certificate) {
+        if (!(key instanceof ECKey ec)) {
+            return false;
+        }
+        int size = 1 + 2 * Math.ceilDiv(ec.getParams().getCurve().getField().getFieldSize(), Byte.SIZE);
+        byte[] ours = key.getEncoded();
+        byte[] theirs = certificate.getPublicKey().getEncoded();
+        return Math.min(ours.length, theirs.length) >= size
+                && Arrays.equals(ours, ours.length - size, ours.length, theirs, theirs.length - size, theirs.length);
     }
 
     private static Predicate<X509Certificate> matcher(PrivateKey key, Path file) throws CredentialException {
