@@ -89,7 +89,7 @@ class ConnectivityTest extends BuilderSuite {
         first.shutdown().awaitTermination();
         await().until(() -> channel.getState(false) == IDLE);
         assertThat(statusOf(() -> ask(channel)).getCode()).isEqualTo(Code.UNAVAILABLE);
-        assertThat(channel.getState(false)).isEqualTo(TRANSIENT_FAILURE);
+        await().until(() -> channel.getState(false) == TRANSIENT_FAILURE);
         var patient = newFutureStub(channel).withWaitForReady().unaryRpc(HI);
         start(serverOn(port).addService(new TestService()));
         channel.resetConnectBackoff();
