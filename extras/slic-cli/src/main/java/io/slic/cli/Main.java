@@ -38,17 +38,17 @@ import picocli.CommandLine.UnmatchedArgumentException;
         versionProvider = Main.Version.class,
         sortOptions = false,
         abbreviateSynopsis = true,
-        usageHelpWidth = 100)
-public final class Main {
-    private static final List<Class<?>> COMMANDS = List.of(
+        usageHelpWidth = 100,
+        subcommands = {
             EchoCommand.class,
             CatCommand.class,
             CallCommand.class,
             PerfCommand.class,
             TunnelCommand.class,
             TunnelServerCommand.class,
-            KeygenCommand.class);
-
+            KeygenCommand.class
+        })
+public final class Main {
     private Main() {}
 
     /**
@@ -59,7 +59,7 @@ public final class Main {
     public static void main(String[] args) {
         PrintWriter err = Terminal.takeOver();
         Crashes.exitOnUncaughtErrors();
-        System.exit(run(commandLine(commandsFor(args)).setErr(err), args));
+        System.exit(run(commandLine().setErr(err), args));
     }
 
     static int run(CommandLine program, String... args) {
@@ -72,22 +72,8 @@ public final class Main {
     }
 
     static CommandLine commandLine() {
-        return commandLine(COMMANDS);
-    }
-
-    /** Reading the flags of every command would take a good part of a short run. */
-    private static List<Class<?>> commandsFor(String[] args) {
-        List<Class<?>> named = COMMANDS.stream()
-                .filter(command -> args.length > 0
-                        && command.getAnnotation(Command.class).name().equals(args[0]))
-                .toList();
-        return named.isEmpty() ? COMMANDS : named;
-    }
-
-    private static CommandLine commandLine(List<Class<?>> commands) {
-        var program = new CommandLine(new Main());
-        commands.forEach(program::addSubcommand);
-        return program.setExpandAtFiles(false)
+        return new CommandLine(new Main())
+                .setExpandAtFiles(false)
                 .registerConverter(SocketAddress.class, Addresses::parse)
                 .registerConverter(Forward.class, Forward::parse)
                 .registerConverter(Duration.class, Units::duration)

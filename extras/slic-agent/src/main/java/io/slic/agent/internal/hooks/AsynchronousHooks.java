@@ -14,6 +14,7 @@ import java.net.SocketAddress;
 import java.nio.channels.AsynchronousChannel;
 import java.nio.channels.AsynchronousCloseException;
 import java.nio.channels.AsynchronousSocketChannel;
+import java.nio.channels.ClosedChannelException;
 import java.nio.channels.CompletionHandler;
 import java.nio.channels.UnresolvedAddressException;
 import java.util.List;
@@ -119,7 +120,9 @@ public final class AsynchronousHooks {
 
             @Override
             public void failed(Throwable failure, @Nullable Void none) {
-                result.completeExceptionally(relay.abandon(failure));
+                IOException uncarried = relay.abandon(failure);
+                result.completeExceptionally(
+                        failure instanceof ClosedChannelException ? new AsynchronousCloseException() : uncarried);
             }
         };
         try {
