@@ -32,12 +32,17 @@ public final class WebSocketAddress extends SocketAddress {
     private static final Pattern RESERVED =
             Pattern.compile("(?i)connection|upgrade|content-length|transfer-encoding|sec-websocket-.*");
 
+    /** In ASCII. */
     private final URI uri;
+
+    /** Unresolved. */
     private final InetSocketAddress server;
 
+    /** Each as a line without its end. */
     @SuppressWarnings("serial") // The JDK's immutable lists are serializable.
     private final List<String> headers;
 
+    /** Those that a server allows. */
     @SuppressWarnings("serial")
     private final List<String> origins;
 
