@@ -62,9 +62,8 @@ final class TrustedPeers {
     }
 
     void onChange(Trust replacement) {
-        boolean first = trust == null;
         trust = replacement;
-        if (!first && !connections.isEmpty()) {
+        if (!connections.isEmpty()) {
             askForReview();
         }
     }

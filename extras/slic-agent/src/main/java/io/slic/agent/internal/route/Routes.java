@@ -75,7 +75,10 @@ public final class Routes {
         return book.madeUpFor(plain(address));
     }
 
-    /** Gives what to ask the gateway for, unresolved, if a destination is routed. It blocks only to look up an unresolved destination, and only if its port has a route by address. */
+    /**
+     * Gives what to ask the gateway for, unresolved, if a destination is routed. It waits briefly for a lookup, and for
+     * the whole of one if the destination is unresolved and its port has a route by address.
+     */
     public Optional<InetSocketAddress> targetOf(InetSocketAddress destination) {
         int port = destination.getPort();
         if (!hasPort(port)) {
@@ -83,7 +86,7 @@ public final class Routes {
         }
         String host = IpLiteral.withoutBrackets(destination.getHostString());
         return match(host, port)
-                .or(() -> addressesOf(destination, port).stream()
+                .or(() -> addressesOf(destination).stream()
                         .flatMap(address -> match(plain(address), port).stream())
                         .findFirst())
                 .map(routed -> InetSocketAddress.createUnresolved(routed, port));
@@ -154,11 +157,12 @@ public final class Routes {
     }
 
     /** An unresolved destination is on its way to a proxy, which would look it up. */
-    private List<InetAddress> addressesOf(InetSocketAddress destination, int port) {
+    private List<InetAddress> addressesOf(InetSocketAddress destination) {
         if (!destination.isUnresolved()) {
             return List.of(destination.getAddress());
         }
         String host = IpLiteral.withoutBrackets(destination.getHostString());
+        int port = destination.getPort();
         boolean mayMatch = isAddress(host)
                 || patterns.stream()
                         .anyMatch(pattern -> pattern.isBlockFor(port)
