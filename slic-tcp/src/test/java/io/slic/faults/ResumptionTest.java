@@ -173,8 +173,9 @@ class ResumptionTest {
                 .tls(SlicTls.builder().certificate(clients).authorities(trusted).build())
                 .build()));
 
-        network.cut();
+        // A dial takes its certificate when it begins, which is as soon as the socket is cut.
         Files.writeString(clients, issue.apply(name));
+        network.cut();
         network.mend(server.address());
 
         if (resumes) {
