@@ -46,22 +46,23 @@ public final class IoPolicy {
     /** A spell that has gained nothing by then would take long to use its advance up. */
     static final long TRIAL = 16_000_000;
 
-    /** Two arrivals that lie so far apart show that this side or the peer had no core for a time slice. */
-    static final long STALL = 2_000_000;
+    /**
+     * A longer silence is a stall: this side or the peer had no core. Stalls may take a quarter of the time, and run so
+     * far ahead of that. One alone, as of a collection, never does.
+     */
+    private static final long MOST_STALLED = 8_000_000;
 
-    /** Stalls may take a quarter of the time, and run so far ahead of that. One alone, as of a collection, never does. */
-    private static final long MOST_STALLED = 4_000_000;
-
-    /** A lost core holds calls up for milliseconds, so it counts as this many failures. */
-    private static final int FAILURES_OF_A_LOST_CORE = 4;
+    /** Time without stalls is put by up to this, so that a burst of them ends only a spell that has never run well. */
+    private static final long MOST_UNSTALLED = 12_000_000;
 
     /** A spell ends after about half a second, so that the rate without it is measured afresh. */
     static final long SPELL = 1 << 29;
 
-    /** Rests grow by this with each failure. Doubling them would leave the polling code of a new JVM cold. */
     static final long SHORTEST_REST = 1 << 22;
-
     static final long LONGEST_REST = 1 << 30;
+
+    /** Doubling the rests instead would leave the polling code of a new JVM cold. */
+    private static final long REST_PER_FAILURE = 1 << 24;
 
     /** A woken thread may start another, as an accept loop does, and that one queues behind the pump. */
     private static final int YIELDS_AFTER_WORK = 3;
@@ -144,7 +145,7 @@ public final class IoPolicy {
         earningsPerByte = (now - sampleStart) / LEAST_GAIN / bytes;
         startSample(now);
         saved = Math.max(saved, ADVANCE);
-        stalled = 0;
+        stalled = Math.min(stalled, 0);
         spellEnd = roundEnd(now + SPELL / 2, SPELL);
         lastPoll = now;
         silentSince = now;
@@ -156,6 +157,7 @@ public final class IoPolicy {
     void onPollingFailed(long now) {
         failures++;
         saved = 0;
+        stalled = 0;
         startRest(now);
     }
 
@@ -165,13 +167,14 @@ public final class IoPolicy {
         saved = Math.min(saved + (long) (bytes * earningsPerByte) - (now - lastPoll), MOST_SAVED);
         if (received) {
             long gap = now - lastArrival;
-            stalled = Math.max(0, stalled - gap / 4 + (gap < STALL ? 0 : Math.min(gap, MOST_STALLED)));
+            stalled = Math.max(-MOST_UNSTALLED, stalled - gap / 4 + (gap < longestSilence() ? 0 : Math.min(gap, MOST_STALLED / 2)));
             lastArrival = now;
         }
         bytes = 0;
         lastPoll = now;
-        if (stalled > MOST_STALLED) {
-            failures += FAILURES_OF_A_LOST_CORE - 1;
+        if (stalled == -MOST_UNSTALLED && saved > ADVANCE) {
+            failures = 0;
+        } else if (stalled > MOST_STALLED) {
             onPollingFailed(now);
             return Next.STOP;
         }
@@ -202,7 +205,7 @@ public final class IoPolicy {
     }
 
     private void startRest(long now) {
-        restEnd = roundEnd(now, Long.highestOneBit(Math.min((failures + 1) * SHORTEST_REST, LONGEST_REST)));
+        restEnd = roundEnd(now, Long.highestOneBit(Math.clamp(failures * REST_PER_FAILURE, SHORTEST_REST, LONGEST_REST)));
         startSample(now);
     }
 

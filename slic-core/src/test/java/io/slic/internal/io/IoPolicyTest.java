@@ -83,6 +83,21 @@ class IoPolicyTest {
     }
 
     @Test
+    void burstsOfStallsInSpellsThatPayAreRiddenOut() {
+        LongUnaryOperator bursts = poll -> poll % 8_000 >= 7_996 ? 3 * MS : 20 * US;
+
+        assertThat(shareOfTimePolled(100 * US, bursts, 30 * SECOND)).isGreaterThan(0.97);
+    }
+
+    @Test
+    void twoPollersThatTakeTurnsOnOneCoreStopEvenIfThatIsNoSlower() {
+        LongUnaryOperator oneCore = poll -> poll % 10 == 9 ? 600 * US : 15 * US;
+        shareOfTimePolled(100 * US, oneCore, 20 * SECOND);
+
+        assertThat(shareOfTimePolled(100 * US, oneCore, 10 * SECOND)).isLessThan(0.05);
+    }
+
+    @Test
     void theOptionTurnsItOff() {
         policy = new IoPolicy(false, now);
 
