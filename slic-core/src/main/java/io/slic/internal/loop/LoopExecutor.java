@@ -1,21 +1,19 @@
 package io.slic.internal.loop;
 
+import io.slic.internal.support.BargingLock;
 import io.slic.internal.support.Deadline;
 import io.slic.internal.support.Quietly;
 import java.time.Duration;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
-import java.util.concurrent.ConcurrentNavigableMap;
-import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.Executor;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Runs tasks and timers on the first selector thread. State that only they touch needs no lock, which matters: a platform
- * thread that queued for a lock behind a virtual thread would wait for a carrier too. Any thread may add a task, which
- * must neither block nor run the application's code.
+ * Runs tasks and timers on the first selector thread. State that only they touch needs no lock, which matters: a
+ * platform thread that queued for one of the JDK's locks behind a virtual thread would wait for a carrier too. Any thread may add a task,
+ * which must neither block nor run the application's code.
  */
 public final class LoopExecutor implements Executor {
     public static final LoopExecutor SHARED = new LoopExecutor();
@@ -28,25 +26,36 @@ public final class LoopExecutor implements Executor {
 
     private final long origin = System.nanoTime();
     private final Queue<Runnable> tasks = new ConcurrentLinkedQueue<>();
-    private final ConcurrentNavigableMap<Timer, Runnable> timers = new ConcurrentSkipListMap<>();
-    private final AtomicLong timerCount = new AtomicLong();
     private final AtomicReference<@Nullable Runner> runner = new AtomicReference<>();
 
+    /** Guards the two fields below. */
+    private final BargingLock lock = new BargingLock();
+
+    private final TimerHeap<Timer> timers = new TimerHeap<>();
+
     /** When the runner will look at the timers by itself. */
-    private volatile long nextLook = Long.MAX_VALUE;
+    private long nextLook = Long.MAX_VALUE;
 
     private LoopExecutor() {}
 
     /** A task that is yet to run. Any thread may cancel it, but only the loop's can be sure that it will not run. */
-    public record Timer(long due, long number) implements Comparable<Timer> {
+    public static final class Timer extends TimerHeap.Entry {
+        private final long due;
+        private @Nullable Runnable task;
+
+        private Timer(long due, Runnable task) {
+            this.due = due;
+            this.task = task;
+        }
+
+        /** On the clock of {@link LoopExecutor#now}. */
+        public long due() {
+            return due;
+        }
+
         /** Returns whether it was still to run. */
         public boolean cancel() {
             return SHARED.cancel(this);
-        }
-
-        @Override
-        public int compareTo(Timer other) {
-            return due == other.due ? Long.compare(number, other.number) : Long.compare(due, other.due);
         }
     }
 
@@ -62,18 +71,35 @@ public final class LoopExecutor implements Executor {
     }
 
     public Timer schedule(Duration delay, Runnable task) {
-        var timer = new Timer(now() + Deadline.after(delay).nanosLeft(), timerCount.incrementAndGet());
-        timers.put(timer, task);
-        if (timer.due < nextLook) {
+        var timer = new Timer(Deadline.after(delay).nanosAfter(origin), task);
+        boolean isSooner;
+        lock.lock();
+        try {
+            timers.schedule(timer, timer.due);
+            isSooner = timer.due < nextLook;
+        } finally {
+            lock.unlock();
+        }
+        if (isSooner) {
             summon();
         }
         return timer;
     }
 
     private boolean cancel(Timer timer) {
-        boolean removed = timers.remove(timer) != null;
+        boolean removed;
+        boolean sleepsInVain;
+        lock.lock();
+        try {
+            removed = timer.task != null;
+            timer.task = null;
+            timers.remove(timer);
+            sleepsInVain = removed && timers.isEmpty() && nextLook - now() > LINGER;
+        } finally {
+            lock.unlock();
+        }
         // The thread should not outlive its work by long.
-        if (removed && timers.isEmpty() && nextLook - now() > LINGER) {
+        if (sleepsInVain) {
             summon();
         }
         return removed;
@@ -97,20 +123,22 @@ public final class LoopExecutor implements Executor {
         current.summon();
     }
 
-    private boolean hasWork() {
-        return !tasks.isEmpty() || !timers.isEmpty();
-    }
-
     private @Nullable Runnable nextDue() {
         Runnable task = tasks.poll();
-        while (task == null) {
-            var first = timers.firstEntry();
-            if (first == null || first.getKey().due > now()) {
-                return null;
-            }
-            task = timers.remove(first.getKey());
+        if (task != null) {
+            return task;
         }
-        return task;
+        lock.lock();
+        try {
+            Timer first = timers.pollDue(now());
+            if (first != null) {
+                task = first.task;
+                first.task = null;
+            }
+            return task;
+        } finally {
+            lock.unlock();
+        }
     }
 
     /** Lives from the first task until there has been none for a while. */
@@ -119,7 +147,6 @@ public final class LoopExecutor implements Executor {
 
         @Override
         protected void run(boolean readable) {
-            nextLook = Long.MAX_VALUE;
             for (int i = 0; i < TASKS_IN_A_TURN; i++) {
                 Runnable task = nextDue();
                 if (task == null) {
@@ -134,20 +161,27 @@ public final class LoopExecutor implements Executor {
 
         private void sleepOrRetire() {
             long now = now();
-            var first = timers.firstEntry();
-            if (first == null && now - lastBusy >= LINGER) {
-                runner.set(null);
-                if (!hasWork() || !runner.compareAndSet(null, this)) {
-                    retire();
-                    return;
+            long due;
+            boolean idle;
+            lock.lock();
+            try {
+                lastBusy = timers.isEmpty() ? lastBusy : now;
+                idle = now - lastBusy >= LINGER;
+                due = timers.isEmpty() ? now + LINGER : timers.earliest();
+                nextLook = idle ? Long.MAX_VALUE : due;
+                if (idle) {
+                    runner.set(null);
                 }
-                summon();
-                return;
+            } finally {
+                lock.unlock();
             }
-            lastBusy = first == null ? lastBusy : now;
-            long due = first == null ? now + LINGER : first.getKey().due;
-            nextLook = due;
-            runAfter(due - now);
+            if (!idle) {
+                runAfter(due - now);
+            } else if (!tasks.isEmpty() && runner.compareAndSet(null, this)) {
+                summon();
+            } else {
+                retire();
+            }
         }
 
         @Override

@@ -76,6 +76,10 @@ public final class TimerHeap<T extends TimerHeap.Entry> {
         return first;
     }
 
+    boolean isEmpty() {
+        return entries.isEmpty();
+    }
+
     List<T> all() {
         return List.copyOf(entries);
     }
