@@ -33,6 +33,16 @@ public final class VarInt {
         }
     }
 
+    /** Reads a number that is known to be whole. */
+    public static long read(byte[] bytes, int offset) {
+        int width = widthFrom(bytes[offset]);
+        long encoded = bytes[offset] & 0xFFL;
+        for (int i = 1; i < width; i++) {
+            encoded |= (bytes[offset + i] & 0xFFL) << (8 * i);
+        }
+        return encoded >>> 2;
+    }
+
     public static long read(ByteBuffer body) throws ProtocolViolation {
         int width = body.hasRemaining() ? widthFrom(body.get(body.position())) : 1;
         if (body.remaining() < width) {

@@ -1,6 +1,5 @@
 package io.slic.rpc.internal.wire;
 
-import io.slic.internal.wire.ProtocolViolation;
 import io.slic.internal.wire.VarInt;
 import java.io.Serializable;
 import java.nio.ByteBuffer;
@@ -108,25 +107,18 @@ public final class Fields implements Serializable {
     /** Where an entry lies. */
     private record Span(int start, int value, int end) {}
 
-    private @Nullable Span find(long key) {
-        if (count == 0) {
-            return null;
-        }
-        var source = ByteBuffer.wrap(entries);
-        try {
-            while (source.hasRemaining()) {
-                int start = source.position();
-                long found = VarInt.read(source);
-                int end = (int) VarInt.read(source) + source.position();
-                if (found == key) {
-                    return new Span(start, source.position(), end);
-                }
-                source.position(end);
+private @Nullable Span find(long key) {
+        // A key's first byte holds its six low bits, which tells most keys apart with no decoding.
+        int lowBits = (int) (key << 2) & 0xFC;
+        for (int start = 0, end; start < entries.length; start = end) {
+            int size = start + VarInt.widthFrom(entries[start]);
+            int value = size + VarInt.widthFrom(entries[size]);
+            end = value + (int) VarInt.read(entries, size);
+            if ((entries[start] & 0xFC) == lowBits && VarInt.read(entries, start) == key) {
+                return new Span(start, value, end);
             }
-            return null;
-        } catch (ProtocolViolation impossible) {
-            throw new AssertionError(impossible);
         }
+        return null;
     }
 
     private Decoder decoder() {

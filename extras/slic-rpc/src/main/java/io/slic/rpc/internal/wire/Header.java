@@ -18,6 +18,7 @@ public sealed interface Header {
     /** The header of a request. */
     record OfRequest(String path, String operation, Fields fields) implements Header {
         private static final String SUBJECT = "the request header";
+        private static final boolean[] PATH_CHARACTERS = pathCharacters();
 
         public static OfRequest decode(ByteBuffer header) throws MalformedException {
             var decoder = new Decoder(header, SUBJECT);
@@ -49,18 +50,22 @@ public sealed interface Header {
             return new Encoded(size, fields.encode(encoder).toArray());
         }
 
-        private static boolean isPath(String path) {
+private static boolean isPath(String path) {
             for (int i = 0; i < path.length(); i++) {
                 char c = path.charAt(i);
-                boolean allowed = switch (c) {
-                    case '"', '#', '<', '>', '?', '\\', '^', '`', '{', '|', '}' -> false;
-                    default -> c > ' ' && c <= '~';
-                };
-                if (!allowed) {
+                if (c >= PATH_CHARACTERS.length || !PATH_CHARACTERS[c]) {
                     return false;
                 }
             }
             return path.startsWith("/");
+        }
+
+        private static boolean[] pathCharacters() {
+            boolean[] allowed = new boolean['~' + 1];
+            for (char c = '!'; c <= '~'; c++) {
+                allowed[c] = "\"#<>?\\^`{|}".indexOf(c) < 0;
+            }
+            return allowed;
         }
     }
 
