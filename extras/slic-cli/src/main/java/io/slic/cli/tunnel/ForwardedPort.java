@@ -5,6 +5,7 @@ import io.slic.cli.console.Logging;
 import io.slic.cli.flags.Addresses;
 import io.slic.cli.tunnel.Slots.Slot;
 import io.slic.internal.support.Deadline;
+import io.slic.tcp.internal.forward.Sockets;
 import java.io.Closeable;
 import java.io.IOException;
 import java.lang.System.Logger.Level;

@@ -16,6 +16,7 @@ import io.slic.tcp.internal.forward.Answer.Status;
 import io.slic.tcp.internal.forward.Endpoint;
 import io.slic.tcp.internal.forward.Preamble;
 import io.slic.tcp.internal.forward.Request;
+import io.slic.tcp.internal.forward.Sockets;
 import io.slic.tcp.internal.link.ProxyProtocol;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
@@ -125,7 +126,7 @@ final class Inlet {
                 Connections.control(stream).keepLastWords();
                 passage.decide(Status.CONNECTED);
                 accept(stream, reached);
-                relays.run(new Relay(socket, stream, passage), admission, Relay.Prologue.NONE);
+                new ForwardedConnection(socket, stream, passage, relays.limits()).run(admission, null);
             } finally {
                 Sockets.reset(socket);
             }

@@ -2,6 +2,7 @@ package io.slic.cli.tunnel;
 
 import com.sun.management.UnixOperatingSystemMXBean;
 import io.slic.SlicOptions;
+import io.slic.tcp.internal.forward.RelayBuffers;
 import java.lang.management.ManagementFactory;
 import java.time.Duration;
 
@@ -16,7 +17,7 @@ import java.time.Duration;
 public record Limits(int perPort, int inAll, Duration halfCloseTimeout, Duration grace) {
     private static final Duration GRACE = Duration.ofSeconds(30);
 
-    /** Two parked threads and their objects. */
+    /** A parked thread, and the objects of a connection. */
     private static final int BYTES_FOR_THREADS = 8 * 1024;
 
     private static final int FILES_FOR_THE_JVM = 32;
@@ -28,7 +29,7 @@ public record Limits(int perPort, int inAll, Duration halfCloseTimeout, Duration
      */
     public static Limits of(SlicOptions options, Duration halfCloseTimeout) {
         int window = Math.min(options.initialWindow(), SlicOptions.defaults().initialWindow());
-        long byHeap = Runtime.getRuntime().maxMemory() / 5 * 2 / (window + StreamReader.OWN_BYTES + BYTES_FOR_THREADS);
+        long byHeap = Runtime.getRuntime().maxMemory() / 5 * 2 / (window + RelayBuffers.OWN_BYTES + BYTES_FOR_THREADS);
         long files = ManagementFactory.getOperatingSystemMXBean() instanceof UnixOperatingSystemMXBean unix
                 ? unix.getMaxFileDescriptorCount()
                 : -1;

@@ -78,11 +78,11 @@ final class Outlet {
                     Logging.LOG.log(Level.INFO, () -> "cannot forward to " + target, e);
                     return;
                 }
-                var relay = new Relay(socket, asking.stream(), passage);
-                asking.relay(relay, admission, () -> {
+                ForwardedConnection forwarded = asking.forward(socket);
+                forwarded.run(admission, () -> {
                     Answer.Status status = asking.awaitAnswer(() -> {
-                        asking.opened.slot.heldBy(relay);
-                        relay.moveTo(asking.stream());
+                        asking.opened.slot.heldBy(forwarded);
+                        forwarded.moveTo(asking.stream());
                     });
                     if (status != Answer.Status.CONNECTED) {
                         throw new IOException(status.toString());
@@ -114,7 +114,11 @@ final class Outlet {
             stream = streams.get(LINK_TIMEOUT);
             Connections.control(stream).keepLastWords();
             var unused = stream.whenEnded().thenRun(slot::close);
-            Preamble.send(stream, request);
+            try {
+                Preamble.send(stream, request);
+            } catch (SlicException ended) {
+                // Whoever waits for the answer meets the same, and may ask again.
+            }
             return new Opened(stream, slot);
         } catch (IOException | RuntimeException | Error failure) {
             slot.close();
@@ -127,17 +131,9 @@ final class Outlet {
 
     private Opened send(Passage passage, List<?> parties, Duration slotTimeout)
             throws IOException, InterruptedException {
-        for (int tried = 1; ; tried++) {
-            try {
-                Opened opened = open(passage.target().toConnect(passage.origin()), parties, slotTimeout);
-                passage.over(opened.stream.connection());
-                return opened;
-            } catch (SlicException ended) {
-                if (!ended.neverProcessed() || tried == MOST_LINKS_TRIED) {
-                    throw ended;
-                }
-            }
-        }
+        Opened opened = open(passage.target().toConnect(passage.origin()), parties, slotTimeout);
+        passage.over(opened.stream.connection());
+        return opened;
     }
 
     static String explain(Answer.Status status) {
@@ -191,10 +187,15 @@ final class Outlet {
             }
         }
 
-        /** Blocks for as long as the connection lasts. */
-        void relay(Relay relay, Slot admission, Relay.Prologue prologue) {
-            opened.slot.heldBy(relay);
-            relays.run(relay, admission, prologue);
+        ForwardedConnection forward(SocketChannel socket) throws IOException {
+            try {
+                var forwarded = new ForwardedConnection(socket, stream(), passage, relays.limits());
+                opened.slot.heldBy(forwarded);
+                return forwarded;
+            } catch (IOException | RuntimeException | Error failure) {
+                stream().abort();
+                throw failure;
+            }
         }
     }
 }

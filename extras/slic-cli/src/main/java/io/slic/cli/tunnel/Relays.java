@@ -1,35 +1,30 @@
 package io.slic.cli.tunnel;
 
-import io.slic.cli.console.Crashes;
 import io.slic.cli.tunnel.Slots.Slot;
 import io.slic.internal.support.Deadline;
 import io.slic.tcp.internal.forward.Endpoint;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
 
 /** All the connections that one end of a tunnel carries, and the room that there is for more. */
 final class Relays implements AutoCloseable {
-    private static final int SWEEPS_PER_TIMEOUT = 10;
+
     private static final Duration LAST_CHANCE = Duration.ofSeconds(1);
 
     private final Limits limits;
     private final List<Passage.Observer> observers;
     private final Slots room;
-    private final Set<Relay> running = ConcurrentHashMap.newKeySet();
+
     private final ExecutorService threads = Executors.newVirtualThreadPerTaskExecutor();
-    private final Thread sweeper;
 
     Relays(Limits limits, List<Passage.Observer> observers) {
         this.observers = List.copyOf(observers);
         this.limits = limits;
         this.room = new Slots(limits.inAll(), limits.grace());
-        this.sweeper = Crashes.keepRunning("slic-sweep", this::sweep);
     }
 
     Passage begin(Passage.Kind kind, Place target, Endpoint origin) {
@@ -50,17 +45,6 @@ final class Relays implements AutoCloseable {
         threads.execute(work);
     }
 
-    /** Blocks for as long as the connection lasts. */
-    void run(Relay relay, Slot admission, Relay.Prologue prologue) {
-        admission.heldBy(relay);
-        try {
-            running.add(relay);
-            relay.run(prologue);
-        } finally {
-            running.remove(relay);
-        }
-    }
-
     /** Takes no more work, and returns whether all that was started has ended in time. */
     boolean drain(Deadline deadline) throws InterruptedException {
         threads.shutdown();
@@ -70,22 +54,12 @@ final class Relays implements AutoCloseable {
     /** Resets the accepted connections that are left. */
     @Override
     public void close() {
-        sweeper.interrupt();
+
         threads.shutdownNow();
         try {
             drain(Deadline.after(LAST_CHANCE));
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
         }
-    }
-
-    private boolean sweep() throws InterruptedException {
-        Duration timeout = limits.halfCloseTimeout();
-        if (timeout.isZero()) {
-            return false;
-        }
-        Thread.sleep(timeout.dividedBy(SWEEPS_PER_TIMEOUT));
-        running.forEach(relay -> relay.endIfHalfClosedFor(timeout));
-        return true;
     }
 }

@@ -7,6 +7,7 @@ import io.slic.cli.tunnel.Slots.Slot;
 import io.slic.internal.support.Deadline;
 import io.slic.tcp.internal.dial.IpLiteral;
 import io.slic.tcp.internal.forward.Answer;
+import io.slic.tcp.internal.forward.Sockets;
 import java.io.EOFException;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
@@ -95,7 +96,13 @@ final class Socks {
             part(reply(codeOf(status)));
             return;
         }
-        asking.relay(new Relay(socket, asking.stream(), passage), admission, () -> write(reply(SUCCEEDED)));
+        try {
+            write(reply(SUCCEEDED));
+            asking.forward(socket).run(admission, null);
+        } catch (IOException gone) {
+            asking.stream().abort();
+            throw gone;
+        }
     }
 
     private void agreeOnMethod() throws IOException {

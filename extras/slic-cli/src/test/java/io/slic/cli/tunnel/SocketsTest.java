@@ -5,6 +5,7 @@ import static org.junit.jupiter.api.Assumptions.abort;
 
 import io.slic.cli.Backend;
 import io.slic.cli.Printed;
+import io.slic.tcp.internal.forward.Sockets;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;

@@ -2,7 +2,7 @@ package io.slic.agent.internal.hooks;
 
 import io.slic.agent.internal.carry.Exit;
 import io.slic.agent.internal.carry.Gateway;
-import io.slic.agent.internal.carry.Relay;
+import io.slic.agent.internal.carry.RoutedChannel;
 import io.slic.agent.internal.patch.Internals;
 import io.slic.agent.internal.patch.Patch;
 import io.slic.agent.internal.route.Routes;
@@ -23,7 +23,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import org.jspecify.annotations.Nullable;
 
-/** Connects an {@link AsynchronousSocketChannel} to a {@link Relay}, and completes when the gateway has answered. */
+/** Connects an {@link AsynchronousSocketChannel} to a {@link RoutedChannel}, and completes when the gateway has answered. */
 public final class AsynchronousHooks {
     private static final String CHANNEL = "sun.nio.ch.AsynchronousSocketChannelImpl";
 
@@ -103,14 +103,14 @@ public final class AsynchronousHooks {
             InetSocketAddress target,
             CompletableFuture<@Nullable Void> result)
             throws IOException {
-        var program = new Relay.Program(channel::isOpen, channel::shutdownOutput);
-        var relay = new Relay(gateway, exit, target, program, (InetSocketAddress) channel.getLocalAddress());
+        var program = new RoutedChannel.Program(channel::isOpen, channel::shutdownOutput);
+        var routed = new RoutedChannel(gateway, exit, target, program, (InetSocketAddress) channel.getLocalAddress());
         var whenPaired = new CompletionHandler<@Nullable Void, @Nullable Void>() {
             @Override
             public void completed(@Nullable Void nothing, @Nullable Void none) {
                 try {
                     setRemoteAddress.invoke(channel, destination);
-                    var unused = relay.start((InetSocketAddress) channel.getLocalAddress())
+                    var unused = routed.start((InetSocketAddress) channel.getLocalAddress())
                             .handle((connected, failure) ->
                                     failure == null ? result.complete(null) : result.completeExceptionally(failure));
                 } catch (Throwable failure) {
@@ -120,15 +120,15 @@ public final class AsynchronousHooks {
 
             @Override
             public void failed(Throwable failure, @Nullable Void none) {
-                IOException uncarried = relay.abandon(failure);
+                IOException uncarried = routed.abandon(failure);
                 result.completeExceptionally(
                         failure instanceof ClosedChannelException ? new AsynchronousCloseException() : uncarried);
             }
         };
         try {
-            Internals.call(() -> connect.invoke(channel, relay.address(), null, whenPaired));
+            Internals.call(() -> connect.invoke(channel, routed.address(), null, whenPaired));
         } catch (RuntimeException wrongState) {
-            relay.abandon(wrongState);
+            routed.abandon(wrongState);
             throw wrongState;
         }
     }

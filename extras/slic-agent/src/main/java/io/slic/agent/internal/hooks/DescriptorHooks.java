@@ -5,7 +5,7 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.slic.agent.internal.carry.Exit;
 import io.slic.agent.internal.carry.Gateway;
-import io.slic.agent.internal.carry.Relay;
+import io.slic.agent.internal.carry.RoutedChannel;
 import io.slic.agent.internal.patch.Internals;
 import io.slic.agent.internal.patch.Patch;
 import io.slic.agent.internal.route.Routes;
@@ -29,7 +29,7 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeoutException;
 
 /**
- * Connects a file descriptor to a {@link Relay} in place of its routed target. That serves {@link SocketChannel}, whose
+ * Connects a file descriptor to a {@link RoutedChannel} in place of its routed target. That serves {@link SocketChannel}, whose
  * selectors need a descriptor, and the JDK's own {@link SocketImpl} where something else drives it, as SOCKS does. The
  * JDK is told that the connect is in progress until the gateway has answered, so it fails and times out as any other.
  */
@@ -91,7 +91,8 @@ public final class DescriptorHooks {
         if (target.isEmpty()) {
             return connectDirectly(connect, (InetSocketAddress) destination);
         }
-        var outcome = carry(fd, connect, target.get(), new Relay.Program(channel::isOpen, channel::shutdownOutput));
+        var outcome =
+                carry(fd, connect, target.get(), new RoutedChannel.Program(channel::isOpen, channel::shutdownOutput));
         selectors.hide(channel);
         var unused = outcome.whenComplete((connected, failure) -> selectors.reveal(channel));
         return IN_PROGRESS;
@@ -104,7 +105,7 @@ public final class DescriptorHooks {
         if (target.isEmpty()) {
             return connectDirectly(connect, destination);
         }
-        var program = new Relay.Program(
+        var program = new RoutedChannel.Program(
                 () -> Internals.call(() -> (boolean) isImplOpen.invoke(impl)),
                 () -> Internals.call(() -> shutDownImpl.invoke(impl)));
         var unused = carry(fd, connect, target.get(), program);
@@ -144,16 +145,17 @@ public final class DescriptorHooks {
     }
 
     private CompletableFuture<Boolean> carry(
-            FileDescriptor fd, Connect connect, InetSocketAddress target, Relay.Program program) throws Throwable {
-        var relay = new Relay(gateway, exit, target, program, (InetSocketAddress) localAddress.invoke(fd));
+            FileDescriptor fd, Connect connect, InetSocketAddress target, RoutedChannel.Program program)
+            throws Throwable {
+        var routed = new RoutedChannel(gateway, exit, target, program, (InetSocketAddress) localAddress.invoke(fd));
         InetSocketAddress from;
         try {
-            connect.to(relay.address());
+            connect.to(routed.address());
             from = (InetSocketAddress) localAddress.invoke(fd);
         } catch (IOException | RuntimeException failure) {
-            throw relay.abandon(failure);
+            throw routed.abandon(failure);
         }
-        CompletableFuture<Boolean> outcome = relay.start(from);
+        CompletableFuture<Boolean> outcome = routed.start(from);
         outcomes.put(fd, outcome);
         return outcome;
     }

@@ -3,7 +3,7 @@ package io.slic.agent.internal.hooks;
 import io.slic.SlicStream;
 import io.slic.agent.internal.carry.Exit;
 import io.slic.agent.internal.carry.Gateway;
-import io.slic.agent.internal.carry.Relay;
+import io.slic.agent.internal.carry.RoutedChannel;
 import io.slic.agent.internal.patch.Internals;
 import io.slic.agent.internal.patch.Patch;
 import io.slic.agent.internal.route.Routes;
@@ -91,11 +91,11 @@ public final class NettyHooks {
     private void carry(
             NettyChannel channel, InetSocketAddress asked, InetSocketAddress target, @Nullable InetSocketAddress bound)
             throws IOException {
-        var relay =
-                new Relay(gateway, exit, target, new Relay.Program(channel::isWanted, channel::shutdownOutput), bound);
-        CompletableFuture<SlicStream> dialling = relay.dial(channel.connectTimeoutMillis());
+        var routed = new RoutedChannel(
+                gateway, exit, target, new RoutedChannel.Program(channel::isWanted, channel::shutdownOutput), bound);
+        CompletableFuture<SlicStream> dialling = routed.dial(channel.connectTimeoutMillis());
         Runnable giveUp = () -> {
-            var unused = relay.abandon(new ClosedChannelException());
+            var unused = routed.abandon(new ClosedChannelException());
             var unusedToo = dialling.thenAccept(SlicStream::abort);
         };
         var unused = dialling.whenComplete((stream, failure) -> channel.onLoop(
@@ -107,7 +107,7 @@ public final class NettyHooks {
                     channel.whenDone(connected -> {
                         try {
                             if (connected) {
-                                var unusedResult = relay.join(channel.localAddress(), dialling);
+                                var unusedResult = routed.join(channel.localAddress(), dialling);
                             } else {
                                 giveUp.run();
                             }
@@ -115,7 +115,7 @@ public final class NettyHooks {
                             giveUp.run();
                         }
                     });
-                    channel.connect(relay.address());
+                    channel.connect(routed.address());
                     return true;
                 },
                 giveUp));

@@ -5,18 +5,22 @@ import io.slic.internal.loop.LoopExecutor;
 import io.slic.internal.support.BlockingPool;
 import io.slic.internal.support.Quietly;
 import io.slic.socket.internal.impl.SocketConnect;
+import io.slic.tcp.internal.forward.Relay;
 import java.io.Closeable;
 import java.io.IOException;
+import java.lang.System.Logger.Level;
 import java.net.ConnectException;
 import java.net.InetSocketAddress;
+import java.net.StandardSocketOptions;
 import java.nio.channels.AsynchronousCloseException;
+import java.nio.channels.NotYetConnectedException;
 import java.nio.channels.SocketChannel;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /** Joins one of the program's channels to a routed target, by way of a loopback connection. Nothing here blocks. */
-public final class Relay {
+public final class RoutedChannel {
     /** They only wait for a loopback connection that is on its way. */
     private static final BlockingPool ADMISSIONS = new BlockingPool("slic-agent", 16);
 
@@ -47,7 +51,7 @@ public final class Relay {
      *
      * @param bound the address of the program's end, if it has one yet
      */
-    public Relay(
+    public RoutedChannel(
             Gateway gateway, Exit exit, InetSocketAddress target, Program program, @Nullable InetSocketAddress bound)
             throws IOException {
         this.gateway = gateway;
@@ -127,9 +131,8 @@ public final class Relay {
             if (!program.state.isOpen()) {
                 throw new AsynchronousCloseException();
             }
-            var copier = new Copier(near, stream, program, exit);
-            exit.add(copier);
-            copier.start();
+            near.setOption(StandardSocketOptions.TCP_NODELAY, true);
+            new Relayed(near, stream).start();
             connected.complete(true);
         } catch (IOException | RuntimeException | OutOfMemoryError failure) {
             stream.abort();
@@ -159,5 +162,54 @@ public final class Relay {
 
     private String name() {
         return target.getHostString() + ":" + target.getPort();
+    }
+
+    /** The channel once it has its stream. */
+    private final class Relayed implements Relay.Owner, Exit.Open {
+        private final SlicStream stream;
+        private final Relay relay;
+
+        Relayed(SocketChannel near, SlicStream stream) throws IOException {
+            this.stream = stream;
+            this.relay = new Relay(near, stream, this);
+        }
+
+        void start() {
+            exit.add(this);
+            var unused = relay.whenEnded().whenComplete((whole, failure) -> {
+                exit.remove(this);
+                if (failure != null) {
+                    StandardErrorLog.AGENT.log(Level.DEBUG, () -> "the channel on " + stream + " ended", failure);
+                }
+            });
+            relay.onAnswered();
+            relay.start();
+        }
+
+        @Override
+        public boolean hasProgramClosed() throws IOException {
+            return !program.state.isOpen();
+        }
+
+        /** At an exit the program's daemon threads are not to see the end. */
+        @Override
+        public boolean mayEndSocket() {
+            return !exit.isUnderWay();
+        }
+
+        @Override
+        public void finish() throws IOException {
+            try {
+                program.output.close();
+                relay.whenSent().join();
+            } catch (NotYetConnectedException nothingWritten) {
+                stream.close();
+            }
+        }
+
+        @Override
+        public boolean holdsBytes() {
+            return relay.holdsBytes();
+        }
     }
 }

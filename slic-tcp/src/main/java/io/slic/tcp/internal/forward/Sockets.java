@@ -1,6 +1,6 @@
-package io.slic.cli.tunnel;
+package io.slic.tcp.internal.forward;
 
-import io.slic.cli.console.Logging;
+import io.slic.internal.support.DeferredLogger;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.net.SocketException;
@@ -9,8 +9,8 @@ import java.net.StandardSocketOptions;
 import java.nio.channels.SocketChannel;
 import jdk.net.ExtendedSocketOptions;
 
-/** How the tunnel sets up and ends the sockets that it forwards, TCP or Unix. */
-final class Sockets {
+/** How forwarded sockets are set up and ended, TCP or Unix. */
+public final class Sockets {
     // The system's two hours would be too late for a peer that has vanished, and for most NAT tables.
     private static final int KEEP_IDLE_SECONDS = 60;
     private static final int KEEP_INTERVAL_SECONDS = 15;
@@ -18,7 +18,7 @@ final class Sockets {
     private Sockets() {}
 
     /** Until {@link #endOutput}, any close is a reset, even the kernel's when this process is killed. */
-    static void prepare(SocketChannel socket) throws IOException {
+    public static void prepare(SocketChannel socket) throws IOException {
         try {
             socket.setOption(StandardSocketOptions.SO_LINGER, 0);
             setIfSupported(socket, StandardSocketOptions.TCP_NODELAY, true);
@@ -27,7 +27,7 @@ final class Sockets {
             setIfSupported(socket, StandardSocketOptions.SO_KEEPALIVE, true);
         } catch (SocketException wasReset) {
             // macOS takes no option then, and what the peer said first is still to be read.
-            Logging.LOG.log(Level.TRACE, () -> "a socket was reset before its options were set");
+            DeferredLogger.LOG.log(Level.TRACE, () -> "a socket was reset before its options were set");
         }
     }
 
@@ -38,20 +38,20 @@ final class Sockets {
     }
 
     /** Ends the output, after which a close sends all that was written. Once the peer has ended too, macOS takes no option. */
-    static void endOutput(SocketChannel socket) throws IOException {
+    public static void endOutput(SocketChannel socket) throws IOException {
         socket.setOption(StandardSocketOptions.SO_LINGER, -1);
         socket.shutdownOutput();
     }
 
     /** Closes a socket so that its peer gets an error and not an end. One that is closed already stays as it is. */
-    static void reset(SocketChannel socket) {
+    public static void reset(SocketChannel socket) {
         if (!socket.isOpen()) {
             return;
         }
         try (socket) {
             socket.setOption(StandardSocketOptions.SO_LINGER, 0);
         } catch (IOException alreadyGone) {
-            Logging.LOG.log(Level.TRACE, () -> "a socket was closed before its reset");
+            DeferredLogger.LOG.log(Level.TRACE, () -> "a socket was closed before its reset");
         }
     }
 }
