@@ -3,13 +3,15 @@ package io.slic.cli.keys;
 import io.slic.cli.console.Logging;
 import io.slic.cli.console.Signals;
 import io.slic.cli.console.UsageException;
+import io.slic.socket.internal.settings.TlsItems;
 import io.slic.tcp.SlicTls;
-import io.slic.tcp.internal.tls.CredentialException;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.net.SocketAddress;
 import java.net.UnixDomainSocketAddress;
 import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -74,14 +76,7 @@ public final class TlsFlags {
     String alpn = "";
 
     public boolean anyGiven() {
-        return cert != null
-                || key != null
-                || ca != null
-                || alias != null
-                || password().given()
-                || keyPassword().given()
-                || caPassword().given()
-                || !alpn.isEmpty();
+        return items().firstGiven().isPresent() || !alpn.isEmpty();
     }
 
     /** Reads and checks the files. Without {@code --ca}, the JDK's authorities are trusted. */
@@ -89,45 +84,14 @@ public final class TlsFlags {
         if (address instanceof UnixDomainSocketAddress) {
             throw new UsageException("TLS needs a TCP address; file permissions protect a Unix socket");
         }
-        SlicTls settings = read();
+        SlicTls settings;
+        try {
+            settings = items().read();
+        } catch (IllegalArgumentException misuse) {
+            throw new UsageException(String.valueOf(misuse.getMessage()));
+        }
         Signals.onReload(() -> reload(settings));
         return alpn.isEmpty() ? settings : settings.withApplicationProtocols(alpn);
-    }
-
-    private SlicTls read() throws IOException {
-        SlicTls.Builder files = SlicTls.builder();
-        if (cert != null) {
-            files.certificate(cert);
-        } else if (key != null || alias != null) {
-            throw new UsageException((key != null ? "--key" : "--key-alias") + " needs --cert");
-        }
-        if (key != null) {
-            files.key(key);
-        }
-        if (alias != null) {
-            files.alias(alias);
-        }
-        if (ca != null) {
-            files.authorities(ca);
-        }
-        password().passTo(files::password, files::passwordFile);
-        keyPassword().passTo(files::keyPassword, files::keyPasswordFile);
-        caPassword().passTo(files::authoritiesPassword, files::authoritiesPasswordFile);
-        try {
-            return files.build();
-        } catch (CredentialException unusable) {
-            String advice = switch (unusable.setting()) {
-                case NONE -> throw unusable;
-                case KEY -> throw new UsageException(unusable.getMessage() + ": give --key");
-                case ALIAS -> " with --key-alias";
-                case PASSWORD -> password().advice(keyPassword());
-                // A key in a file of its own has just the one password.
-                case KEY_PASSWORD ->
-                    (keyPassword().given() || key == null ? keyPassword() : password()).advice(password());
-                case AUTHORITIES_PASSWORD -> caPassword().advice(password());
-            };
-            throw new IOException(unusable.getMessage() + advice, unusable);
-        }
     }
 
     private static void reload(SlicTls settings) {
@@ -139,15 +103,23 @@ public final class TlsFlags {
         }
     }
 
-    private PasswordFlags password() {
-        return new PasswordFlags("--password", passwordFile, passwordVariable);
-    }
-
-    private PasswordFlags keyPassword() {
-        return new PasswordFlags("--key-password", keyPasswordFile, keyPasswordVariable);
-    }
-
-    private PasswordFlags caPassword() {
-        return new PasswordFlags("--ca-password", caPasswordFile, caPasswordVariable);
+    private TlsItems items() {
+        var given = new HashMap<String, String>();
+        BiConsumer<String, @Nullable Object> put = (name, value) -> {
+            if (value != null) {
+                given.put(name, value.toString());
+            }
+        };
+        put.accept("cert", cert);
+        put.accept("key", key);
+        put.accept("ca", ca);
+        put.accept("key-alias", alias);
+        put.accept("password-file", passwordFile);
+        put.accept("password-env", passwordVariable);
+        put.accept("key-password-file", keyPasswordFile);
+        put.accept("key-password-env", keyPasswordVariable);
+        put.accept("ca-password-file", caPasswordFile);
+        put.accept("ca-password-env", caPasswordVariable);
+        return new TlsItems(given, "--"::concat);
     }
 }

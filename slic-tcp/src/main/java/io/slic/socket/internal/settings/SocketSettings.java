@@ -2,6 +2,7 @@ package io.slic.socket.internal.settings;
 
 import io.slic.internal.support.PeerText;
 import io.slic.tcp.SlicClient;
+import io.slic.tcp.SlicTls;
 import io.slic.tcp.internal.dial.AddressText;
 import java.io.IOException;
 import java.net.SocketAddress;
@@ -9,6 +10,7 @@ import java.net.URI;
 import java.net.URISyntaxException;
 import java.net.UnixDomainSocketAddress;
 import java.nio.file.Path;
+import java.security.NoSuchAlgorithmException;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -18,6 +20,7 @@ import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import javax.net.ssl.SSLContext;
 
 /** A parsed settings text. Any thread may use one. Every mistake is an {@link IllegalArgumentException} of one line. */
 public final class SocketSettings {
@@ -42,7 +45,7 @@ public final class SocketSettings {
         if (settings.addresses.isEmpty()) {
             throw new IllegalArgumentException("the text has no HOST:PORT of a Slic server");
         }
-        Optional<String> ofTls = new TlsItems(settings.values).firstGiven();
+        Optional<String> ofTls = settings.tlsItems().firstGiven();
         if (settings.plaintext && ofTls.isPresent()) {
             throw new IllegalArgumentException("plaintext cannot go with " + ofTls.get() + "=");
         }
@@ -62,7 +65,7 @@ public final class SocketSettings {
     /** Reads the files that the text names, and connects to nothing. */
     public SlicClient.Builder clientBuilder() {
         SlicClient.Builder builder = builderWithoutTls();
-        return plaintext ? builder : builder.tls(new TlsItems(values).read());
+        return plaintext ? builder : builder.tls(readTls());
     }
 
     /**
@@ -70,7 +73,7 @@ public final class SocketSettings {
      * may yet configure that. Ask only once.
      */
     public Supplier<SlicClient> checkedClient() {
-        if (plaintext || new TlsItems(values).firstGiven().isPresent()) {
+        if (plaintext || tlsItems().firstGiven().isPresent()) {
             SlicClient client = clientBuilder().build();
             return () -> client;
         }
@@ -78,7 +81,7 @@ public final class SocketSettings {
             throw new IllegalArgumentException("a Unix socket needs plaintext");
         }
         SlicClient.Builder builder = builderWithoutTls();
-        return () -> builder.tls(new TlsItems(values).read()).build();
+        return () -> builder.tls(readTls()).build();
     }
 
     private SlicClient.Builder builderWithoutTls() {
@@ -147,5 +150,21 @@ public final class SocketSettings {
                             ? "has a port out of range"
                             : "is not HOST:PORT, [IPv6]:PORT, unix:PATH, ws://HOST/PATH, NAME=VALUE or plaintext"));
         });
+    }
+
+    private TlsItems tlsItems() {
+        var first = new HashMap<String, String>();
+        values.forEach((name, given) -> first.put(name, given.getFirst()));
+        return new TlsItems(first, name -> name + "=");
+    }
+
+    private SlicTls readTls() {
+        TlsItems items = tlsItems();
+        items.checkPasswordsAreNeeded();
+        try {
+            return items.firstGiven().isEmpty() ? SlicTls.of(SSLContext.getDefault()) : items.read();
+        } catch (IOException | NoSuchAlgorithmException unusable) {
+            throw new IllegalArgumentException("cannot set TLS up: " + unusable.getMessage(), unusable);
+        }
     }
 }

@@ -4,15 +4,17 @@ import io.slic.tcp.SlicTls;
 import io.slic.tcp.internal.tls.CredentialException;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.security.NoSuchAlgorithmException;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
-import javax.net.ssl.SSLContext;
+import java.util.function.UnaryOperator;
 
-/** The items of a settings text that set TLS up. They have the names of the slic program's flags. */
-final class TlsItems {
+/**
+ * The items that set TLS up, which a settings text and the slic program's flags have in common. None takes a password
+ * itself, which other users could see.
+ */
+public final class TlsItems {
     static final List<String> NAMES = List.of(
             "ca",
             "cert",
@@ -25,35 +27,27 @@ final class TlsItems {
             "ca-password-file",
             "ca-password-env");
 
-    private final Map<String, List<String>> values;
+    private final Map<String, String> values;
+    private final UnaryOperator<String> spelling;
 
-    TlsItems(Map<String, List<String>> values) {
+    /** Messages spell an item's name as the user would write it. Values of other names are ignored. */
+    public TlsItems(Map<String, String> values, UnaryOperator<String> spelling) {
         this.values = values;
+        this.spelling = spelling;
     }
 
-    Optional<String> firstGiven() {
+    public Optional<String> firstGiven() {
         return NAMES.stream().filter(values::containsKey).findFirst();
     }
 
-    SlicTls read() {
-        try {
-            return firstGiven().isEmpty() ? SlicTls.of(SSLContext.getDefault()) : files().build();
-        } catch (CredentialException unusable) {
-            throw new IllegalArgumentException(unusable.getMessage() + advice(unusable.setting()), unusable);
-        } catch (IOException | NoSuchAlgorithmException unusable) {
-            throw new IllegalArgumentException("cannot set TLS up: " + unusable.getMessage(), unusable);
-        }
-    }
-
-    private SlicTls.Builder files() {
-        for (String name : NAMES) {
-            // The one password also opens a store of authorities.
-            boolean forAuthorities = name.startsWith("ca") || (name.startsWith("password") && values.containsKey("ca"));
-            String file = forAuthorities ? "ca" : "cert";
-            if (values.containsKey(name) && !values.containsKey(file)) {
-                throw new IllegalArgumentException(name + "= needs " + file + "=");
-            }
-        }
+    /**
+     * Reads and checks the files. Without {@code ca}, the JDK's authorities are trusted.
+     *
+     * @throws IllegalArgumentException if the items do not go together
+     */
+    public SlicTls read() throws IOException {
+        needs("key", "cert");
+        needs("key-alias", "cert");
         SlicTls.Builder files = SlicTls.builder();
         value("ca").map(Path::of).ifPresent(files::authorities);
         value("cert").map(Path::of).ifPresent(files::certificate);
@@ -62,42 +56,91 @@ final class TlsItems {
         passPassword("password", files::password, files::passwordFile);
         passPassword("key-password", files::keyPassword, files::keyPasswordFile);
         passPassword("ca-password", files::authoritiesPassword, files::authoritiesPasswordFile);
-        return files;
+        try {
+            return files.build();
+        } catch (CredentialException unusable) {
+            String advice = switch (unusable.setting()) {
+                case NONE -> throw unusable;
+                case KEY ->
+                    throw new IllegalArgumentException(unusable.getMessage() + ": give " + spell("key"), unusable);
+                case ALIAS -> " with " + spell("key-alias");
+                case PASSWORD -> advice("password", "key-password");
+                // A key in a file of its own has just the one password.
+                case KEY_PASSWORD ->
+                    advice(
+                            hasPassword("key-password") || !values.containsKey("key") ? "key-password" : "password",
+                            "password");
+                case AUTHORITIES_PASSWORD -> advice("ca-password", "password");
+            };
+            throw new IOException(unusable.getMessage() + advice, unusable);
+        }
     }
 
-    private void passPassword(String name, Consumer<char[]> asText, Consumer<Path> asFile) {
+    /** Refuses a password that has no file to open. */
+    void checkPasswordsAreNeeded() {
+        for (String name : NAMES) {
+            // The one password also opens a store of authorities.
+            boolean forAuthorities = name.startsWith("ca") || (name.startsWith("password") && values.containsKey("ca"));
+            needs(name, forAuthorities ? "ca" : "cert");
+        }
+    }
+
+    private void needs(String name, String file) {
+        if (values.containsKey(name) && !values.containsKey(file)) {
+            throw new IllegalArgumentException(spell(name) + " needs " + spell(file));
+        }
+    }
+
+    private void passPassword(String name, Consumer<char[]> asText, Consumer<Path> asFile) throws IOException {
         Optional<String> file = value(name + "-file");
-        Optional<String> variable = value(name + "-env");
-        if (file.isPresent() && variable.isPresent()) {
-            throw new IllegalArgumentException(name + "-file= cannot go with " + name + "-env=");
+        String variable = values.get(name + "-env");
+        if (file.isPresent() && variable != null) {
+            throw new IllegalArgumentException("give " + waysToGive(name) + ", not both");
         }
         file.map(Path::of).ifPresent(asFile);
-        if (variable.isPresent()) {
-            String text = System.getenv(variable.get());
+        if (variable != null) {
+            String text = System.getenv(variable);
             if (text == null) {
-                throw new IllegalArgumentException("the environment has no variable " + variable.get());
+                // The name is not repeated, in case the password itself was given in its place.
+                throw new IOException("the environment variable that " + spell(name + "-env") + " names is not set");
+            }
+            if (text.contains("\uFFFD")) {
+                throw new IOException(
+                        "this locale cannot decode the password in $" + variable + "; use " + spell(name + "-file"));
             }
             asText.accept(text.toCharArray());
         }
     }
 
+    /** Returns what to add to the library's message when this password, or else the fallback, did not open a file. */
+    private String advice(String name, String fallback) {
+        if (hasPassword(name)) {
+            return origin(name);
+        }
+        return hasPassword(fallback)
+                ? origin(fallback) + "; if it has its own, give " + waysToGive(name)
+                : " with " + waysToGive("password");
+    }
+
+    private String origin(String name) {
+        return value(name + "-env")
+                .map(variable -> " ($" + variable + ("".equals(System.getenv(variable)) ? " is empty)" : ")"))
+                .orElse("");
+    }
+
+    private boolean hasPassword(String name) {
+        return values.containsKey(name + "-file") || values.containsKey(name + "-env");
+    }
+
+    private String waysToGive(String name) {
+        return spell(name + "-file") + " or " + spell(name + "-env");
+    }
+
     private Optional<String> value(String name) {
-        return Optional.ofNullable(values.get(name)).map(List::getFirst);
+        return Optional.ofNullable(values.get(name));
     }
 
-    private String advice(CredentialException.Setting setting) {
-        return switch (setting) {
-            case NONE -> "";
-            case KEY -> " (see key=)";
-            case ALIAS -> " (see key-alias=)";
-            case PASSWORD -> passwordAdvice("password");
-            // A key in a file of its own has just the one password.
-            case KEY_PASSWORD -> passwordAdvice(values.containsKey("key") ? "password" : "key-password");
-            case AUTHORITIES_PASSWORD -> passwordAdvice("ca-password");
-        };
-    }
-
-    private static String passwordAdvice(String name) {
-        return " (see " + name + "-file= and " + name + "-env=)";
+    private String spell(String name) {
+        return spelling.apply(name);
     }
 }
