@@ -131,7 +131,7 @@ public final class BlockingConnection implements ConnectionControl {
 
     public BlockingStream open(boolean unidirectional, long timeoutNanos) throws IOException {
         SlotQueue slots = guard.slots(unidirectional);
-        RecorderEvents.Stall stall = null;
+        RecorderEvents.Wait stall = null;
         guard.lock();
         try {
             if (slots.mustWait()) {

@@ -23,23 +23,23 @@ public final class RecorderEvents {
             .isPresent();
 
     /** A wait that is being timed. */
-    interface Stall {
+    interface Wait {
         void finish();
     }
 
     private RecorderEvents() {}
 
-    static @Nullable Stall beginStall(String connection, String awaited) {
+    static @Nullable Wait beginStall(String connection, String awaited) {
         return isRecording() ? StallEvent.begin(connection, awaited) : null;
     }
 
-    static @Nullable Stall beginSuspension(String connection, String cause) {
+    static @Nullable Wait beginSuspension(String connection, String cause) {
         return isRecording() ? SuspensionEvent.begin(connection, cause) : null;
     }
 
-    static void end(@Nullable Stall stall) {
-        if (stall != null) {
-            stall.finish();
+    static void end(@Nullable Wait wait) {
+        if (wait != null) {
+            wait.finish();
         }
     }
 
@@ -67,14 +67,14 @@ public final class RecorderEvents {
     @Description("An open waited for a slot, or a write for credit or for the transport")
     @Category("Slic")
     @Threshold("20 ms")
-    static final class StallEvent extends Event implements Stall {
+    static final class StallEvent extends Event implements Wait {
         @Label("Connection")
         String connection = "";
 
         @Label("Waited For")
         String awaited = "";
 
-        static Stall begin(String connection, String awaited) {
+        static Wait begin(String connection, String awaited) {
             var event = new StallEvent();
             event.connection = connection;
             event.awaited = awaited;
@@ -93,14 +93,14 @@ public final class RecorderEvents {
     @Description("A connection waited for a new socket")
     @Category("Slic")
     @StackTrace(false)
-    static final class SuspensionEvent extends Event implements Stall {
+    static final class SuspensionEvent extends Event implements Wait {
         @Label("Connection")
         String connection = "";
 
         @Label("Cause")
         String cause = "";
 
-        static Stall begin(String connection, String cause) {
+        static Wait begin(String connection, String cause) {
             var event = new SuspensionEvent();
             event.connection = connection;
             event.cause = cause;

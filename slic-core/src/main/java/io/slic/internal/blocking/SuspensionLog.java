@@ -35,7 +35,7 @@ final class SuspensionLog {
         shown = count;
         long start = System.nanoTime();
         String why = PeerText.escape(guard.get(resumption::why));
-        RecorderEvents.Stall event = RecorderEvents.beginSuspension(guard.name, why);
+        RecorderEvents.Wait event = RecorderEvents.beginSuspension(guard.name, why);
         DeferredLogger.LOG.log(Level.INFO, () -> connection + " is suspended: " + why);
         guard.when(guard.changed, () -> !guard.engine.isSuspended() || resumption.suspensions() > count, () -> {
             long millis = NANOSECONDS.toMillis(System.nanoTime() - start);

@@ -43,7 +43,7 @@ final class Write {
     /** Called without the lock. Returns whether all was taken, after which nothing refers to the parts. */
     boolean run(boolean waitsForRoom, long deadline) throws IOException {
         SendSide side = stream.output();
-        RecorderEvents.Stall stall = null;
+        RecorderEvents.Wait stall = null;
         try {
             while (!done) {
                 guard.lock();

@@ -167,7 +167,9 @@ public final class IoPolicy {
         saved = Math.min(saved + (long) (bytes * earningsPerByte) - (now - lastPoll), MOST_SAVED);
         if (received) {
             long gap = now - lastArrival;
-            stalled = Math.max(-MOST_UNSTALLED, stalled - gap / 4 + (gap < longestSilence() ? 0 : Math.min(gap, MOST_STALLED / 2)));
+            stalled = Math.max(
+                    -MOST_UNSTALLED,
+                    stalled - gap / 4 + (gap < longestSilence() ? 0 : Math.min(gap, MOST_STALLED / 2)));
             lastArrival = now;
         }
         bytes = 0;
@@ -205,7 +207,8 @@ public final class IoPolicy {
     }
 
     private void startRest(long now) {
-        restEnd = roundEnd(now, Long.highestOneBit(Math.clamp(failures * REST_PER_FAILURE, SHORTEST_REST, LONGEST_REST)));
+        restEnd =
+                roundEnd(now, Long.highestOneBit(Math.clamp(failures * REST_PER_FAILURE, SHORTEST_REST, LONGEST_REST)));
         startSample(now);
     }
 

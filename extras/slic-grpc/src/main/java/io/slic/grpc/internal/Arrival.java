@@ -66,7 +66,7 @@ public final class Arrival {
 
     public static Request currentRequest() {
         Request request = REQUEST.get();
-        Rules.check(request != null, "the current context is not that of a call to a GrpcHandler");
+        CallOrder.check(request != null, "the current context is not that of a call to a GrpcHandler");
         return requireNonNull(request);
     }
 

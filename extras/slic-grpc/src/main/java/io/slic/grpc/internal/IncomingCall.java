@@ -127,8 +127,8 @@ final class IncomingCall<I, O> extends ServerCall<I, O> implements Feed.Listener
 
     @Override
     public void sendHeaders(Metadata metadata) {
-        Rules.check(!reply.hasHeaders(), "the headers have been sent");
-        Rules.check(closedWith == null, "the call is closed");
+        CallOrder.check(!reply.hasHeaders(), "the headers have been sent");
+        CallOrder.check(closedWith == null, "the call is closed");
         metadata.discardAll(Headers.ENCODING);
         if (compressor != null) {
             metadata.put(Headers.ENCODING, compressor.getMessageEncoding());
@@ -138,8 +138,8 @@ final class IncomingCall<I, O> extends ServerCall<I, O> implements Feed.Listener
 
     @Override
     public void sendMessage(O message) {
-        Rules.check(reply.hasHeaders(), "the headers have not been sent");
-        Rules.check(closedWith == null, "the call is closed");
+        CallOrder.check(reply.hasHeaders(), "the headers have not been sent");
+        CallOrder.check(closedWith == null, "the call is closed");
         if (type.serverSendsOneMessage() && reply.hasMessage()) {
             fail(Status.INTERNAL.withDescription("the service sent more than one response"));
             return;
@@ -156,7 +156,7 @@ final class IncomingCall<I, O> extends ServerCall<I, O> implements Feed.Listener
 
     @Override
     public void close(Status status, Metadata trailers) {
-        Rules.check(closedWith == null, "the call is closed");
+        CallOrder.check(closedWith == null, "the call is closed");
         closedWith = status;
         if (status.isOk() && type.serverSendsOneMessage() && !reply.hasMessage()) {
             fail(Status.INTERNAL.withDescription("the service completed without a response"));
@@ -179,7 +179,7 @@ final class IncomingCall<I, O> extends ServerCall<I, O> implements Feed.Listener
     /** A caller that has not said that it reads the encoding gets plain messages. */
     @Override
     public void setCompression(String name) {
-        Rules.check(!reply.hasHeaders(), "the headers have been sent");
+        CallOrder.check(!reply.hasHeaders(), "the headers have been sent");
         Compressor found = arrival.settings.compressors().lookupCompressor(name);
         if (found == null && arrival.settings.managed()) {
             throw new IllegalArgumentException("Unable to find compressor by name " + name);

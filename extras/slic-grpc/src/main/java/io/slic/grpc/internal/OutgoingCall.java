@@ -102,8 +102,8 @@ final class OutgoingCall<I, O> extends ClientCall<I, O> implements ActiveCall, C
 
     @Override
     public void start(Listener<O> responses, Metadata metadata) {
-        Rules.check(listener == null, "the call has been started");
-        Rules.check(!cancelCalled, "the call was cancelled");
+        CallOrder.check(listener == null, "the call has been started");
+        CallOrder.check(!cancelCalled, "the call was cancelled");
         listener = requireNonNull(responses, "listener");
         headers = requireNonNull(metadata, "headers");
         try {
@@ -133,7 +133,7 @@ final class OutgoingCall<I, O> extends ClientCall<I, O> implements ActiveCall, C
 
     @Override
     public void request(int messages) {
-        Rules.check(listener != null, "the call has not been started");
+        CallOrder.check(listener != null, "the call has not been started");
         if (demand.add(messages)) {
             stepper.wake();
         }
@@ -217,9 +217,9 @@ final class OutgoingCall<I, O> extends ClientCall<I, O> implements ActiveCall, C
     }
 
     private void checkSending() {
-        Rules.check(listener != null, "the call has not been started");
-        Rules.check(!cancelCalled, "the call was cancelled");
-        Rules.check(!writer.isHalfClosed(), "the call was half-closed");
+        CallOrder.check(listener != null, "the call has not been started");
+        CallOrder.check(!cancelCalled, "the call was cancelled");
+        CallOrder.check(!writer.isHalfClosed(), "the call was half-closed");
     }
 
     private void expire() {

@@ -76,7 +76,7 @@ final class RequestWriter<I> {
     }
 
     void send(I message, Tracers<?> tracers) throws StatusException {
-        Rules.check(onlyMessage == null, "this method takes only one message");
+        CallOrder.check(onlyMessage == null, "this method takes only one message");
         Spool frame;
         try (InputStream bytes = method.streamRequest(message)) {
             frame = Framer.frame(bytes, compressing ? compressor : null, tracers);

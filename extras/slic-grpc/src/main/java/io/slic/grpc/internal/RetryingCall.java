@@ -89,8 +89,8 @@ final class RetryingCall<I, O> extends ClientCall<I, O> implements ActiveCall, C
 
     @Override
     public void start(Listener<O> responses, Metadata metadata) {
-        Rules.check(listener == null, "the call has been started");
-        Rules.check(!cancelCalled, "the call was cancelled");
+        CallOrder.check(listener == null, "the call has been started");
+        CallOrder.check(!cancelCalled, "the call was cancelled");
         listener = requireNonNull(responses, "listener");
         headers.merge(metadata);
         try {
@@ -111,7 +111,7 @@ final class RetryingCall<I, O> extends ClientCall<I, O> implements ActiveCall, C
 
     @Override
     public void request(int messages) {
-        Rules.check(listener != null, "the call has not been started");
+        CallOrder.check(listener != null, "the call has not been started");
         if (messages < 0) {
             throw new IllegalArgumentException("the number of messages must not be negative: " + messages);
         }
@@ -188,9 +188,9 @@ final class RetryingCall<I, O> extends ClientCall<I, O> implements ActiveCall, C
     }
 
     private void checkSending() {
-        Rules.check(listener != null, "the call has not been started");
-        Rules.check(!cancelCalled, "the call was cancelled");
-        Rules.check(!halfClosed, "the call was half-closed");
+        CallOrder.check(listener != null, "the call has not been started");
+        CallOrder.check(!cancelCalled, "the call was cancelled");
+        CallOrder.check(!halfClosed, "the call was half-closed");
     }
 
     private void record(int bytes, Consumer<ClientCall<byte[], O>> action) {

@@ -79,8 +79,8 @@ public final class SlicGrpcServer extends Server {
     public Server start() throws IOException {
         lock.lock();
         try {
-            Rules.check(server == null, "Already started");
-            Rules.check(!shutdown, "Shutting down");
+            CallOrder.check(server == null, "Already started");
+            CallOrder.check(!shutdown, "Shutting down");
             server = Calls.INSTANCE.serve(transport, handler, options);
             return this;
         } finally {
@@ -96,8 +96,8 @@ public final class SlicGrpcServer extends Server {
     @Override
     public List<SocketAddress> getListenSockets() {
         SlicServer running = server;
-        Rules.check(running != null, "Not started");
-        Rules.check(!isTerminated(), "Already terminated");
+        CallOrder.check(running != null, "Not started");
+        CallOrder.check(!isTerminated(), "Already terminated");
         return List.of(requireNonNull(running).address());
     }
 

@@ -107,7 +107,7 @@ public final class Fields implements Serializable {
     /** Where an entry lies. */
     private record Span(int start, int value, int end) {}
 
-private @Nullable Span find(long key) {
+    private @Nullable Span find(long key) {
         // A key's first byte holds its six low bits, which tells most keys apart with no decoding.
         int lowBits = (int) (key << 2) & 0xFC;
         for (int start = 0, end; start < entries.length; start = end) {

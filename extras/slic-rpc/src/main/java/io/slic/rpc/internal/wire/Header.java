@@ -50,7 +50,7 @@ public sealed interface Header {
             return new Encoded(size, fields.encode(encoder).toArray());
         }
 
-private static boolean isPath(String path) {
+        private static boolean isPath(String path) {
             for (int i = 0; i < path.length(); i++) {
                 char c = path.charAt(i);
                 if (c >= PATH_CHARACTERS.length || !PATH_CHARACTERS[c]) {
