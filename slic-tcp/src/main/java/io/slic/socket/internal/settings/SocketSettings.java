@@ -69,16 +69,15 @@ public final class SocketSettings {
     }
 
     /**
-     * Finds every mistake now, but leaves the JVM's default TLS context alone until the client is asked for: a program
-     * may yet configure that. Ask only once.
+     * Finds every mistake now, but makes the client only when it is asked for, by when a program has configured the JVM's
+     * default TLS context. Ask only once.
      */
     public Supplier<SlicClient> checkedClient() {
-        if (plaintext || tlsItems().firstGiven().isPresent()) {
-            SlicClient client = clientBuilder().build();
-            return () -> client;
-        }
-        if (addresses.stream().anyMatch(UnixDomainSocketAddress.class::isInstance)) {
+        if (!plaintext && addresses.stream().anyMatch(UnixDomainSocketAddress.class::isInstance)) {
             throw new IllegalArgumentException("a Unix socket needs plaintext");
+        }
+        if (plaintext || tlsItems().firstGiven().isPresent()) {
+            return clientBuilder()::build;
         }
         SlicClient.Builder builder = builderWithoutTls();
         return () -> builder.tls(readTls()).build();

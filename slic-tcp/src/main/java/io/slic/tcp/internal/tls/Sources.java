@@ -22,7 +22,7 @@ public record Sources(
         public static final Secret NONE = new Secret(null, null);
 
         Secret or(Secret other) {
-            return equals(NONE) ? other : this;
+            return text == null && file == null ? other : this;
         }
 
         @Override

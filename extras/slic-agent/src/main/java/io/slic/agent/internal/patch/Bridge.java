@@ -1,5 +1,6 @@
 package io.slic.agent.internal.patch;
 
+import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.ACC_FINAL;
 import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
 import static org.objectweb.asm.Opcodes.ACC_STATIC;
@@ -8,7 +9,9 @@ import static org.objectweb.asm.Opcodes.ACC_VOLATILE;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.net.Socket;
+import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.Map;
 import org.objectweb.asm.ClassWriter;
 import org.objectweb.asm.MethodVisitor;
 import org.objectweb.asm.Opcodes;
@@ -23,9 +26,13 @@ final class Bridge {
     private static final Type HANDLE = Type.getType(MethodHandle.class);
 
     private final List<Patch> patches;
+    private final Map<Patch, String> names = new IdentityHashMap<>();
 
     private Bridge(List<Patch> patches) {
         this.patches = patches;
+        for (Patch patch : patches) {
+            names.put(patch, "hook" + names.size());
+        }
     }
 
     static Bridge define(List<Patch> patches) throws ReflectiveOperationException {
@@ -73,7 +80,7 @@ final class Bridge {
     }
 
     private String nameOf(Patch patch) {
-        return "hook" + patches.indexOf(patch);
+        return requireNonNull(names.get(patch));
     }
 
     private static String descriptorOf(Patch patch) {

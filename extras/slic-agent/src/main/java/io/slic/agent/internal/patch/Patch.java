@@ -12,16 +12,34 @@ import java.lang.invoke.MethodHandle;
  */
 public record Patch(String className, Site site, MethodHandle hook, Extra extra) {
     /** A kind of place in a class's code. */
-    public sealed interface Site {}
+    public sealed interface Site {
+        /** Tells places apart. A record's own {@code equals} takes a new JVM long to link. */
+        String key();
+    }
 
     /** The hook replaces a call of {@code owner.method}, and takes its receiver, if any, and its arguments. */
-    public record Call(String owner, String method) implements Site {}
+    public record Call(String owner, String method) implements Site {
+        @Override
+        public String key() {
+            return "call " + owner + "." + method;
+        }
+    }
 
     /** The hook takes the value read from a field, and gives the one to use. */
-    public record Read(String field) implements Site {}
+    public record Read(String field) implements Site {
+        @Override
+        public String key() {
+            return "read " + field;
+        }
+    }
 
     /** The hook takes the value that a method is about to return, and gives the one to return. */
-    public record Result(String method) implements Site {}
+    public record Result(String method) implements Site {
+        @Override
+        public String key() {
+            return "result " + method;
+        }
+    }
 
     /** A local variable of the changed method. */
     public enum Extra {

@@ -6,11 +6,12 @@ import java.lang.instrument.UnmodifiableClassException;
 import java.security.ProtectionDomain;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Collections;
 import java.util.HashMap;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -26,7 +27,7 @@ public final class Patcher implements ClassFileTransformer {
     private final Map<String, List<Patch>> byEnding;
     private final Instrumentation instrumentation;
     private final Consumer<String> onMisfit;
-    private final Set<Patch> applied = ConcurrentHashMap.newKeySet();
+    private final Set<Patch> applied = Collections.synchronizedSet(Collections.newSetFromMap(new IdentityHashMap<>()));
 
     private Patcher(
             Bridge bridge,

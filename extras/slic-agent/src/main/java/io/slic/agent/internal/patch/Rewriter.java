@@ -14,12 +14,12 @@ import org.objectweb.asm.Opcodes;
 final class Rewriter extends ClassVisitor {
     private static final int VERSION_OFFSET = 6;
 
-    private final List<Patch.Site> sites;
+    private final List<String> sites;
     private final BiConsumer<Integer, MethodVisitor> writeCall;
 
     private Rewriter(ClassWriter writer, List<Patch.Site> sites, BiConsumer<Integer, MethodVisitor> writeCall) {
         super(Opcodes.ASM9, writer);
-        this.sites = sites;
+        this.sites = sites.stream().map(Patch.Site::key).toList();
         this.writeCall = writeCall;
     }
 
@@ -73,7 +73,7 @@ final class Rewriter extends ClassVisitor {
     }
 
     private boolean hook(Patch.Site site, MethodVisitor code) {
-        int index = sites.indexOf(site);
+        int index = sites.indexOf(site.key());
         if (index >= 0) {
             writeCall.accept(index, code);
         }
