@@ -198,6 +198,25 @@ class ProxyTest {
                 .withMessageNotContaining("secret");
     }
 
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aWebSocketGoesThroughEitherKindOfProxy(boolean socks) throws IOException {
+        try (var server = SlicServer.builder()
+                .bind(WebSocketAddress.of(URI.create("ws://localhost:0/slic")))
+                .start(ECHO)) {
+            Talk talk = socks
+                    ? new Talk("socks5://", "", "", "\5\1\0", "\5\0", SOCKS_CONNECT, "\5\0\0\1\0\0\0\0\0\0")
+                    : new Talk("http://", "", "", CONNECT + "\r\n", OK);
+            int port = ((WebSocketAddress) server.address()).socketAddress().getPort();
+            try (var client = throughProxy(talk, new InetSocketAddress("localhost", port))
+                    .addAddress(WebSocketAddress.of(URI.create("ws://gateway.test:443/slic")))
+                    .build()) {
+                assertThat(Fixtures.call(client, "through")).isEqualTo("through");
+            }
+            assertThat(surprises).isEmpty();
+        }
+    }
+
     @Test
     void aUnixAddressTakesNoProxy() {
         var builder = SlicClient.builder()
@@ -207,6 +226,10 @@ class ProxyTest {
     }
 
     private SlicClient.Builder clientOf(Talk talk, SocketAddress server) {
+        return throughProxy(talk, server).addAddress(InetSocketAddress.createUnresolved(talk.host(), 443));
+    }
+
+    private SlicClient.Builder throughProxy(Talk talk, SocketAddress server) {
         var unused = threads.submit(() -> {
             while (!proxy.isClosed()) {
                 Socket near = proxy.accept();
@@ -214,9 +237,7 @@ class ProxyTest {
             }
             return null;
         });
-        return SlicClient.builder()
-                .addAddress(InetSocketAddress.createUnresolved(talk.host(), 443))
-                .proxy(uri(talk.uri(), proxy.getLocalPort()));
+        return SlicClient.builder().proxy(uri(talk.uri(), proxy.getLocalPort()));
     }
 
     private long serve(Socket near, List<String> turns, SocketAddress server) throws Exception {

@@ -33,6 +33,8 @@ class UpgradeTest {
     /** Many windows long, so that flow control and the growth of windows take part. */
     private static final byte[] DATA = new byte[4 << 20];
 
+    private static final Path TODAY = Checkout.ROOT.resolve("extras/slic-cli/target/slic.jar");
+
     @AutoClose
     private static final Jvms jvms = new Jvms();
 
@@ -51,7 +53,7 @@ class UpgradeTest {
 
     /** The keys are named by their folder, or by an empty string for a pairing in the clear. */
     static Stream<Arguments> pairings() {
-        var today = Named.of("today's", Checkout.ROOT.resolve("extras/slic-cli/target/slic.jar"));
+        var today = Named.of("today's", TODAY);
         return Release.all().stream().flatMap(release -> {
             var earlier = Named.of(release.version(), release.file("slic.jar"));
             return Stream.of(Named.of("none", ""), Named.of(release.version(), release.version()))
@@ -90,6 +92,24 @@ class UpgradeTest {
             converse(remote, backend);
             client.stop();
             server.stop();
+        }
+    }
+
+    @ParameterizedTest
+    @MethodSource("io.slic.project.Release#all")
+    void aClientThatAsksToResumeIsServedAsBeforeAndSaysSoOnce(Release release) throws Exception {
+        try (var backend = new ServerSocket(0, 0, InetAddress.getLoopbackAddress())) {
+            String target = HOST + ":" + backend.getLocalPort();
+            Running server = start(
+                    release.file("slic.jar"), "tunnel-server --plaintext --listen " + HOST + ":0 --allow " + target);
+            Running client = start(
+                    TODAY, "tunnel " + HOST + ":" + server.nextPort() + " --plaintext --resume 1m -L 0:" + target);
+
+            converse(client.nextPort(), backend);
+
+            client.stop();
+            server.stop();
+            assertThat(Files.readString(client.log())).containsOnlyOnce("cannot resume");
         }
     }
 

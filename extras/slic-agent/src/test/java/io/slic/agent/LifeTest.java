@@ -43,6 +43,7 @@ class LifeTest {
             127.0.0.1:1,ca=garbage.pem,route=db:5432  | garbage.pem
             127.0.0.1:1,proxy=ftp://x,route=db:5432   | proxy
             unix:gateway.sock,route=db:5432           | Unix
+            unix:g,plaintext,proxy=http://x,route=d:1 | takes no proxy
             """)
     void aMistakeStopsTheJvmWithOneLine(String text, String complaint) throws Exception {
         Files.writeString(folder.resolve("garbage.pem"), "no certificate\n");

@@ -73,8 +73,9 @@ public final class SocketSettings {
      * default TLS context. Ask only once.
      */
     public Supplier<SlicClient> checkedClient() {
-        if (!plaintext && addresses.stream().anyMatch(UnixDomainSocketAddress.class::isInstance)) {
-            throw new IllegalArgumentException("a Unix socket needs plaintext");
+        if ((!plaintext || values.containsKey(PROXY))
+                && addresses.stream().anyMatch(UnixDomainSocketAddress.class::isInstance)) {
+            throw new IllegalArgumentException("a Unix socket needs plaintext, and takes no proxy");
         }
         if (plaintext || tlsItems().firstGiven().isPresent()) {
             return clientBuilder()::build;
