@@ -260,6 +260,29 @@ class ConnectionCreditTest {
         assertThat(rig.cause().toString()).contains("unknown frame type " + DRAW);
     }
 
+    @Test
+    void allTheCreditMayBeReturned() {
+        Rig rig = Rig.server(credit(5000));
+
+        rig.receive(numbers(CONNECTION_RETURN, 5000));
+
+        assertThat(rig.cause()).isNull();
+        assertThat(rig.engine.counters().promisedBytes).isZero();
+    }
+
+    @Test
+    void creditThatIsBeingUsedStaysUntilItsUseEnds() {
+        Rig rig = Rig.client(credit(1000));
+        rig.receive(numbers(CONNECTION_WINDOW, 100_000));
+        rig.open(false, 50_000);
+        rig.sent();
+
+        rig.pass(SECOND);
+        rig.expect();
+        rig.pass(5 * SECOND);
+        rig.expect("ConnectionReturn 50000");
+    }
+
     private static long sendAllThatFits(Rig rig, Stream stream) {
         long total = 0;
         for (int taken; (taken = rig.write(stream, FLIGHT)) > 0; rig.sent()) {

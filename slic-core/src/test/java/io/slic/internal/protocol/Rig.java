@@ -6,10 +6,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slic.internal.wire.Parameters;
 import io.slic.internal.wire.Parameters.CreditTerms;
+import io.slic.internal.wire.ResumeToken;
 import io.slic.internal.wire.TestWire;
 import io.slic.internal.wire.TestWire.Raw;
 import java.nio.ByteBuffer;
+import java.security.SecureRandom;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.function.Consumer;
 
@@ -42,6 +45,9 @@ final class Rig implements Wakeups {
         int peerIdleMillis;
         long peerExtensions;
         long handshakeTime;
+
+        /** What this side offers. */
+        int resumeMillis;
     }
 
     final Setup setup = new Setup();
@@ -71,7 +77,11 @@ final class Rig implements Wakeups {
                 5 * SECOND,
                 10 * SECOND,
                 120 * SECOND);
-        engine = new Engine(settings, setup.budget, setup.heap, this);
+        var resumption = setup.resumeMillis == 0
+                ? Parameters.ResumeTerms.NONE
+                : new Parameters.ResumeTerms(
+                        setup.resumeMillis, client ? null : ResumeToken.random(new SecureRandom()));
+        engine = new Engine(settings, resumption, setup.budget, setup.heap, this);
         engine.start();
     }
 
@@ -143,12 +153,16 @@ final class Rig implements Wakeups {
 
     /** Everything that the engine has to send. */
     List<Raw> sent() {
+        return TestWire.split(ByteBuffer.wrap(sentBytes()));
+    }
+
+    byte[] sentBytes() {
         ByteBuffer buffer = ByteBuffer.allocate((int) engine.pendingBytes() * 2 + 4096);
         while (engine.hasOutput()) {
             engine.transmit(buffer, now);
             engine.onTransmitted(now);
         }
-        return TestWire.split(buffer.flip());
+        return Arrays.copyOf(buffer.array(), buffer.position());
     }
 
     List<Raw> expect(String... frames) {

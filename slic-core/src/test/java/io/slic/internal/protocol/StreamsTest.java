@@ -11,6 +11,7 @@ import static io.slic.internal.wire.TestWire.numbers;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slic.internal.protocol.Ending.Kind;
+import io.slic.internal.wire.TestWire;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
@@ -263,5 +264,52 @@ class StreamsTest {
         assertThat(Ending.INPUT_CLOSED.isOwnDoing()).isTrue();
         assertThat(Ending.INPUT_CLOSED.kind().endsConnection()).isFalse();
         assertThat(Ending.local(Kind.IDLE, "").isOwnDoing()).isFalse();
+    }
+
+    @Test
+    void whatArrivedBeforeAnAbortIsReadFirstOnlyIfThatWasAskedFor() {
+        Rig rig = Rig.server();
+        rig.receive(TestWire.data(0, 100), TestWire.data(4, 100));
+        Stream keeping = rig.engine.accept();
+        Stream dropping = rig.engine.accept();
+        keeping.input().keepLastWords();
+
+        rig.receive(TestWire.numbers(TestWire.WRITES_CLOSED, 0), TestWire.numbers(TestWire.WRITES_CLOSED, 4));
+
+        assertThat(dropping.input().available()).isZero();
+        assertThat(keeping.input().state()).isEqualTo(ReceiveSide.State.CLOSED);
+        assertThat(keeping.firstFailure().kind()).isEqualTo(Ending.Kind.STREAM_ABORTED);
+        assertThat(rig.engine.counters().windowBytes).isEqualTo(100);
+        assertThat(rig.read(keeping, 60)).isEqualTo(60);
+        assertThat(keeping.input().failure()).isNull();
+        assertThat(rig.read(keeping, 60)).isEqualTo(40);
+        assertThat(keeping.input().failure().kind()).isEqualTo(Ending.Kind.STREAM_ABORTED);
+    }
+
+    @Test
+    void onlyAStreamThatWasSentWholeAndIsStillHeldCanBeWithdrawn() {
+        Rig rig = Rig.client(Rig::fullyExtended);
+        Stream whole = rig.open(true, 10);
+        whole.output().finish();
+        Stream open = rig.open(true, 10);
+        assertThat(rig.engine.waitingStreams()).isEqualTo(2);
+        rig.sent();
+
+        assertThat(rig.engine.withdraw(open.id())).isFalse();
+        assertThat(rig.engine.withdraw(open.id() + 4)).isFalse();
+        rig.expect();
+        assertThat(rig.engine.withdraw(whole.id())).isTrue();
+        rig.expect("WritesClosed " + whole.id());
+    }
+
+    @Test
+    void theLimitsOfBothSidesAndThePeersNextIdCanBeAskedFor() {
+        Rig rig = Rig.server(setup -> setup.peerStreams = 7);
+        rig.receive(TestWire.data(0, 1));
+
+        assertThat(rig.engine.peerLimit(false)).isEqualTo(7);
+        assertThat(rig.engine.peerStreamsAllowed()).isEqualTo(8);
+        assertThat(rig.engine.nextPeerId(false)).isEqualTo(4);
+        assertThat(rig.engine.nextPeerId(true)).isEqualTo(2);
     }
 }

@@ -16,6 +16,7 @@ import java.util.Collections;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class CodecTest {
     @ParameterizedTest
@@ -73,5 +74,13 @@ class CodecTest {
         assertThat(CollectingSink.decode(ascii("\025\003\033[2J\"\\ ~\177\377" + "x".repeat(99))))
                 .containsExactly("the peer speaks TLS, not plain Slic: it began with "
                         + "\"\\x15\\x03\\x1b[2J\\x22\\x5c ~\\x7f\\xffxxxxxxxxxxxx\"");
+    }
+
+    @ParameterizedTest
+    @ValueSource(longs = {0, 63, 64, 16_383, 16_384, 0x3FFF_FFFF, 0x1234_5678_9ABC_DEF0L})
+    void aNumberIsReadFromTheMiddleOfAnArray(long value) {
+        byte[] bytes = TestWire.join(new byte[] {-1, -1, -1}, TestWire.number(value), new byte[] {-1});
+
+        assertThat(VarInt.read(bytes, 3)).isEqualTo(value);
     }
 }

@@ -41,7 +41,7 @@ public final class TestWire {
 
     private static final List<String> EXTENSION_NAMES = List.of("GoAway", "Receipt", "CreditReturn");
     private static final List<String> CREDIT_NAMES =
-            List.of("Draw", "DrawLast", "ConnectionWindow", "ConnectionReturn", "Refused");
+            List.of("Draw", "DrawLast", "ConnectionWindow", "ConnectionReturn", "Refused", "Ack");
 
     /** One whole frame. Its text is its name and numbers, with data given as a length: "Last 0 5". */
     @SuppressWarnings("ArrayRecordComponent") // Compared by text.
