@@ -31,9 +31,7 @@ final class ReplayLog {
         return start + sent.size() + toReplay.size();
     }
 
-    long acknowledged() {
-        return acknowledged;
-    }
+
 
     long unacknowledged() {
         return end() - acknowledged;
