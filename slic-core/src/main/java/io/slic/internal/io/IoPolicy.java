@@ -17,8 +17,8 @@ package io.slic.internal.io;
  * estimate.
  */
 public final class IoPolicy {
-    /** A batch of so many messages or bytes takes a few times as long to make as the system call that sends it. */
-    static final int FULL_BATCH_MESSAGES = 32;
+    /** A batch that is so old or so large has taken a few times as long to make as the system call that sends it. */
+    static final long FULL_BATCH_TIME = 40_000;
 
     static final int FULL_BATCH_BYTES = 64 * 1024;
 
@@ -45,6 +45,11 @@ public final class IoPolicy {
 
     /** A spell that has gained nothing by then would take long to use its advance up. */
     static final long TRIAL = 16_000_000;
+
+    /** After so many failures in a row trials are brief, so that they stay out of the slowest percent of calls. */
+    private static final int MANY_FAILURES = 32;
+
+    private static final long BRIEF_TRIAL = 2_000_000;
 
     /**
      * A longer silence is a stall: this side or the peer had no core. Stalls may take a quarter of the time, and run so
@@ -83,6 +88,7 @@ public final class IoPolicy {
     private final boolean mayPoll;
 
     private int streamsWoken;
+    private long batchStart;
 
     /** Since the sample began, or since the last poll. */
     private long bytes;
@@ -112,8 +118,11 @@ public final class IoPolicy {
      * Whether a writer should send what waits now. The streams that the latest bytes woke are likely to write too, and a
      * pump that has yielded to the writer is about to send.
      */
-    boolean sendsAtOnce(boolean polling, int waitingStreams, long waitingBytes) {
-        if (waitingStreams >= FULL_BATCH_MESSAGES || waitingBytes >= FULL_BATCH_BYTES) {
+    boolean sendsAtOnce(boolean polling, int waitingStreams, long waitingBytes, long now) {
+        if (waitingStreams <= 1) {
+            batchStart = now;
+        }
+        if (now - batchStart >= FULL_BATCH_TIME || waitingBytes >= FULL_BATCH_BYTES) {
             return true;
         }
         boolean alone = streamsWoken <= 1;
@@ -180,7 +189,8 @@ public final class IoPolicy {
             onPollingFailed(now);
             return Next.STOP;
         }
-        boolean failedTrial = failures > 0 && saved < ADVANCE && now - sampleStart > TRIAL;
+        long trial = failures < MANY_FAILURES ? TRIAL : BRIEF_TRIAL;
+        boolean failedTrial = failures > 0 && saved < ADVANCE && now - sampleStart > trial;
         if (saved <= 0 || failedTrial || now - spellEnd >= 0 || now - lastArrival > IDLE) {
             failures = saved > ADVANCE ? 0 : failures + 1;
             startRest(now);

@@ -59,7 +59,7 @@ public final class SocketDriver extends LinkDriver implements Pump.Work {
     public boolean tryToSend() {
         Engine engine = guard.engine;
         if (linkFull
-                || !policy.sendsAtOnce(pump != null, engine.waitingStreams(), engine.pendingBytes())
+                || !policy.sendsAtOnce(pump != null, engine.waitingStreams(), engine.pendingBytes(), System.nanoTime())
                 || !turn.tryTake()) {
             return false;
         }

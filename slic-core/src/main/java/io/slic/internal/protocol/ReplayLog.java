@@ -31,8 +31,6 @@ final class ReplayLog {
         return start + sent.size() + toReplay.size();
     }
 
-
-
     long unacknowledged() {
         return end() - acknowledged;
     }

@@ -1,7 +1,7 @@
 package io.slic.internal.io;
 
 import static io.slic.internal.io.IoPolicy.FULL_BATCH_BYTES;
-import static io.slic.internal.io.IoPolicy.FULL_BATCH_MESSAGES;
+import static io.slic.internal.io.IoPolicy.FULL_BATCH_TIME;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slic.internal.io.IoPolicy.Next;
@@ -26,25 +26,30 @@ class IoPolicyTest {
     void aLoneWriterSendsForItself() {
         policy.onArrival(MESSAGE, 1);
 
-        assertThat(policy.sendsAtOnce(false, 1, MESSAGE)).isTrue();
+        assertThat(policy.sendsAtOnce(false, 1, MESSAGE, 0)).isTrue();
     }
 
     @Test
     void theLastOfTheStreamsThatWereWokenSendsForAll() {
         policy.onArrival(MESSAGE, 5);
 
-        assertThat(policy.sendsAtOnce(false, 4, MESSAGE)).isFalse();
-        assertThat(policy.sendsAtOnce(false, 5, MESSAGE)).isTrue();
+        assertThat(policy.sendsAtOnce(false, 4, MESSAGE, 0)).isFalse();
+        assertThat(policy.sendsAtOnce(false, 5, MESSAGE, 0)).isTrue();
     }
 
     @Test
     void aPumpSendsAllButFullBatches() {
         policy.onArrival(MESSAGE, 1000);
 
-        assertThat(policy.sendsAtOnce(true, FULL_BATCH_MESSAGES - 1, FULL_BATCH_BYTES - 1))
+        assertThat(policy.sendsAtOnce(true, 1, MESSAGE, now)).isFalse();
+        assertThat(policy.sendsAtOnce(true, 100, FULL_BATCH_BYTES - 1, now + FULL_BATCH_TIME - 1))
                 .isFalse();
-        assertThat(policy.sendsAtOnce(true, FULL_BATCH_MESSAGES, MESSAGE)).isTrue();
-        assertThat(policy.sendsAtOnce(true, 1, FULL_BATCH_BYTES)).isTrue();
+        assertThat(policy.sendsAtOnce(true, 101, MESSAGE, now + FULL_BATCH_TIME))
+                .isTrue();
+        assertThat(policy.sendsAtOnce(true, 1, MESSAGE, now + SECOND))
+                .as("the first of the next batch")
+                .isFalse();
+        assertThat(policy.sendsAtOnce(true, 2, FULL_BATCH_BYTES, now + SECOND)).isTrue();
     }
 
     @Test
@@ -56,7 +61,7 @@ class IoPolicyTest {
     void aLoadThatComesAtItsOwnPaceIsHardlyPolled() {
         shareOfTimePolled(100 * US, poll -> 100 * US, 60 * SECOND);
 
-        assertThat(shareOfTimePolled(100 * US, poll -> 100 * US, 10 * SECOND)).isLessThan(0.05);
+        assertThat(shareOfTimePolled(100 * US, poll -> 100 * US, 10 * SECOND)).isLessThan(0.005);
     }
 
     @Test
