@@ -17,7 +17,9 @@ import java.util.stream.Stream;
 final class StartupLoad implements Load {
     private static final Path CLI = Processes.root().resolve("extras/slic-cli/target/dist");
     private static final Path AGENT = Processes.root().resolve("extras/slic-agent/target/slic-agent.jar");
-    private static final Duration SETTLING = Duration.ofSeconds(6);
+    /** The JVM frees the compilers' memory at one interval of five seconds, and gives it back at the next. */
+    private static final Duration SETTLING = Duration.ofSeconds(12);
+
     private static final double TICKS_A_SECOND = 100;
 
     /** Where the processor time of children that have ended stands in /proc/self/stat, after the name. */
@@ -92,7 +94,9 @@ final class StartupLoad implements Load {
                         Processes.jdkTool("java"),
                         flag,
                         "-cp",
-                        System.getProperty("java.class.path"),
+                        Processes.root()
+                                .resolve("dev/slic-bench/target/classes")
+                                .toString(),
                         Nothing.class.getName())
                 .directory(keys.toFile())
                 .start();

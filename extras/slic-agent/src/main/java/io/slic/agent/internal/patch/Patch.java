@@ -15,29 +15,32 @@ public record Patch(String className, Site site, MethodHandle hook, Extra extra)
     public sealed interface Site {
         /** Tells places apart. A record's own {@code equals} takes a new JVM long to link. */
         String key();
+
+        /** The name of the method or the field. */
+        String member();
     }
 
-    /** The hook replaces a call of {@code owner.method}, and takes its receiver, if any, and its arguments. */
-    public record Call(String owner, String method) implements Site {
+    /** The hook replaces a call of {@code owner.member}, and takes its receiver, if any, and its arguments. */
+    public record Call(String owner, String member) implements Site {
         @Override
         public String key() {
-            return "call " + owner + "." + method;
+            return "call " + owner + "." + member;
         }
     }
 
     /** The hook takes the value read from a field, and gives the one to use. */
-    public record Read(String field) implements Site {
+    public record Read(String member) implements Site {
         @Override
         public String key() {
-            return "read " + field;
+            return "read " + member;
         }
     }
 
     /** The hook takes the value that a method is about to return, and gives the one to return. */
-    public record Result(String method) implements Site {
+    public record Result(String member) implements Site {
         @Override
         public String key() {
-            return "result " + method;
+            return "result " + member;
         }
     }
 

@@ -124,7 +124,7 @@ public final class Patcher implements ClassFileTransformer {
     private byte[] apply(List<Patch> patches, String prefix, byte[] classFile, Collection<Patch> done) {
         List<Patch.Site> sites = patches.stream()
                 .map(patch -> patch.site() instanceof Patch.Call call
-                        ? new Patch.Call(prefix + call.owner(), call.method())
+                        ? new Patch.Call(prefix + call.owner(), call.member())
                         : patch.site())
                 .toList();
         List<Patch> placed = new ArrayList<>();

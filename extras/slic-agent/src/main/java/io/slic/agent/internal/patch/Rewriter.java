@@ -1,7 +1,9 @@
 package io.slic.agent.internal.patch;
 
 import java.nio.ByteBuffer;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.ClassReader;
@@ -15,12 +17,16 @@ final class Rewriter extends ClassVisitor {
     private static final int VERSION_OFFSET = 6;
 
     private final List<String> sites;
+    private final Set<String> members = new HashSet<>();
     private final BiConsumer<Integer, MethodVisitor> writeCall;
 
     private Rewriter(ClassWriter writer, List<Patch.Site> sites, BiConsumer<Integer, MethodVisitor> writeCall) {
         super(Opcodes.ASM9, writer);
         this.sites = sites.stream().map(Patch.Site::key).toList();
         this.writeCall = writeCall;
+        for (Patch.Site site : sites) {
+            members.add(site.member());
+        }
     }
 
     /** {@code writeCall} is given the index of a site, and may push one more value. */
@@ -44,7 +50,7 @@ final class Rewriter extends ClassVisitor {
         return new MethodVisitor(Opcodes.ASM9, code) {
             @Override
             public void visitMethodInsn(int opcode, String owner, String name, String descriptor, boolean onInterface) {
-                if (!hook(new Patch.Call(owner.replace('/', '.'), name), code)) {
+                if (!members.contains(name) || !hook(new Patch.Call(owner.replace('/', '.'), name), code)) {
                     super.visitMethodInsn(opcode, owner, name, descriptor, onInterface);
                 }
             }
@@ -52,14 +58,14 @@ final class Rewriter extends ClassVisitor {
             @Override
             public void visitFieldInsn(int opcode, String owner, String name, String descriptor) {
                 super.visitFieldInsn(opcode, owner, name, descriptor);
-                if (opcode == Opcodes.GETFIELD) {
+                if (opcode == Opcodes.GETFIELD && members.contains(name)) {
                     hook(new Patch.Read(name), code);
                 }
             }
 
             @Override
             public void visitInsn(int opcode) {
-                if (opcode >= Opcodes.IRETURN && opcode <= Opcodes.ARETURN) {
+                if (opcode >= Opcodes.IRETURN && opcode <= Opcodes.ARETURN && members.contains(method)) {
                     hook(new Patch.Result(method), code);
                 }
                 super.visitInsn(opcode);
