@@ -65,6 +65,7 @@ public final class IoPolicy {
 
     static final long SHORTEST_REST = 1 << 22;
     static final long LONGEST_REST = 1 << 30;
+    private static final long REST_WITHOUT_TRIAL = 1 << 28;
 
     /** Doubling the rests instead would leave the polling code of a new JVM cold. */
     private static final long REST_PER_FAILURE = 1 << 24;
@@ -137,7 +138,7 @@ public final class IoPolicy {
         }
     }
 
-    /** Asked when the selector has read bytes. After a yes it starts a pump, or calls {@link #onPollingFailed}. */
+    /** Asked when the selector has read bytes. After a yes it starts a pump, or calls {@link #onPollingImpossible}. */
     boolean startsPolling(long now) {
         if (now - lastArrival > IDLE) {
             startSample(now);
@@ -148,7 +149,7 @@ public final class IoPolicy {
             return false;
         }
         if ((now - sampleStart) / arrivals > longestSilence()) {
-            onPollingFailed(now);
+            startSample(now);
             return false;
         }
         earningsPerByte = (now - sampleStart) / LEAST_GAIN / bytes;
@@ -162,7 +163,13 @@ public final class IoPolicy {
         return true;
     }
 
-    /** It did not pay, the link is long, no pump could be had, or that could not run. */
+    /** The link is long, or no pump could be had. That says nothing of whether polling would pay. */
+    void onPollingImpossible(long now) {
+        restEnd = roundEnd(now, REST_WITHOUT_TRIAL);
+        startSample(now);
+    }
+
+    /** It did not pay, or the pump could not run. */
     void onPollingFailed(long now) {
         failures++;
         saved = 0;

@@ -193,7 +193,7 @@ public final class SocketDriver extends LinkDriver implements Pump.Work {
     private boolean startPump() {
         Pump started = isLinkShort() ? Pump.tryCreate(this) : null;
         if (started == null) {
-            policy.onPollingFailed(System.nanoTime());
+            policy.onPollingImpossible(System.nanoTime());
             return false;
         }
         pump = started;

@@ -58,6 +58,13 @@ class IoPolicyTest {
     }
 
     @Test
+    void aJvmThatIsStillTooSlowToPollIsNotHeldToHaveFailed() {
+        assertThat(shareOfTimePolled(1000 * US, poll -> 1000 * US, 60 * SECOND)).isZero();
+
+        assertThat(shareOfTimePolled(100 * US, poll -> 20 * US, SECOND)).isGreaterThan(0.9);
+    }
+
+    @Test
     void aLoadThatComesAtItsOwnPaceIsHardlyPolled() {
         shareOfTimePolled(100 * US, poll -> 100 * US, 60 * SECOND);
 
