@@ -155,6 +155,7 @@ final class Dispatcher implements FrameSink {
         if (length > max) {
             throw new ProtocolViolation("data above MaxStreamFrameSize on stream " + id + ": " + length + " > " + max);
         }
+        pings.onData(id, now);
         Stream stream = streams.forData(type, id, length);
         destination = stream == null ? null : stream.input();
         if (type.isDrawn()) {

@@ -335,7 +335,11 @@ public final class Engine {
             boolean hasRoom = resumption == null || resumption.mayAddData();
             control.drainTo(target);
             if (hasRoom) {
+                long call = streams.nextCallId();
                 scheduler.fill(target);
+                if (streams.nextCallId() != call) {
+                    pings.onCallSent(call, now);
+                }
             }
             closing.advance(now);
             control.drainTo(target);

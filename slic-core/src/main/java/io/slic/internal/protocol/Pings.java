@@ -18,6 +18,7 @@ public final class Pings {
 
     private static final long UNKNOWN = Long.MAX_VALUE;
     private static final long NO_TICKET = 0;
+    private static final long NO_CALL = -1;
 
     private record Sent(long payload, long time, long bytesMoved, long framesBefore, long ticket) {}
 
@@ -39,6 +40,8 @@ public final class Pings {
     private long latest = UNKNOWN;
     private long shortest = UNKNOWN;
     private long ackSentAt = UNKNOWN;
+    private long timedCall = NO_CALL;
+    private long timedCallSentAt;
 
     Pings(ControlQueue control, Receipts receipts, Counters counters, Wakeups wakeups) {
         this.control = control;
@@ -127,6 +130,27 @@ public final class Pings {
         if (ackSentAt != UNKNOWN) {
             shortest = Math.min(shortest, now - ackSentAt);
             ackSentAt = UNKNOWN;
+        }
+    }
+
+    /**
+     * A stream of ours has sent its first frame. The reply takes a round trip or more, which corrects a handshake that a
+     * proxy or a new JVM made slow. A Ping would come too late for that, behind the first flight of a large reply.
+     */
+    void onCallSent(long id, long now) {
+        if (timedCall == NO_CALL || now - timedCallSentAt > shortest) {
+            timedCall = id;
+            timedCallSentAt = now;
+        }
+    }
+
+    void onData(long id, long now) {
+        if (id == timedCall) {
+            timedCall = NO_CALL;
+            if (now - timedCallSentAt < shortest) {
+                shortest = now - timedCallSentAt;
+                wakeups.deadlineMoved();
+            }
         }
     }
 

@@ -136,6 +136,11 @@ final class StreamTable {
         }
     }
 
+    /** The ID that our next bidirectional stream gets with its first frame. */
+    long nextCallId() {
+        return series(true, false).nextId;
+    }
+
     boolean hasUnaccepted() {
         return !acceptQueue.isEmpty();
     }

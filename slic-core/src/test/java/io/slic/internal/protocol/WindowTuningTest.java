@@ -13,6 +13,7 @@ import static io.slic.internal.wire.TestWire.frame;
 import static io.slic.internal.wire.TestWire.numbers;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.slic.internal.wire.TestWire;
 import io.slic.internal.wire.TestWire.Raw;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
@@ -258,5 +259,35 @@ class WindowTuningTest {
         rig.expect();
         rig.read(stream, 1);
         rig.expect("Window 0 1024");
+    }
+
+    @Test
+    void theFirstReplyCorrectsASlowHandshake() {
+        Rig rig = Rig.client(setup -> setup.handshakeTime = 50 * Rig.MS);
+        rig.open(false, 1);
+        rig.sent();
+        rig.pass(5 * Rig.MS);
+        rig.open(false, 1);
+        rig.sent();
+        rig.pass(15 * Rig.MS);
+
+        rig.receive(TestWire.data(0, 1));
+
+        assertThat(rig.engine.pings().shortestRoundTrip()).isEqualTo(20 * Rig.MS);
+    }
+
+    @Test
+    void aCallThatIsNotAnsweredLeavesTheTimingToALaterOne() {
+        Rig rig = Rig.client(setup -> setup.handshakeTime = 50 * Rig.MS);
+        rig.open(false, 1);
+        rig.sent();
+        rig.pass(51 * Rig.MS);
+        rig.open(false, 1);
+        rig.sent();
+        rig.pass(20 * Rig.MS);
+
+        rig.receive(TestWire.data(0, 1), TestWire.data(4, 1));
+
+        assertThat(rig.engine.pings().shortestRoundTrip()).isEqualTo(20 * Rig.MS);
     }
 }
