@@ -11,7 +11,6 @@ import java.lang.invoke.MethodHandles;
 import java.net.Socket;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import org.objectweb.asm.ClassWriter;
 import org.objectweb.asm.MethodVisitor;
 import org.objectweb.asm.Opcodes;
@@ -26,7 +25,7 @@ final class Bridge {
     private static final Type HANDLE = Type.getType(MethodHandle.class);
 
     private final List<Patch> patches;
-    private final Map<Patch, String> names = new IdentityHashMap<>();
+    private final IdentityHashMap<Patch, String> names = new IdentityHashMap<>();
 
     private Bridge(List<Patch> patches) {
         this.patches = patches;
