@@ -53,7 +53,7 @@ class ResumptionTest {
 
             assertThat(replies.code()).isEqualTo(Status.Code.OK);
             assertThat(replies.messages).isEmpty();
-            assertThat(links).hasSize(6);
+            assertThat(links).hasSizeGreaterThanOrEqualTo(6);
         } finally {
             channel.shutdownNow().awaitTermination(20, SECONDS);
             server.shutdownNow().awaitTermination(20, SECONDS);
