@@ -24,11 +24,10 @@ final class Bridge {
     private static final String NAME = "java/net/SlicAgentBridge";
     private static final Type HANDLE = Type.getType(MethodHandle.class);
 
-    private final List<Patch> patches;
+    /** By identity, since a record's own {@code hashCode} takes a new JVM long to link. */
     private final IdentityHashMap<Patch, String> names = new IdentityHashMap<>();
 
     private Bridge(List<Patch> patches) {
-        this.patches = patches;
         for (Patch patch : patches) {
             names.put(patch, "hook" + names.size());
         }
@@ -60,7 +59,7 @@ final class Bridge {
     private byte[] classFile() {
         var writer = new ClassWriter(ClassWriter.COMPUTE_MAXS);
         writer.visit(Opcodes.V21, ACC_PUBLIC | ACC_FINAL, NAME, null, "java/lang/Object", null);
-        for (Patch patch : patches) {
+        for (Patch patch : names.keySet()) {
             String name = nameOf(patch);
             String descriptor = descriptorOf(patch);
             writer.visitField(ACC_STATIC | ACC_VOLATILE, name, HANDLE.getDescriptor(), null, null);

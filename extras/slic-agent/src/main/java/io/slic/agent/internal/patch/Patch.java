@@ -13,36 +13,18 @@ import java.lang.invoke.MethodHandle;
 public record Patch(String className, Site site, MethodHandle hook, Extra extra) {
     /** A kind of place in a class's code. */
     public sealed interface Site {
-        /** Tells places apart. A record's own {@code equals} takes a new JVM long to link. */
-        String key();
-
         /** The name of the method or the field. */
         String member();
     }
 
     /** The hook replaces a call of {@code owner.member}, and takes its receiver, if any, and its arguments. */
-    public record Call(String owner, String member) implements Site {
-        @Override
-        public String key() {
-            return "call " + owner + "." + member;
-        }
-    }
+    public record Call(String owner, String member) implements Site {}
 
     /** The hook takes the value read from a field, and gives the one to use. */
-    public record Read(String member) implements Site {
-        @Override
-        public String key() {
-            return "read " + member;
-        }
-    }
+    public record Read(String member) implements Site {}
 
     /** The hook takes the value that a method is about to return, and gives the one to return. */
-    public record Result(String member) implements Site {
-        @Override
-        public String key() {
-            return "result " + member;
-        }
-    }
+    public record Result(String member) implements Site {}
 
     /** A local variable of the changed method. */
     public enum Extra {

@@ -1,9 +1,7 @@
 package io.slic.agent.internal.patch;
 
 import java.nio.ByteBuffer;
-import java.util.HashSet;
 import java.util.List;
-import java.util.Set;
 import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.ClassReader;
@@ -16,17 +14,13 @@ import org.objectweb.asm.Opcodes;
 final class Rewriter extends ClassVisitor {
     private static final int VERSION_OFFSET = 6;
 
-    private final List<String> sites;
-    private final Set<String> members = new HashSet<>();
+    private final List<Patch.Site> sites;
     private final BiConsumer<Integer, MethodVisitor> writeCall;
 
     private Rewriter(ClassWriter writer, List<Patch.Site> sites, BiConsumer<Integer, MethodVisitor> writeCall) {
         super(Opcodes.ASM9, writer);
-        this.sites = sites.stream().map(Patch.Site::key).toList();
+        this.sites = sites;
         this.writeCall = writeCall;
-        for (Patch.Site site : sites) {
-            members.add(site.member());
-        }
     }
 
     /** {@code writeCall} is given the index of a site, and may push one more value. */
@@ -50,7 +44,7 @@ final class Rewriter extends ClassVisitor {
         return new MethodVisitor(Opcodes.ASM9, code) {
             @Override
             public void visitMethodInsn(int opcode, String owner, String name, String descriptor, boolean onInterface) {
-                if (!members.contains(name) || !hook(new Patch.Call(owner.replace('/', '.'), name), code)) {
+                if (!hook(Patch.Call.class, owner, name, code)) {
                     super.visitMethodInsn(opcode, owner, name, descriptor, onInterface);
                 }
             }
@@ -58,15 +52,15 @@ final class Rewriter extends ClassVisitor {
             @Override
             public void visitFieldInsn(int opcode, String owner, String name, String descriptor) {
                 super.visitFieldInsn(opcode, owner, name, descriptor);
-                if (opcode == Opcodes.GETFIELD && members.contains(name)) {
-                    hook(new Patch.Read(name), code);
+                if (opcode == Opcodes.GETFIELD) {
+                    hook(Patch.Read.class, owner, name, code);
                 }
             }
 
             @Override
             public void visitInsn(int opcode) {
-                if (opcode >= Opcodes.IRETURN && opcode <= Opcodes.ARETURN && members.contains(method)) {
-                    hook(new Patch.Result(method), code);
+                if (opcode >= Opcodes.IRETURN && opcode <= Opcodes.ARETURN) {
+                    hook(Patch.Result.class, "", method, code);
                 }
                 super.visitInsn(opcode);
             }
@@ -78,11 +72,17 @@ final class Rewriter extends ClassVisitor {
         };
     }
 
-    private boolean hook(Patch.Site site, MethodVisitor code) {
-        int index = sites.indexOf(site.key());
-        if (index >= 0) {
-            writeCall.accept(index, code);
+    /** Compares by hand, since a record's own {@code equals} takes a new JVM long to link. Only a call has an owner to match. */
+    private boolean hook(Class<? extends Patch.Site> kind, String owner, String member, MethodVisitor code) {
+        for (int index = 0; index < sites.size(); index++) {
+            Patch.Site site = sites.get(index);
+            if (site.member().equals(member)
+                    && kind.isInstance(site)
+                    && (!(site instanceof Patch.Call call) || call.owner().equals(owner.replace('/', '.')))) {
+                writeCall.accept(index, code);
+                return true;
+            }
         }
-        return index >= 0;
+        return false;
     }
 }
