@@ -263,12 +263,7 @@ class WindowTuningTest {
 
     @Test
     void theFirstReplyCorrectsASlowHandshake() {
-        Rig rig = Rig.client(setup -> setup.handshakeTime = 50 * Rig.MS);
-        rig.open(false, 1);
-        rig.sent();
-        rig.pass(5 * Rig.MS);
-        rig.open(false, 1);
-        rig.sent();
+        Rig rig = twoCallsAfterASlowHandshake(5 * Rig.MS);
         rig.pass(15 * Rig.MS);
 
         rig.receive(TestWire.data(0, 1));
@@ -278,16 +273,21 @@ class WindowTuningTest {
 
     @Test
     void aCallThatIsNotAnsweredLeavesTheTimingToALaterOne() {
-        Rig rig = Rig.client(setup -> setup.handshakeTime = 50 * Rig.MS);
-        rig.open(false, 1);
-        rig.sent();
-        rig.pass(51 * Rig.MS);
-        rig.open(false, 1);
-        rig.sent();
+        Rig rig = twoCallsAfterASlowHandshake(51 * Rig.MS);
         rig.pass(20 * Rig.MS);
 
         rig.receive(TestWire.data(0, 1), TestWire.data(4, 1));
 
         assertThat(rig.engine.pings().shortestRoundTrip()).isEqualTo(20 * Rig.MS);
+    }
+
+    private static Rig twoCallsAfterASlowHandshake(long apart) {
+        Rig rig = Rig.client(setup -> setup.handshakeTime = 50 * Rig.MS);
+        rig.open(false, 1);
+        rig.sent();
+        rig.pass(apart);
+        rig.open(false, 1);
+        rig.sent();
+        return rig;
     }
 }

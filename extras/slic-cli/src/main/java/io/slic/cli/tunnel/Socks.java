@@ -98,11 +98,11 @@ final class Socks {
         }
         try {
             write(reply(SUCCEEDED));
-            asking.forward(socket).run(admission, null);
         } catch (IOException gone) {
             asking.stream().abort();
             throw gone;
         }
+        asking.forward(socket).run(admission, null);
     }
 
     private void agreeOnMethod() throws IOException {
