@@ -343,8 +343,8 @@ public final class SlicOptions {
 
         /**
          * Sets whether a busy connection on a short link may poll its socket for a moment before it sleeps. That makes
-         * quick calls several times as fast, and keeps a core busy for as long as they go on. It stops by itself when
-         * other work needs the core. Turn it off where processor time costs more than latency. The default is true.
+         * quick calls several times as fast, and keeps a core busy for as long as they go on. It offers the core to
+         * other work between polls, and stops by itself when it gains nothing. Turn it off where processor time costs more than latency. The default is true.
          *
          * @param allowed whether to poll
          * @return this builder
@@ -357,7 +357,7 @@ public final class SlicOptions {
         /**
          * Sets the maker of a connection's own threads, which live as long as it does. A blocking transport has a reader
          * and a writer, by default daemon platform threads. A socket has one that does its I/O while it is busy; by
-         * default that is a virtual thread for each busy spell. Timers and idle sockets are served by threads that all
+         * default it borrows a carrier of virtual threads for that. Timers and idle sockets are served by threads that all
          * connections share.
          *
          * @param factory the thread factory

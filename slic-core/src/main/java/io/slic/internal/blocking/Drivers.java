@@ -71,7 +71,13 @@ final class Drivers {
 
     private LinkDriver driverFor(Link next) {
         return next.channel().isPresent()
-                ? new SocketDriver(guard, next, new IoPolicy(mayPoll, System.nanoTime()), threads, this::onReleased)
+                ? new SocketDriver(
+                        guard,
+                        next,
+                        new IoPolicy(mayPoll, System.nanoTime()),
+                        System::nanoTime,
+                        threads,
+                        this::onReleased)
                 : new BlockingDriver(guard, next, threads, this::onReleased);
     }
 

@@ -15,12 +15,8 @@ final class CarrierYield {
         if (nanoTime - lastPause < NANOS_BETWEEN_PAUSES) {
             Thread.yield();
         } else {
-            pause(nanoTime);
+            LockSupport.parkNanos(PAUSE_NANOS);
+            lastPause = nanoTime;
         }
-    }
-
-    void pause(long nanoTime) {
-        LockSupport.parkNanos(PAUSE_NANOS);
-        lastPause = nanoTime;
     }
 }

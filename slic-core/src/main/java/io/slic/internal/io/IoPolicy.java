@@ -10,7 +10,7 @@ package io.slic.internal.io;
  * </ol>
  *
  * <p>Polling pays while bytes arrive a quarter faster than they did in the rest before it. That is not so when the load
- * comes at its own pace, or when the peer needs our core. It also stops when either keeps losing its own. Times are those of
+ * comes at its own pace, or when either side has lost its core. Times are those of
  * {@link System#nanoTime}, and spells and rests end at round ones, so that two peers on one machine try together.
  *
  * <p>The selector and the pump use it by turns. Where they overlap, or a writer asks meanwhile, a race spoils only an
@@ -24,10 +24,10 @@ public final class IoPolicy {
 
     static final long LONGEST_ROUND_TRIP = 2_000_000;
 
-    /** A longer wait for bytes is not worth polling through. Each stream that the peer is working on adds to it. */
-    static final long LONGEST_SILENCE = 300_000;
+    /** Arrivals that are further apart on average are not worth polling for. Each stream that they concern adds to it. */
+    private static final long LONGEST_GAP = 300_000;
 
-    private static final long SILENCE_PER_STREAM = 10_000;
+    private static final long GAP_PER_STREAM = 10_000;
 
     /** The rate without polling is measured over at least so many arrivals, with no gap as long as {@link #IDLE}. */
     static final int SMALLEST_SAMPLE = 32;
@@ -40,25 +40,11 @@ public final class IoPolicy {
     /** How far a first spell may fall behind the rate that would pay. */
     static final long ADVANCE = 8_000_000;
 
-    /** What spells have gained beyond that rides out a collection or a burst of compiling. */
-    static final long MOST_SAVED = 64_000_000;
+    /** What spells have gained beyond that rides out a collection or a burst of compiling, and no more. */
+    static final long MOST_SAVED = 32_000_000;
 
     /** A spell that has gained nothing by then would take long to use its advance up. */
     static final long TRIAL = 16_000_000;
-
-    /** After so many failures in a row trials are brief, so that they stay out of the slowest percent of calls. */
-    private static final int MANY_FAILURES = 32;
-
-    private static final long BRIEF_TRIAL = 2_000_000;
-
-    /**
-     * A longer silence is a stall: this side or the peer had no core. Stalls may take a quarter of the time, and run so
-     * far ahead of that. One alone, as of a collection, never does.
-     */
-    private static final long MOST_STALLED = 8_000_000;
-
-    /** Time without stalls is put by up to this, so that a burst of them ends only a spell that has never run well. */
-    private static final long MOST_UNSTALLED = 12_000_000;
 
     /** A spell ends after about half a second, so that the rate without it is measured afresh. */
     static final long SPELL = 1 << 29;
@@ -69,22 +55,6 @@ public final class IoPolicy {
 
     /** Doubling the rests instead would leave the polling code of a new JVM cold. */
     private static final long REST_PER_FAILURE = 1 << 24;
-
-    /** A woken thread may start another, as an accept loop does, and that one queues behind the pump. */
-    private static final int YIELDS_AFTER_WORK = 3;
-
-    /** Each yield wakes an idle carrier, which may take the pump to the core where the peer polls. */
-    private static final long BETWEEN_IDLE_YIELDS = 50_000;
-
-    /** What a pump does after a poll. */
-    enum Next {
-        POLL_AGAIN,
-        /** Lets the threads that the work woke run on this carrier. */
-        YIELD,
-        /** Sleeps for a moment, to be woken on a free core in case it shares one with its peer. */
-        PAUSE,
-        STOP
-    }
 
     private final boolean mayPoll;
 
@@ -102,12 +72,9 @@ public final class IoPolicy {
 
     private double earningsPerByte;
     private long saved;
-    private long stalled;
+
     private long spellEnd;
     private long lastPoll;
-    private long silentSince;
-    private long lastYield;
-    private int emptyPolls;
 
     public IoPolicy(boolean mayPoll, long now) {
         this.mayPoll = mayPoll;
@@ -148,18 +115,17 @@ public final class IoPolicy {
         if (!mayPoll || ++arrivals < SMALLEST_SAMPLE || now - restEnd < 0) {
             return false;
         }
-        if ((now - sampleStart) / arrivals > longestSilence()) {
+        if ((now - sampleStart) / arrivals > LONGEST_GAP + streamsWoken * GAP_PER_STREAM) {
             startSample(now);
             return false;
         }
         earningsPerByte = (now - sampleStart) / LEAST_GAIN / bytes;
         startSample(now);
         saved = Math.max(saved, ADVANCE);
-        stalled = Math.min(stalled, 0);
+
         spellEnd = roundEnd(now + SPELL / 2, SPELL);
         lastPoll = now;
-        silentSince = now;
-        emptyPolls = 0;
+
         return true;
     }
 
@@ -173,54 +139,27 @@ public final class IoPolicy {
     void onPollingFailed(long now) {
         failures++;
         saved = 0;
-        stalled = 0;
         startRest(now);
     }
 
-    /** Keeps the account of a spell. Bytes earn the time that they may take, and all the time that passes is spent. */
-    Next afterPoll(boolean sent, long now) {
-        boolean received = bytes > 0;
+    /** Asked after each poll. Bytes earn the time that they may take, and all the time that passes is spent. */
+    boolean keepsPolling(long now) {
         saved = Math.min(saved + (long) (bytes * earningsPerByte) - (now - lastPoll), MOST_SAVED);
-        if (received) {
-            long gap = now - lastArrival;
-            stalled = Math.max(
-                    -MOST_UNSTALLED,
-                    stalled - gap / 4 + (gap < longestSilence() ? 0 : Math.min(gap, MOST_STALLED / 2)));
+        if (bytes > 0) {
             lastArrival = now;
         }
         bytes = 0;
         lastPoll = now;
-        if (stalled == -MOST_UNSTALLED && saved > ADVANCE) {
+        if (saved == MOST_SAVED) {
             failures = 0;
-        } else if (stalled > MOST_STALLED) {
-            onPollingFailed(now);
-            return Next.STOP;
         }
-        long trial = failures < MANY_FAILURES ? TRIAL : BRIEF_TRIAL;
-        boolean failedTrial = failures > 0 && saved < ADVANCE && now - sampleStart > trial;
+        boolean failedTrial = failures > 0 && saved < ADVANCE && now - sampleStart > TRIAL;
         if (saved <= 0 || failedTrial || now - spellEnd >= 0 || now - lastArrival > IDLE) {
             failures = saved > ADVANCE ? 0 : failures + 1;
             startRest(now);
-            return Next.STOP;
+            return false;
         }
-        emptyPolls = sent || received ? 0 : emptyPolls + 1;
-        // Up to the first empty poll, the time went to the threads that the work woke.
-        if (emptyPolls <= 1) {
-            silentSince = now;
-        } else if (now - silentSince > longestSilence()) {
-            // The next is further off, or each side's pause would bring on the other's.
-            silentSince = now + longestSilence();
-            return Next.PAUSE;
-        }
-        if (emptyPolls > YIELDS_AFTER_WORK && now - lastYield < BETWEEN_IDLE_YIELDS) {
-            return Next.POLL_AGAIN;
-        }
-        lastYield = now;
-        return Next.YIELD;
-    }
-
-    private long longestSilence() {
-        return LONGEST_SILENCE + streamsWoken * SILENCE_PER_STREAM;
+        return true;
     }
 
     private void startRest(long now) {

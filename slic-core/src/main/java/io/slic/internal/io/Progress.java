@@ -11,9 +11,5 @@ enum Progress {
     /** The link can take no more for now. */
     LINK_FULL,
     /** The engine's lock was held. The work is kept for whoever tries next. */
-    LOCK_HELD;
-
-    boolean movedBytes() {
-        return this == SOME || this == MORE;
-    }
+    LOCK_HELD
 }

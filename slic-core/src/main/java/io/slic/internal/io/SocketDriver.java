@@ -2,11 +2,11 @@ package io.slic.internal.io;
 
 import io.slic.internal.protocol.Engine;
 import io.slic.internal.spi.Link;
-import io.slic.internal.support.SharedThreads;
 import java.io.IOException;
 import java.nio.channels.SelectableChannel;
 import java.nio.channels.SelectionKey;
 import java.util.concurrent.ThreadFactory;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,6 +18,7 @@ public final class SocketDriver extends LinkDriver implements Pump.Work {
     private final SelectableChannel channel;
     private final Turn turn = new Turn();
     private final IoPolicy policy;
+    private final LongSupplier clock;
     private final @Nullable PumpThread pumpThread;
 
     /** Set by the selector, which leaves the channel alone while there is a pump. */
@@ -33,10 +34,16 @@ public final class SocketDriver extends LinkDriver implements Pump.Work {
     private boolean windingUp;
 
     public SocketDriver(
-            GuardedEngine guard, Link link, IoPolicy policy, @Nullable ThreadFactory threads, Runnable onReleased) {
+            GuardedEngine guard,
+            Link link,
+            IoPolicy policy,
+            LongSupplier clock,
+            @Nullable ThreadFactory threads,
+            Runnable onReleased) {
         super(guard, link, onReleased);
         this.channel = link.channel().orElseThrow();
         this.policy = policy;
+        this.clock = clock;
         this.pumpThread = threads == null ? null : new PumpThread(job -> newThread(threads, "pump", job));
     }
 
@@ -59,7 +66,7 @@ public final class SocketDriver extends LinkDriver implements Pump.Work {
     public boolean tryToSend() {
         Engine engine = guard.engine;
         if (linkFull
-                || !policy.sendsAtOnce(pump != null, engine.waitingStreams(), engine.pendingBytes(), System.nanoTime())
+                || !policy.sendsAtOnce(pump != null, engine.waitingStreams(), engine.pendingBytes(), clock.getAsLong())
                 || !turn.tryTake()) {
             return false;
         }
@@ -84,7 +91,7 @@ public final class SocketDriver extends LinkDriver implements Pump.Work {
     }
 
     @Override
-    public IoPolicy.Next pumpOnce() {
+    public boolean pumpOnce() {
         Progress sent = Progress.NONE;
         Progress received = Progress.NONE;
         if (turn.tryTake()) {
@@ -103,7 +110,7 @@ public final class SocketDriver extends LinkDriver implements Pump.Work {
         if (sent == Progress.LOCK_HELD || received == Progress.LOCK_HELD) {
             guard.run(() -> {});
         }
-        return policy.afterPoll(sent.movedBytes(), System.nanoTime());
+        return policy.keepsPolling(clock.getAsLong());
     }
 
     @Override
@@ -120,16 +127,20 @@ public final class SocketDriver extends LinkDriver implements Pump.Work {
             }
             if (!current.isOver()) {
                 current.dismiss();
-                policy.onPollingFailed(System.nanoTime());
+                policy.onPollingFailed(clock.getAsLong());
             }
             pump = null;
             readDue = true;
         }
         readDue |= readable;
         turn.attend();
-        if (step() && policy.startsPolling(System.nanoTime()) && startPump()) {
-            watch(channel, 0);
-            return Pump.CHECK_INTERVAL;
+        if (step()) {
+            long now = clock.getAsLong();
+            Pump.onOtherTraffic(now);
+            if (policy.startsPolling(now) && startPump()) {
+                watch(channel, 0);
+                return Pump.CHECK_INTERVAL;
+            }
         }
         watch(channel, link.interest((inputOver ? 0 : SelectionKey.OP_READ) | (linkFull ? SelectionKey.OP_WRITE : 0)));
         if (turn.stopAttending() || readDue) {
@@ -193,14 +204,14 @@ public final class SocketDriver extends LinkDriver implements Pump.Work {
     private boolean startPump() {
         Pump started = isLinkShort() ? Pump.tryCreate(this) : null;
         if (started == null) {
-            policy.onPollingImpossible(System.nanoTime());
+            policy.onPollingImpossible(clock.getAsLong());
             return false;
         }
         pump = started;
         if (pumpThread != null) {
             pumpThread.execute(started);
         } else {
-            SharedThreads.virtual(guard.name + "-pump", started).start();
+            CarrierPump.start(guard.name + "-pump", started);
         }
         return true;
     }

@@ -40,9 +40,10 @@ class SendingTest {
     @AutoClose
     private final SocketChannel unconnected;
 
-    private final IoPolicy policy = new IoPolicy(false, System.nanoTime());
+    private final IoPolicy policy = new IoPolicy(false, 0);
     private final GuardedEngine guard;
     private final SocketDriver driver;
+    private long now;
 
     SendingTest() throws IOException {
         unconnected = SocketChannel.open();
@@ -52,7 +53,7 @@ class SendingTest {
                 "test",
                 wakeups -> new Engine(settings, new Budget(0, null), new HeapAccount(1 << 30), wakeups),
                 ending -> new IOException(ending.toString()));
-        driver = new SocketDriver(guard, new RecordingLink(), policy, null, () -> {});
+        driver = new SocketDriver(guard, new RecordingLink(), policy, () -> now, null, () -> {});
         guard.setTransmitter(driver);
     }
 
@@ -87,6 +88,16 @@ class SendingTest {
 
         send(3);
         assertThat(writes).containsExactly("[Last 8 1, Last 12 2, Last 16 3]");
+    }
+
+    @Test
+    void aBatchThatHasGrownOldLeavesWithoutTheRest() throws IOException {
+        policy.onArrival(100, 3);
+        send(1);
+        now += Duration.ofMillis(1).toNanos();
+        send(2);
+
+        assertThat(writes).containsExactly("[Last 8 1, Last 12 2]");
     }
 
     @Test

@@ -4,9 +4,6 @@ import static io.slic.internal.io.IoPolicy.FULL_BATCH_BYTES;
 import static io.slic.internal.io.IoPolicy.FULL_BATCH_TIME;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.slic.internal.io.IoPolicy.Next;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.function.LongUnaryOperator;
 import org.junit.jupiter.api.Test;
 
@@ -68,7 +65,7 @@ class IoPolicyTest {
     void aLoadThatComesAtItsOwnPaceIsHardlyPolled() {
         shareOfTimePolled(100 * US, poll -> 100 * US, 60 * SECOND);
 
-        assertThat(shareOfTimePolled(100 * US, poll -> 100 * US, 10 * SECOND)).isLessThan(0.005);
+        assertThat(shareOfTimePolled(100 * US, poll -> 100 * US, 10 * SECOND)).isLessThan(0.02);
     }
 
     @Test
@@ -77,13 +74,25 @@ class IoPolicyTest {
     }
 
     @Test
-    void evenPollingThatPaysStopsWhenItKeepsLosingItsCoreAndResumesAfterwards() {
-        LongUnaryOperator sharedCore = poll -> poll % 200 == 199 ? 3 * MS : 15 * US;
+    void pollingStopsWhileItKeepsLosingItsCoreAndResumesAfterwards() {
+        LongUnaryOperator sharedCore = poll -> poll % 20 == 19 ? 3 * MS : 15 * US;
         shareOfTimePolled(100 * US, poll -> 20 * US, 2 * SECOND);
-        shareOfTimePolled(100 * US, sharedCore, 20 * SECOND);
-        assertThat(shareOfTimePolled(100 * US, sharedCore, 10 * SECOND)).isLessThan(0.05);
+        shareOfTimePolled(100 * US, sharedCore, 30 * SECOND);
+        assertThat(shareOfTimePolled(100 * US, sharedCore, 10 * SECOND)).isLessThan(0.02);
 
         assertThat(shareOfTimePolled(100 * US, poll -> 20 * US, 10 * SECOND)).isGreaterThan(0.85);
+    }
+
+    @Test
+    void aSpellThatHasRunWellEndsSoonAfterItLosesItsCore() {
+        startPolling();
+        for (int i = 0; i < 10_000; i++) {
+            assertThat(pollAfter(20 * US)).isTrue();
+        }
+        long lost = now;
+        while (pollAfter(2 * MS)) {
+            assertThat(now - lost).isLessThan(IoPolicy.MOST_SAVED + 4 * MS);
+        }
     }
 
     @Test
@@ -102,14 +111,6 @@ class IoPolicyTest {
     }
 
     @Test
-    void twoPollersThatTakeTurnsOnOneCoreStopEvenIfThatIsNoSlower() {
-        LongUnaryOperator oneCore = poll -> poll % 10 == 9 ? 600 * US : 15 * US;
-        shareOfTimePolled(100 * US, oneCore, 20 * SECOND);
-
-        assertThat(shareOfTimePolled(100 * US, oneCore, 10 * SECOND)).isLessThan(0.05);
-    }
-
-    @Test
     void theOptionTurnsItOff() {
         policy = new IoPolicy(false, now);
 
@@ -117,17 +118,17 @@ class IoPolicyTest {
     }
 
     @Test
-    void inASilenceAPumpPausesAndThenStops() {
+    void aSilenceEndsEvenASpellThatHasSavedUp() {
         startPolling();
+        for (int i = 0; i < 10_000; i++) {
+            assertThat(pollAfter(20 * US)).isTrue();
+        }
         long start = now;
-        List<Next> steps = new ArrayList<>();
         do {
             now += US;
-            steps.add(policy.afterPoll(false, now));
-        } while (steps.getLast() != Next.STOP);
+        } while (policy.keepsPolling(now));
 
-        assertThat(steps.indexOf(Next.PAUSE) * US).isBetween(IoPolicy.LONGEST_SILENCE, 2 * IoPolicy.LONGEST_SILENCE);
-        assertThat(now - start).isLessThanOrEqualTo(IoPolicy.IDLE);
+        assertThat(now - start).isEqualTo(IoPolicy.IDLE + US);
     }
 
     @Test
@@ -148,6 +149,12 @@ class IoPolicyTest {
         assertThat(now).isEqualTo(first);
     }
 
+    private boolean pollAfter(long gap) {
+        now += gap;
+        policy.onArrival(MESSAGE, 1);
+        return policy.keepsPolling(now);
+    }
+
     private void startPolling() {
         do {
             now += 100 * US;
@@ -165,10 +172,8 @@ class IoPolicyTest {
             policy.onArrival(MESSAGE, 1);
             for (boolean polling = policy.startsPolling(now); polling; ) {
                 long gap = gapPolling.applyAsLong(count++);
-                now += gap;
                 polled += gap;
-                policy.onArrival(MESSAGE, 1);
-                polling = policy.afterPoll(true, now) != Next.STOP;
+                polling = pollAfter(gap);
             }
         }
         return (double) polled / (now - start);

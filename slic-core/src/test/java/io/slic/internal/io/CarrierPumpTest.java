@@ -1,0 +1,221 @@
+package io.slic.internal.io;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.TimeUnit.SECONDS;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.ForkJoinPool;
+import java.util.concurrent.ForkJoinWorkerThread;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BooleanSupplier;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+
+/** A pump shares its carrier and gives the second one back. Most tests have a pool of their own for the scheduler. */
+class CarrierPumpTest {
+    private final List<Thread> carriers = new CopyOnWriteArrayList<>();
+    private final List<Polls> started = new ArrayList<>();
+    private final List<ForkJoinPool> pools = new ArrayList<>();
+
+    @BeforeEach
+    void needsTwoCores() {
+        assumeTrue(Runtime.getRuntime().availableProcessors() > 1, "nothing polls on a single core");
+    }
+
+    @AfterEach
+    void endAll() throws Exception {
+        for (Polls polls : started) {
+            polls.pump.dismiss();
+            polls.ended.get();
+        }
+        pools.forEach(ForkJoinPool::close);
+    }
+
+    @Test
+    void thisRuntimesSchedulerIsFoundAndRunsThePumpAsAPlainTask() throws Exception {
+        var poller = new CompletableFuture<Thread>();
+        var polls = new Polls(() -> poller.complete(Thread.currentThread()));
+        CarrierPump.start("pump", polls.pump);
+
+        assertThat(poller.get()).isInstanceOf(ForkJoinWorkerThread.class);
+        assertThat(requireNonNull(poller.get().getThreadGroup()).getName()).isEqualTo("CarrierThreads");
+        polls.ended.get();
+    }
+
+    @Test
+    void withoutASchedulerItPollsOnTheThreadThatLooked() {
+        List<Thread> pollers = new ArrayList<>();
+        var polls = new Polls(() -> pollers.add(Thread.currentThread()) && pollers.size() < 3);
+        CarrierPump.startIn(null, polls.pump);
+
+        assertThat(pollers).hasSize(3).containsOnly(Thread.currentThread());
+        assertThat(polls.ended).isDone();
+    }
+
+    @Test
+    void workFromOtherThreadsRunsOnTheOnlyCarrierWhileItPolls() throws Exception {
+        ForkJoinPool pool = pool(1);
+        Polls polls = pollIn(pool);
+        var done = new CountDownLatch(8 * 1000);
+        for (int i = 0; i < 8; i++) {
+            Thread.ofPlatform().start(() -> {
+                for (int task = 0; task < 1000; task++) {
+                    pool.execute(done::countDown);
+                }
+            });
+        }
+
+        assertThat(done.await(30, SECONDS)).isTrue();
+        polls.awaitAnother();
+    }
+
+    @Test
+    void workThatKeepsComingBackLeavesThePumpItsTurn() {
+        ForkJoinPool pool = pool(1);
+        Polls polls = pollIn(pool);
+        var rounds = new AtomicInteger();
+        pool.execute(new Runnable() {
+            @Override
+            public void run() {
+                rounds.incrementAndGet();
+                if (!polls.ended.isDone()) {
+                    pool.execute(this);
+                }
+            }
+        });
+        await().until(() -> rounds.get() > 1000);
+
+        polls.awaitAnother();
+    }
+
+    @Test
+    void theSecondCarrierStandsByAndComesBackForWorkThatNeedsTwo() throws Exception {
+        ForkJoinPool pool = pool(2);
+        pollIn(pool);
+        awaitStandby();
+
+        // Neither returns before the other has begun, and neither tells the pool that it waits.
+        var together = new CountDownLatch(2);
+        for (int i = 0; i < 2; i++) {
+            pool.execute(() -> {
+                together.countDown();
+                while (together.getCount() > 0 && !pool.isShutdown()) {
+                    Thread.onSpinWait();
+                }
+            });
+        }
+        assertThat(together.await(30, SECONDS)).isTrue();
+        awaitStandby();
+    }
+
+    @Test
+    void nothingStaysInThePoolAfterTheSpell() throws Exception {
+        ForkJoinPool pool = pool(2);
+        Polls polls = pollIn(pool);
+        awaitStandby();
+        polls.pump.dismiss();
+
+        polls.ended.get();
+        await().until(pool::isQuiescent);
+    }
+
+    @Test
+    void aPumpIsNotAloneBesideAnotherOrJustAfterOtherTraffic() throws Exception {
+        Polls first = pollIn(pool(1));
+        await().until(first.pump::isAlone);
+
+        Polls second = pollIn(pool(1));
+        assertThat(first.pump.isAlone()).isFalse();
+        first.pump.dismiss();
+        first.ended.get();
+        second.pump.dismiss();
+        second.ended.get();
+
+        var unstarted = new Polls(() -> false);
+        Pump.onOtherTraffic(System.nanoTime());
+        boolean alone = unstarted.pump.isAlone();
+        unstarted.pump.run();
+        assertThat(alone).isFalse();
+    }
+
+    @Test
+    void aPollThatThrowsHandsTheConnectionBackAndFreesItsPlace() throws Exception {
+        ForkJoinPool pool = pool(2);
+        for (int i = 0; i <= Runtime.getRuntime().availableProcessors(); i++) {
+            var polls = new Polls(() -> {
+                throw new OutOfMemoryError("made by the test");
+            });
+            CarrierPump.startIn(pool, polls.pump);
+
+            polls.ended.get();
+            assertThat(polls.pump.isOver()).isTrue();
+        }
+    }
+
+    private void awaitStandby() {
+        await().pollInterval(Duration.ofMillis(1))
+                .until(() -> carriers.stream()
+                        .flatMap(carrier -> Arrays.stream(carrier.getStackTrace()))
+                        .anyMatch(frame -> frame.getMethodName().equals("standBy")));
+    }
+
+    private ForkJoinPool pool(int parallelism) {
+        var pool = new ForkJoinPool(
+                parallelism,
+                own -> {
+                    ForkJoinWorkerThread carrier = ForkJoinPool.defaultForkJoinWorkerThreadFactory.newThread(own);
+                    carriers.add(carrier);
+                    return carrier;
+                },
+                null,
+                true);
+        pools.add(pool);
+        return pool;
+    }
+
+    private Polls pollIn(ForkJoinPool pool) {
+        var polls = new Polls(() -> true);
+        CarrierPump.startIn(pool, polls.pump);
+        polls.awaitAnother();
+        return polls;
+    }
+
+    private final class Polls implements Pump.Work {
+        final Pump pump = requireNonNull(Pump.tryCreate(this), "no place for a pump");
+        final CompletableFuture<Boolean> ended = new CompletableFuture<>();
+        private final AtomicLong count = new AtomicLong();
+        private final BooleanSupplier poll;
+
+        Polls(BooleanSupplier poll) {
+            this.poll = poll;
+            started.add(this);
+        }
+
+        void awaitAnother() {
+            long seen = count.get();
+            await().pollInterval(Duration.ofMillis(1)).until(() -> count.get() > seen);
+        }
+
+        @Override
+        public boolean pumpOnce() {
+            count.incrementAndGet();
+            return poll.getAsBoolean();
+        }
+
+        @Override
+        public void onPumpEnded() {
+            ended.complete(true);
+        }
+    }
+}
