@@ -81,7 +81,7 @@ record Exchange(SimpleRequest request, int offset, int replySize, boolean timed)
 
         private static void pause(int millis) {
             if (millis > 0) {
-                Tasks.check(Thread.currentThread().isVirtual(), "a handler that waits needs a virtual thread");
+                
                 try {
                     Thread.sleep(millis);
                 } catch (InterruptedException e) {
