@@ -44,7 +44,7 @@ public final class IoPolicy {
     static final long MOST_SAVED = 32_000_000;
 
     /** A spell that has gained nothing by then would take long to use its advance up. */
-    static final long TRIAL = 16_000_000;
+    static final long TRIAL = 8_000_000;
 
     /** A spell ends after about half a second, so that the rate without it is measured afresh. */
     static final long SPELL = 1 << 29;

@@ -65,7 +65,7 @@ class IoPolicyTest {
     void aLoadThatComesAtItsOwnPaceIsHardlyPolled() {
         shareOfTimePolled(100 * US, poll -> 100 * US, 60 * SECOND);
 
-        assertThat(shareOfTimePolled(100 * US, poll -> 100 * US, 10 * SECOND)).isLessThan(0.02);
+        assertThat(shareOfTimePolled(100 * US, poll -> 100 * US, 10 * SECOND)).isLessThan(0.01);
     }
 
     @Test
