@@ -58,7 +58,7 @@ final class CarrierPump extends RecursiveAction {
 
         while (pump.pollOnce()) {
             StandbyCarrier.postBeside(pump, getPool());
-            takeInSubmissions();
+            takeInReadyThreads();
             if (getQueuedTaskCount() > 0) {
                 var unused = new CarrierPump(pump).fork();
                 return true;
@@ -68,16 +68,31 @@ final class CarrierPump extends RecursiveAction {
         return false;
     }
 
-    /** New threads, and those that another thread woke, wait in shared queues. A busy carrier never looks at those. */
-    private static void takeInSubmissions() {
-        ForkJoinTask<?> task;
-        for (int i = 0; i < MOST_TAKEN_IN && (task = pollSubmission()) != null; i++) {
-            try {
-                var unused = task.fork();
-            } catch (RejectedExecutionException | OutOfMemoryError queueCannotGrow) {
-                task.quietlyInvoke();
-            }
+    /**
+     * A carrier looks beyond its own queue only when that runs out, which the pump never lets it. New threads, and those
+     * that a platform thread woke, are in shared queues. Others may be stuck behind a thread that computes.
+     */
+    private static void takeInReadyThreads() {
+        int taken = 0;
+        while (taken < MOST_TAKEN_IN && takeIn(pollSubmission())) {
+            taken++;
         }
+        if (getQueuedTaskCount() == 0) {
+            takeIn(pollTask());
+        }
+    }
+
+    /** Returns whether there was a task. */
+    private static boolean takeIn(@Nullable ForkJoinTask<?> task) {
+        if (task == null) {
+            return false;
+        }
+        try {
+            var unused = task.fork();
+        } catch (RejectedExecutionException | OutOfMemoryError queueCannotGrow) {
+            task.quietlyInvoke();
+        }
+        return true;
     }
 
     /** Ends the pump unless the step returns true, which says that it has been handed on. */

@@ -44,13 +44,14 @@ final class StandbyCarrier {
         LockSupport.unpark(sleeper);
     }
 
-    private static void standBy(Pump pump) {
+    /** What the other carrier has not taken from this one's queue after a nap must not wait for longer. */
+    static void standBy(Pump pump) {
         sleeper = Thread.currentThread();
         long seen;
         do {
             seen = pump.lastPoll();
             LockSupport.parkNanos(NAP_NANOS);
-        } while (pump.lastPoll() != seen && pump.isAlone());
+        } while (pump.lastPoll() != seen && pump.isAlone() && ForkJoinTask.getQueuedTaskCount() == 0);
         sleeper = null;
         POSTED.set(false);
     }

@@ -15,6 +15,7 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.ForkJoinPool;
 import java.util.concurrent.ForkJoinWorkerThread;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BooleanSupplier;
@@ -110,13 +111,44 @@ class CarrierPumpTest {
         for (int i = 0; i < 2; i++) {
             pool.execute(() -> {
                 together.countDown();
-                while (together.getCount() > 0 && !pool.isShutdown()) {
-                    Thread.onSpinWait();
-                }
+                spinUntil(pool, () -> together.getCount() == 0);
             });
         }
         assertThat(together.await(30, SECONDS)).isTrue();
         awaitStandby();
+    }
+
+    @Test
+    void aThreadThatIsQueuedBehindOneThatComputesRunsOnThePumpsCarrier() throws Exception {
+        ForkJoinPool pool = pool(2);
+        var computing = new CountDownLatch(1);
+        var polling = new AtomicBoolean();
+        var consumed = new CountDownLatch(1);
+        pool.execute(() -> {
+            computing.countDown();
+            spinUntil(pool, polling::get);
+            pool.execute(consumed::countDown);
+            spinUntil(pool, () -> consumed.getCount() == 0);
+        });
+        computing.await();
+        pollIn(pool);
+        polling.set(true);
+
+        assertThat(consumed.await(30, SECONDS)).isTrue();
+    }
+
+    @Test
+    void aCarrierDoesNotStandByWithWorkInItsOwnQueue() throws Exception {
+        Polls polls = pollIn(pool(1));
+        await().until(polls.pump::isAlone);
+        ForkJoinPool other = pool(1);
+        var ran = new CountDownLatch(1);
+        other.execute(() -> {
+            other.execute(ran::countDown);
+            StandbyCarrier.standBy(polls.pump);
+        });
+
+        assertThat(ran.await(30, SECONDS)).isTrue();
     }
 
     @Test
@@ -160,6 +192,12 @@ class CarrierPumpTest {
 
             polls.ended.get();
             assertThat(polls.pump.isOver()).isTrue();
+        }
+    }
+
+    private static void spinUntil(ForkJoinPool pool, BooleanSupplier condition) {
+        while (!condition.getAsBoolean() && !pool.isShutdown()) {
+            Thread.onSpinWait();
         }
     }
 
