@@ -344,7 +344,8 @@ public final class SlicOptions {
         /**
          * Sets whether a busy connection on a short link may poll its socket for a moment before it sleeps. That makes
          * quick calls several times as fast, and keeps a core busy for as long as they go on. It offers the core to
-         * other work between polls, and stops by itself when it gains nothing. Turn it off where processor time costs more than latency. The default is true.
+         * other work between polls, and stops by itself when it gains nothing. Turn it off where processor time costs
+         * more than latency. The default is true.
          *
          * @param allowed whether to poll
          * @return this builder

@@ -81,7 +81,6 @@ record Exchange(SimpleRequest request, int offset, int replySize, boolean timed)
 
         private static void pause(int millis) {
             if (millis > 0) {
-
                 try {
                     Thread.sleep(millis);
                 } catch (InterruptedException e) {

@@ -55,7 +55,6 @@ final class CarrierPump extends RecursiveAction {
     /** Returns whether the pump goes on in another task. */
     @SuppressWarnings("ThreadPriorityCheck") // Nothing depends on the yield but the speed of others.
     private boolean pollUntilOthersWait() {
-
         while (pump.pollOnce()) {
             StandbyCarrier.postBeside(pump, getPool());
             takeInReadyThreads();

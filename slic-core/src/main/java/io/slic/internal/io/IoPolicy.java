@@ -10,8 +10,8 @@ package io.slic.internal.io;
  * </ol>
  *
  * <p>Polling pays while bytes arrive a quarter faster than they did in the rest before it. That is not so when the load
- * comes at its own pace, or when either side has lost its core. Times are those of
- * {@link System#nanoTime}, and spells and rests end at round ones, so that two peers on one machine try together.
+ * comes at its own pace, or when either side has lost its core. Times are those of {@link System#nanoTime}, and spells
+ * and rests end at round ones, so that two peers on one machine try together.
  *
  * <p>The selector and the pump use it by turns. Where they overlap, or a writer asks meanwhile, a race spoils only an
  * estimate.
@@ -72,7 +72,6 @@ public final class IoPolicy {
 
     private double earningsPerByte;
     private long saved;
-
     private long spellEnd;
     private long lastPoll;
 

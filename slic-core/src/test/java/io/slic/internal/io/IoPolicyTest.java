@@ -85,10 +85,7 @@ class IoPolicyTest {
 
     @Test
     void aSpellThatHasRunWellEndsSoonAfterItLosesItsCore() {
-        startPolling();
-        for (int i = 0; i < 10_000; i++) {
-            assertThat(pollAfter(20 * US)).isTrue();
-        }
+        startASpellThatSavesUp();
         long lost = now;
         while (pollAfter(2 * MS)) {
             assertThat(now - lost).isLessThan(IoPolicy.MOST_SAVED + 4 * MS);
@@ -119,10 +116,7 @@ class IoPolicyTest {
 
     @Test
     void aSilenceEndsEvenASpellThatHasSavedUp() {
-        startPolling();
-        for (int i = 0; i < 10_000; i++) {
-            assertThat(pollAfter(20 * US)).isTrue();
-        }
+        startASpellThatSavesUp();
         long start = now;
         do {
             now += US;
@@ -147,6 +141,13 @@ class IoPolicyTest {
         policy = other;
         startPolling();
         assertThat(now).isEqualTo(first);
+    }
+
+    private void startASpellThatSavesUp() {
+        startPolling();
+        for (int i = 0; i < 10_000; i++) {
+            assertThat(pollAfter(20 * US)).isTrue();
+        }
     }
 
     private boolean pollAfter(long gap) {
