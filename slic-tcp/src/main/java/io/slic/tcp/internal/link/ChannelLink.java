@@ -15,6 +15,12 @@ import org.jspecify.annotations.Nullable;
 
 /** A connected TCP or Unix socket that never blocks, and that an interrupt therefore cannot close. */
 public final class ChannelLink implements Link {
+    /**
+     * Two of the largest segments that Linux makes. Under congestion control that paces, such as BBR, a longer burst sets
+     * off a timer, which costs more than another system call does.
+     */
+    private static final int LARGEST_WRITE = 127 * 1024;
+
     private final SocketChannel socket;
     private final @Nullable SocketAddress local;
     private final @Nullable SocketAddress remote;
@@ -47,11 +53,22 @@ public final class ChannelLink implements Link {
     @Override
     public boolean write(ByteBuffer source) throws IOException {
         if (source.isDirect()) {
-            socket.write(source);
+            writeDirect(source);
         } else {
             writeStaged(source);
         }
         return !source.hasRemaining();
+    }
+
+    private void writeDirect(ByteBuffer source) throws IOException {
+        int end = source.limit();
+        try {
+            do {
+                socket.write(source.limit(source.position() + Math.min(end - source.position(), LARGEST_WRITE)));
+            } while (!source.hasRemaining() && source.limit() < end);
+        } finally {
+            source.limit(end);
+        }
     }
 
     /**
