@@ -132,7 +132,7 @@ public final class SlicStream implements Closeable {
 
     /** {@return the urgency of this side's writes, from 0 (most urgent) to 7; at first 3} */
     public int urgency() {
-        return stream.get(Stream::urgency);
+        return stream.get(each -> each.output().urgency());
     }
 
     /**
@@ -144,7 +144,7 @@ public final class SlicStream implements Closeable {
      */
     public void setUrgency(int urgency) {
         Arguments.inRange("urgency", urgency, 0, Stream.URGENCIES - 1);
-        stream.change(each -> each.setUrgency(urgency));
+        stream.change(each -> each.output().setUrgency(urgency));
     }
 
     /**

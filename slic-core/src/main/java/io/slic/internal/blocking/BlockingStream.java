@@ -30,7 +30,7 @@ public final class BlockingStream implements StreamControl, StreamListener {
     private @Nullable WaitList readers;
     private @Nullable WaitList writers;
     private @Nullable StreamWatch watch;
-    private @Nullable Waiter readWatcher;
+
     private @Nullable Runnable cutShortListener;
     private boolean closedHere;
 
@@ -102,12 +102,9 @@ public final class BlockingStream implements StreamControl, StreamListener {
             if (side.available() > 0 || side.lastReceived() || side.failure() != null) {
                 return true;
             }
-            if (readWatcher != null) {
-                guard.waits.withdraw(readWatcher);
-            }
-            readWatcher = Waiter.running(action);
+            guard.waits.withdrawActions(readers());
             side.onApplicationWaits();
-            guard.enlist(readWatcher, readers(), Engine.NEVER);
+            guard.enlist(Waiter.running(action), readers(), Engine.NEVER);
             guard.offerToSend();
             return false;
         } finally {

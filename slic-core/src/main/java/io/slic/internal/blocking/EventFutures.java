@@ -20,7 +20,7 @@ public final class EventFutures<T> {
 
     private final boolean needsNoCarrier;
     private final BargingLock lock = new BargingLock();
-    private final List<CompletableFuture<T>> pending = new ArrayList<>(1);
+    private final List<CompletableFuture<T>> pending = new ArrayList<>(0);
     private @Nullable Shared shared;
     private @Nullable T value;
     private int askedSincePruning;

@@ -31,9 +31,9 @@ final class DeferredWakeups {
     }
 
     /** Gives the link up, after so many nanoseconds in which it may end otherwise. Called once at most. */
-    void fail(Throwable failure, long graceNanos) {
+    void fail(Throwable failure, int graceNanos) {
         failed.failure = failure;
-        failed.deadline = guard.deadlineAfter(graceNanos);
+        failed.graceNanos = graceNanos;
         add(failed);
     }
 
@@ -67,12 +67,12 @@ final class DeferredWakeups {
         @Nullable
         Throwable failure;
 
-        long deadline;
+        int graceNanos;
 
         @Override
         protected void wake() {
             Throwable cause = requireNonNull(failure);
-            guard.when(guard.changed, deadline, driver::isOver, () -> driver.onFailure(cause));
+            guard.when(guard.changed, guard.deadlineAfter(graceNanos), driver::isOver, () -> driver.onFailure(cause));
         }
     }
 }

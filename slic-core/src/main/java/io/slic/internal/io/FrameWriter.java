@@ -26,7 +26,7 @@ public final class FrameWriter {
 
     private static final int SMALLEST_BATCH = 4 * 1024;
     private static final int FIRST_BATCH = 2 * BufferPool.SMALL;
-    private static final long READER_HEAD_START_NANOS = 200_000_000;
+    private static final int READER_HEAD_START_NANOS = 200_000_000;
 
     private enum Stage {
         EMPTY,

@@ -29,6 +29,17 @@ public final class Waiters {
         return true;
     }
 
+    /** Leaves only the threads on a list. */
+    public void withdrawActions(WaitList list) {
+        for (Waiter waiter = list.first(); waiter != null; ) {
+            Waiter next = waiter.next;
+            if (!(waiter instanceof ParkedThread)) {
+                withdraw(waiter);
+            }
+            waiter = next;
+        }
+    }
+
     /** Ends a wait. The waiter is woken after the lock, which it will want at once. */
     public void end(Waiter waiter) {
         if (withdraw(waiter)) {

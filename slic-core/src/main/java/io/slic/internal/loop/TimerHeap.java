@@ -18,7 +18,7 @@ public final class TimerHeap<T extends TimerHeap.Entry> {
         private int place = ABSENT;
     }
 
-    private final List<T> entries = new ArrayList<>();
+    private final List<T> entries = new ArrayList<>(0);
 
     /** So many entries at the front form the heap. */
     private int sorted;

@@ -14,8 +14,10 @@ final class Cancellations {
     private final Handshake handshake;
     private final BooleanSupplier slotsAreGone;
     private final Wakeups wakeups;
-    private final Chain<Stream> aborted = new Chain<>();
-    private final Chain<Stream> closed = new Chain<>();
+
+    /** With a plain peer the calls that were closed, and with any other those that were aborted. */
+    private final Chain<Stream> calls = new Chain<>();
+
     private long nextLook = Engine.NEVER;
     private long stuckSince = Engine.NEVER;
 
@@ -30,18 +32,18 @@ final class Cancellations {
     void add(Stream call) {
         if (!call.wasAborted()) {
             if (handshake.isPlain()) {
-                closed.add(call);
+                calls.add(call);
             }
         } else if (handshake.isPlain()) {
             call.output().withdraw(Ending.ABORTED);
         } else {
-            aborted.add(call);
+            calls.add(call);
         }
         onSlotsChanged();
     }
 
     void remove(Stream call) {
-        (call.wasAborted() ? aborted : closed).remove(call);
+        calls.remove(call);
     }
 
     void onSlotFreed() {
@@ -49,8 +51,8 @@ final class Cancellations {
     }
 
     void onSlotsChanged() {
-        if (!aborted.isEmpty() && slotsAreGone.getAsBoolean()) {
-            aborted.first().output().withdraw(Ending.ABORTED);
+        if (!calls.isEmpty() && !handshake.isPlain() && slotsAreGone.getAsBoolean()) {
+            calls.first().output().withdraw(Ending.ABORTED);
         }
         if (nextLook == Engine.NEVER && isStuck()) {
             nextLook = 0;
@@ -74,8 +76,8 @@ final class Cancellations {
         if (isStuck()) {
             Ending why = Ending.local(
                     Ending.Kind.STREAM_WITHDRAWN, "the peer freed no stream slot for " + Ending.millis(patience));
-            while (!closed.isEmpty()) {
-                closed.first().output().withdraw(why);
+            while (!calls.isEmpty()) {
+                calls.first().output().withdraw(why);
             }
         }
         nextLook = Engine.NEVER;
@@ -83,6 +85,6 @@ final class Cancellations {
     }
 
     private boolean isStuck() {
-        return !closed.isEmpty() && slotsAreGone.getAsBoolean();
+        return !calls.isEmpty() && handshake.isPlain() && slotsAreGone.getAsBoolean();
     }
 }

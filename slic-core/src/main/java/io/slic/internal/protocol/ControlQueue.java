@@ -9,8 +9,10 @@ final class ControlQueue {
     static final int BASE_LIMIT = 256 * 1024;
     static final int LIMIT_PER_STREAM = 128;
 
-    private static final int INITIAL_CAPACITY = 128;
-    private static final int KEPT_CAPACITY = 512;
+    private static final int INITIAL_CAPACITY = 32;
+
+    /** Less than the handshake needs, so that an idle connection does not keep that buffer. */
+    private static final int KEPT_CAPACITY = 128;
 
     private final Counters counters;
     private final Wakeups wakeups;

@@ -19,7 +19,6 @@ public final class ReceiveSide {
     }
 
     private final Stream stream;
-    private final Receiving shared;
     private final ByteQueue buffer = new ByteQueue();
     private final ReceiveWindow window;
     private State state = State.READ;
@@ -29,19 +28,18 @@ public final class ReceiveSide {
 
     private boolean lastReceived;
     private boolean cutShort;
-    private @Nullable Ending failure;
+    private boolean accepted;
     private boolean keepsLastWords;
 
-    /** The failure that follows the bytes in the buffer. */
-    private @Nullable Ending afterLastWords;
+    /** It follows any bytes that are still in the buffer. */
+    private @Nullable Ending failure;
 
-    ReceiveSide(Stream stream, Receiving shared, boolean exists) {
+    ReceiveSide(Stream stream, boolean exists) {
         this.stream = stream;
-        this.shared = shared;
-        this.window = new ReceiveWindow(shared.windows());
+        this.window = new ReceiveWindow(shared().windows());
         if (!exists) {
             state = State.CLOSED;
-            window.release(shared.windows(), 0);
+            window.release(shared().windows(), 0);
         }
     }
 
@@ -51,13 +49,13 @@ public final class ReceiveSide {
 
     /** Why reads fail, or null if they do not. */
     public @Nullable Ending failure() {
-        return failure;
+        return buffer.isEmpty() ? failure : null;
     }
 
     /** Gives the failure, which must be there, to a call that will throw it. Closing does not report it again. */
     public Ending report() {
         Ending why = requireNonNull(failure);
-        shared.delivery().onReported(stream, why);
+        shared().delivery().onReported(stream, why);
         return why;
     }
 
@@ -88,14 +86,14 @@ public final class ReceiveSide {
     /** Grants what can now be had to a stream that asked for credit in vain. Returns whether it still lacks some. */
     boolean relieve() {
         if (window.isStarved()) {
-            grant(window.relieve(shared.windows(), buffer.size()));
+            grant(window.relieve(shared().windows(), buffer.size()));
         }
         return window.isStarved();
     }
 
     public int read(ByteBuffer target, long now) {
         int count = Math.min(target.remaining(), buffer.size());
-        buffer.moveTo(target, count, shared.counters());
+        buffer.moveTo(target, count, shared().counters());
         onConsumed(count, now);
         return count;
     }
@@ -111,7 +109,7 @@ public final class ReceiveSide {
     }
 
     void stop(Ending why) {
-        if (failure != null) {
+        if (failure() != null) {
             return;
         }
         if (state != State.CLOSED && stream.hasId()) {
@@ -126,19 +124,24 @@ public final class ReceiveSide {
         if (failure != null) {
             sendReadsClosed(failure.code());
         } else if (state == State.READ) {
-            grant(window.onRequestSent(shared.windows()));
+            grant(window.onRequestSent(shared().windows()));
         }
     }
 
     /** The reply has ended. If StreamReadsClosed has not gone before it, a Receipt says what it answers. */
     void onReplySent() {
         if (state != State.CLOSED) {
-            shared.receipts().send();
+            shared().receipts().send();
         }
+    }
+
+    boolean isAccepted() {
+        return accepted;
     }
 
     /** A stream with no data is consumed by accepting it. */
     void onAccepted() {
+        accepted = true;
         closeIfConsumed();
     }
 
@@ -155,17 +158,17 @@ public final class ReceiveSide {
                     "data above the credit on stream " + stream.id() + ": " + length + " > " + credit);
         }
         if (drawn) {
-            window.onDrawn(shared.windows(), length, buffer.size());
+            window.onDrawn(shared().windows(), length, buffer.size());
         }
         if (bytesCarried == 0) {
-            shared.delivery().onHeardBack(stream);
+            shared().delivery().onHeardBack(stream);
         }
         bytesCarried = (int) Math.min(Integer.MAX_VALUE, (long) bytesCarried + length);
     }
 
     /** Whether more has come than an initial window holds. */
     boolean isLarge() {
-        return bytesCarried > shared.windows().initial;
+        return bytesCarried > shared().windows().initial;
     }
 
     /** The sender has bytes to send, and found no connection credit for them. */
@@ -174,7 +177,7 @@ public final class ReceiveSide {
             throw new ProtocolViolation("stream " + stream.id() + " gave up a first flight that it does not have");
         }
         if (state == State.READ) {
-            grant(window.onBlocked(shared.windows(), buffer.size()));
+            grant(window.onBlocked(shared().windows(), buffer.size()));
         }
     }
 
@@ -183,23 +186,23 @@ public final class ReceiveSide {
             return;
         }
         int count = piece.remaining();
-        window.spend(shared.windows(), count);
-        buffer.append(piece, owner, shared.counters());
-        shared.counters().bytesReceived += count;
-        shared.counters().bufferedBytes += count;
-        shared.wakeups().readable(stream);
+        window.spend(shared().windows(), count);
+        buffer.append(piece, owner, shared().counters());
+        shared().counters().bytesReceived += count;
+        shared().counters().bufferedBytes += count;
+        shared().wakeups().readable(stream);
     }
 
     void onLast() {
         lastReceived = true;
         if (bytesCarried > 0 && stream.isLocal()) {
-            shared.delivery().onAnswered(stream);
-            if (bytesCarried <= shared.windows().largestMessage()) {
-                shared.windows().replies.add(bytesCarried);
+            shared().delivery().onAnswered(stream);
+            if (bytesCarried <= shared().windows().largestMessage()) {
+                shared().windows().replies.add(bytesCarried);
             }
         }
         if (state == State.READ) {
-            window.release(shared.windows(), buffer.size());
+            window.release(shared().windows(), buffer.size());
             moveTo(stream.isLocal() ? State.CLOSED : State.WAIT_FOR_APP_CONSUME);
             closeIfConsumed();
         }
@@ -213,11 +216,11 @@ public final class ReceiveSide {
             throw new ProtocolViolation(
                     "more credit returned than stream " + stream.id() + " has: " + amount + " > " + window.credit());
         }
-        window.onReturned(shared.windows(), (int) amount, buffer.size());
+        window.onReturned(shared().windows(), (int) amount, buffer.size());
     }
 
     void onWritesClosed(long code) {
-        shared.delivery().onPeerAborted(stream);
+        shared().delivery().onPeerAborted(stream);
         if (state == State.CLOSED) {
             return;
         }
@@ -227,9 +230,9 @@ public final class ReceiveSide {
             discard(why);
             return;
         }
-        afterLastWords = why;
+        failure = why;
         cutShort = true;
-        window.release(shared.windows(), buffer.size());
+        window.release(shared().windows(), buffer.size());
         stream.noteFailure(why);
         moveTo(State.CLOSED);
     }
@@ -243,43 +246,46 @@ public final class ReceiveSide {
         }
     }
 
+    /** Not a field, which would make every stream larger. */
+    private Receiving shared() {
+        return stream.receiving();
+    }
+
     private void onConsumed(int count, long now) {
-        shared.counters().bufferedBytes -= count;
+        shared().counters().bufferedBytes -= count;
         if (state == State.READ) {
-            grant(window.onConsumed(shared.windows(), count, buffer.size(), now));
+            grant(window.onConsumed(shared().windows(), count, buffer.size(), now));
         } else {
-            window.release(shared.windows(), buffer.size());
+            window.release(shared().windows(), buffer.size());
             closeIfConsumed();
-            if (afterLastWords != null && buffer.isEmpty()) {
-                failure = afterLastWords;
-            }
         }
     }
 
     private void grant(int credit) {
         if (credit > 0) {
-            shared.control().add(new Frame.StreamWindowUpdate(stream.id(), credit));
+            shared().control().add(new Frame.StreamWindowUpdate(stream.id(), credit));
         }
     }
 
     private void closeIfConsumed() {
-        if (state == State.WAIT_FOR_APP_CONSUME && buffer.isEmpty() && stream.isAccepted()) {
+        if (state == State.WAIT_FOR_APP_CONSUME && buffer.isEmpty() && accepted) {
             sendReadsClosed(NO_CODE);
             moveTo(State.CLOSED);
         }
     }
 
     private void sendReadsClosed(long code) {
-        shared.control()
-                .add(new Frame.StreamReadsClosed(stream.id(), shared.handshake().codeToSend(code)));
+        shared().control()
+                .add(new Frame.StreamReadsClosed(
+                        stream.id(), shared().handshake().codeToSend(code)));
     }
 
     private void discard(Ending why) {
         failure = why;
         cutShort = !lastReceived || !buffer.isEmpty();
-        shared.counters().bufferedBytes -= buffer.size();
-        buffer.clear(shared.counters());
-        window.release(shared.windows(), 0);
+        shared().counters().bufferedBytes -= buffer.size();
+        buffer.clear(shared().counters());
+        window.release(shared().windows(), 0);
         if (state != State.CLOSED) {
             stream.noteFailure(why);
         }
@@ -289,7 +295,7 @@ public final class ReceiveSide {
     private void moveTo(State next) {
         boolean closes = next == State.CLOSED && state != State.CLOSED;
         state = next;
-        shared.wakeups().readable(stream);
+        shared().wakeups().readable(stream);
         if (closes) {
             stream.onDirectionClosed();
         }

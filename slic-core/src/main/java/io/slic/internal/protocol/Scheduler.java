@@ -14,10 +14,10 @@ final class Scheduler {
     private final ControlQueue control;
     private final Wakeups wakeups;
 
-    /** As long as the least urgent level that has been used. */
-    private final List<Chain<SendSide>> byUrgency = new ArrayList<>();
+    /** Only the levels that have been used have a chain. */
+    private final List<@Nullable Chain<SendSide>> byUrgency = new ArrayList<>(0);
 
-    private final List<SendSide> inTransportWrite = new ArrayList<>();
+    private final List<SendSide> inTransportWrite = new ArrayList<>(0);
 
     /** Bit n is set while a stream of urgency n has a frame. */
     private int waitingUrgencies;
@@ -51,10 +51,7 @@ final class Scheduler {
         if (isEmpty()) {
             wakeups.transmittable();
         }
-        while (byUrgency.size() <= sender.urgency()) {
-            byUrgency.add(new Chain<>());
-        }
-        byUrgency.get(sender.urgency()).add(sender);
+        level(sender.urgency()).add(sender);
         waitingStreams++;
         waitingUrgencies |= 1 << sender.urgency();
     }
@@ -63,7 +60,7 @@ final class Scheduler {
         if (!sender.linked) {
             return;
         }
-        Chain<SendSide> waiting = byUrgency.get(sender.urgency());
+        Chain<SendSide> waiting = level(sender.urgency());
         waiting.remove(sender);
         waitingStreams--;
         if (waiting.isEmpty()) {
@@ -74,9 +71,8 @@ final class Scheduler {
     /** Fills the buffer as far as there are frames, behind the control frames. Any of those that did not fit leave no room. */
     void fill(ByteBuffer target) {
         while (!isEmpty() && target.remaining() > FrameEncoder.MAX_DATA_HEADER) {
-            SendSide sender = byUrgency
-                    .get(Integer.numberOfTrailingZeros(waitingUrgencies))
-                    .first();
+            SendSide sender =
+                    level(Integer.numberOfTrailingZeros(waitingUrgencies)).first();
             if (target.position() >= LARGE_BATCH
                     && sender.nextTurn() > target.remaining() - FrameEncoder.MAX_DATA_HEADER) {
                 return;
@@ -100,5 +96,17 @@ final class Scheduler {
             inTransportWrite.get(i).onTransportWriteDone(cause);
         }
         inTransportWrite.clear();
+    }
+
+    private Chain<SendSide> level(int urgency) {
+        while (byUrgency.size() <= urgency) {
+            byUrgency.add(null);
+        }
+        Chain<SendSide> level = byUrgency.get(urgency);
+        if (level == null) {
+            level = new Chain<>();
+            byUrgency.set(urgency, level);
+        }
+        return level;
     }
 }

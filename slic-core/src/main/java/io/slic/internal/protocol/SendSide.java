@@ -52,6 +52,7 @@ public final class SendSide extends Delivery.Entry implements SpareCredit.Holder
     private State state;
     private Request request = Request.NONE;
     private Transit transit = Transit.TAKEN;
+    private byte urgency = Stream.DEFAULT_URGENCY;
 
     /** Its own credit, including what queued bytes have reserved. */
     private int credit;
@@ -87,6 +88,18 @@ public final class SendSide extends Delivery.Entry implements SpareCredit.Holder
 
     public State state() {
         return state;
+    }
+
+    public int urgency() {
+        return urgency;
+    }
+
+    public void setUrgency(int next) {
+        if (next != urgency) {
+            shared.scheduler().remove(this);
+            urgency = (byte) next;
+            schedule();
+        }
     }
 
     /** What cut this direction short, or null. */
@@ -253,10 +266,6 @@ public final class SendSide extends Delivery.Entry implements SpareCredit.Holder
 
     boolean isInTransportWrite() {
         return transit == Transit.IN_TRANSPORT_WRITE;
-    }
-
-    int urgency() {
-        return stream.urgency();
     }
 
     boolean hasFrame() {

@@ -21,8 +21,7 @@ public final class Stream extends Chain.Link<Stream> {
     private final SendSide output;
     private final ReceiveSide input;
     private long id = NO_ID;
-    private byte urgency = DEFAULT_URGENCY;
-    private boolean accepted;
+
     private boolean aborted;
     private @Nullable Ending firstFailure;
     private @Nullable Object attachment;
@@ -32,7 +31,7 @@ public final class Stream extends Chain.Link<Stream> {
         this.local = local;
         this.unidirectional = unidirectional;
         this.output = new SendSide(this, table.sending(), hasOutput());
-        this.input = new ReceiveSide(this, table.receiving(), hasInput());
+        this.input = new ReceiveSide(this, hasInput());
     }
 
     public SendSide output() {
@@ -67,21 +66,6 @@ public final class Stream extends Chain.Link<Stream> {
 
     public long id() {
         return id;
-    }
-
-    public int urgency() {
-        return urgency;
-    }
-
-    public void setUrgency(int next) {
-        if (next == urgency) {
-            return;
-        }
-        table.sending().scheduler().remove(output);
-        urgency = (byte) next;
-        if (output.hasFrame()) {
-            table.sending().scheduler().add(output);
-        }
     }
 
     public boolean isClosed() {
@@ -174,13 +158,8 @@ public final class Stream extends Chain.Link<Stream> {
         return aborted;
     }
 
-    boolean isAccepted() {
-        return accepted;
-    }
-
-    void onAccepted() {
-        accepted = true;
-        input.onAccepted();
+    Receiving receiving() {
+        return table.receiving();
     }
 
     void noteFailure(Ending why) {

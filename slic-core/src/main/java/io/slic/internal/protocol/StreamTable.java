@@ -153,7 +153,7 @@ final class StreamTable {
         Stream stream = acceptQueue.first();
         acceptQueue.remove(stream);
         anyAccepted = true;
-        stream.onAccepted();
+        stream.input().onAccepted();
         return stream;
     }
 
@@ -191,7 +191,7 @@ final class StreamTable {
                 cancellations.onSlotFreed();
             }
             wakeups.slotFreed(stream.isUnidirectional());
-        } else if (!stream.isAccepted() && stream.input().failure() != null) {
+        } else if (!stream.input().isAccepted() && stream.input().failure() != null) {
             acceptQueue.remove(stream);
         }
     }

@@ -43,6 +43,10 @@ public record Parameters(
      */
     public record ResumeTerms(int millis, @Nullable ResumeToken token) {
         public static final ResumeTerms NONE = new ResumeTerms(0, null);
+
+        static ResumeTerms of(int millis, @Nullable ResumeToken token) {
+            return millis == 0 && token == null ? NONE : new ResumeTerms(millis, token);
+        }
     }
 
     /** With no offer of resumption. */
@@ -161,7 +165,7 @@ public record Parameters(
                         Key.CONNECTION_CREDIT.optionalIn(values),
                         Key.FIRST_FLIGHT.optionalIn(values),
                         Key.BIDIRECTIONAL_WITH_CREDIT.optionalIn(values)),
-                new ResumeTerms(Key.RESUME_TIME.optionalIn(values), token));
+                ResumeTerms.of(Key.RESUME_TIME.optionalIn(values), token));
     }
 
     static ByteBuffer readField(ByteBuffer body) throws ProtocolViolation {

@@ -148,7 +148,7 @@ public final class EngineFuzzer {
         } else if (choice == 17) {
             stream.abort(next());
         } else if (choice == 18) {
-            stream.setUrgency(next() % Stream.URGENCIES);
+            stream.output().setUrgency(next() % Stream.URGENCIES);
         } else if (choice < 21 && stream.hasInput()) {
             stream.input().onApplicationWaits();
             rig.read(stream, next() * 32);

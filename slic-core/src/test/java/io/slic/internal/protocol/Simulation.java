@@ -242,7 +242,7 @@ final class Simulation {
             case 3, 4 -> stream.close();
             case 5, 6, 7, 8 -> stream.finish();
             case 9, 10 -> stream.flush();
-            case 11, 12 -> stream.stream.setUrgency(random.nextInt(Stream.URGENCIES));
+            case 11, 12 -> stream.stream.output().setUrgency(random.nextInt(Stream.URGENCIES));
             case 13, 14, 15 -> stream.lend(size(random, sizeBits), () -> side.runWriter(now));
             default -> {
                 if (choice < 30) {

@@ -182,9 +182,9 @@ class StreamsTest {
         rig.open(false, 4000);
         Stream same = rig.open(false, 3000);
         Stream promoted = rig.open(false, 2);
-        demoted.setUrgency(7);
-        promoted.setUrgency(0);
-        same.setUrgency(3);
+        demoted.output().setUrgency(7);
+        promoted.output().setUrgency(0);
+        same.output().setUrgency(3);
         rig.receive(frame(PING, new byte[8]));
         rig.expect(
                 "Pong", "Stream 0 2", "Stream 4 2048", "Stream 8 2048", "Stream 4 1952", "Stream 8 952", "Stream 12 1");
