@@ -13,7 +13,7 @@ package io.slic.internal.io;
  * comes at its own pace, or when either side has lost its core. Times are those of {@link System#nanoTime}, and spells
  * and rests end at round ones, so that two peers on one machine try together.
  *
- * <p>The selector and the pump use it by turns. Where they overlap, or a writer asks meanwhile, a race spoils only an
+ * <p>The selector and the pump use an instance by turns. Where they overlap, or a writer asks meanwhile, a race spoils only an
  * estimate.
  */
 public final class IoPolicy {
@@ -56,6 +56,12 @@ public final class IoPolicy {
     /** Doubling the rests instead would leave the polling code of a new JVM cold. */
     private static final long REST_PER_FAILURE = 1 << 24;
 
+    /** A pump that has not polled for so long lacks a carrier or a core. Other traffic counts for as long. */
+    static final long STALL = 10_000_000;
+
+    /** The second carrier goes back to work when so long passes with no poll. */
+    static final long NAP = 1_000_000;
+
     private final boolean mayPoll;
 
     private int streamsWoken;
@@ -79,6 +85,24 @@ public final class IoPolicy {
         this.mayPoll = mayPoll;
         restEnd = now;
         startSample(now);
+    }
+
+    /** With one core, polling would only keep the awaited work from being done. */
+    static int mostPumps(int cores) {
+        return cores > 1 ? cores : 0;
+    }
+
+    /** Whether the selector must take a connection back from its pump. */
+    static boolean hasStalled(long lastPoll, long now) {
+        return now - lastPoll >= STALL;
+    }
+
+    /**
+     * Whether to keep a carrier asleep beside a pump. Of just two, the second would take the core of the pump or of its
+     * peer, so it is woken only if another connection is busy too.
+     */
+    static boolean wantsStandby(int carriers, int pumps, long lastOtherTraffic, long now) {
+        return carriers == 2 && pumps == 1 && now - lastOtherTraffic > STALL;
     }
 
     /**
@@ -141,7 +165,7 @@ public final class IoPolicy {
         startRest(now);
     }
 
-    /** Asked after each poll. Bytes earn the time that they may take, and all the time that passes is spent. */
+    /** Asked for each poll. Bytes earn the time that they may take, and all the time that passes is spent. */
     boolean keepsPolling(long now) {
         saved = Math.min(saved + (long) (bytes * earningsPerByte) - (now - lastPoll), MOST_SAVED);
         if (bytes > 0) {

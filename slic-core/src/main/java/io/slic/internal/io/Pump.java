@@ -1,6 +1,7 @@
 package io.slic.internal.io;
 
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -8,35 +9,33 @@ import org.jspecify.annotations.Nullable;
  * still. A {@link CarrierPump} runs it, unless the application has made a thread for that.
  */
 final class Pump implements Runnable {
-    /** How often the selector looks whether a pump still gets to run. */
-    static final long CHECK_INTERVAL = 10_000_000;
-
-    /** With one core, polling would only keep the awaited work from being done. */
-    private static final int CORES = Runtime.getRuntime().availableProcessors();
-
-    private static final int MOST_PUMPS = CORES > 1 ? CORES : 0;
+    private static final int MOST_PUMPS =
+            IoPolicy.mostPumps(Runtime.getRuntime().availableProcessors());
     private static final AtomicInteger PUMPS = new AtomicInteger();
-    private static volatile long lastOtherTraffic = System.nanoTime() - CHECK_INTERVAL;
+    private static volatile long lastOtherTraffic = System.nanoTime() - IoPolicy.STALL;
 
     interface Work {
         /** Returns whether to go on. */
-        boolean pumpOnce();
+        boolean pumpOnce(long now);
 
         void onPumpEnded();
     }
 
     private final Work work;
+    private final LongSupplier clock;
 
-    private volatile long lastPoll = System.nanoTime();
+    private volatile long lastPoll;
     private volatile boolean over;
 
-    private Pump(Work work) {
+    private Pump(Work work, LongSupplier clock) {
         this.work = work;
+        this.clock = clock;
+        this.lastPoll = clock.getAsLong();
     }
 
     /** Null if the process has as many pumps as cores. Any other must be run. */
-    static @Nullable Pump tryCreate(Work work) {
-        var pump = new Pump(work);
+    static @Nullable Pump tryCreate(Work work, LongSupplier clock) {
+        var pump = new Pump(work, clock);
         return PUMPS.getAndUpdate(count -> Math.min(count + 1, MOST_PUMPS)) < MOST_PUMPS ? pump : null;
     }
 
@@ -47,9 +46,8 @@ final class Pump implements Runnable {
         }
     }
 
-    /** Whether it still runs, and no other connection of the process is busy. */
-    boolean isAlone() {
-        return !over && PUMPS.get() == 1 && lastPoll - lastOtherTraffic > CHECK_INTERVAL;
+    boolean wantsStandby(int carriers) {
+        return !over && IoPolicy.wantsStandby(carriers, PUMPS.get(), lastOtherTraffic, lastPoll);
     }
 
     long lastPoll() {
@@ -60,19 +58,15 @@ final class Pump implements Runnable {
         return over;
     }
 
-    /** Whether it lacks a carrier or a core, so that the selector must take the connection back. */
-    boolean standsStill() {
-        return System.nanoTime() - lastPoll >= CHECK_INTERVAL;
-    }
-
     void dismiss() {
         over = true;
     }
 
     /** Returns whether to go on. After a no, the caller must {@link #end} it. */
     boolean pollOnce() {
-        lastPoll = System.nanoTime();
-        return !over && work.pumpOnce();
+        long now = clock.getAsLong();
+        lastPoll = now;
+        return !over && work.pumpOnce(now);
     }
 
     void end() {

@@ -91,7 +91,8 @@ public final class SocketDriver extends LinkDriver implements Pump.Work {
     }
 
     @Override
-    public boolean pumpOnce() {
+    public boolean pumpOnce(long now) {
+
         Progress sent = Progress.NONE;
         Progress received = Progress.NONE;
         if (turn.tryTake()) {
@@ -110,7 +111,7 @@ public final class SocketDriver extends LinkDriver implements Pump.Work {
         if (sent == Progress.LOCK_HELD || received == Progress.LOCK_HELD) {
             guard.run(() -> {});
         }
-        return policy.keepsPolling(clock.getAsLong());
+        return policy.keepsPolling(now);
     }
 
     @Override
@@ -122,8 +123,8 @@ public final class SocketDriver extends LinkDriver implements Pump.Work {
     long serve(boolean readable) throws IOException {
         Pump current = pump;
         if (current != null) {
-            if (!current.isOver() && !current.standsStill()) {
-                return Pump.CHECK_INTERVAL;
+            if (!current.isOver() && !IoPolicy.hasStalled(current.lastPoll(), clock.getAsLong())) {
+                return IoPolicy.STALL;
             }
             if (!current.isOver()) {
                 current.dismiss();
@@ -139,7 +140,7 @@ public final class SocketDriver extends LinkDriver implements Pump.Work {
             Pump.onOtherTraffic(now);
             if (policy.startsPolling(now) && startPump()) {
                 watch(channel, 0);
-                return Pump.CHECK_INTERVAL;
+                return IoPolicy.STALL;
             }
         }
         watch(channel, link.interest((inputOver ? 0 : SelectionKey.OP_READ) | (linkFull ? SelectionKey.OP_WRITE : 0)));
@@ -202,7 +203,7 @@ public final class SocketDriver extends LinkDriver implements Pump.Work {
     }
 
     private boolean startPump() {
-        Pump started = isLinkShort() ? Pump.tryCreate(this) : null;
+        Pump started = isLinkShort() ? Pump.tryCreate(this, clock) : null;
         if (started == null) {
             policy.onPollingImpossible(clock.getAsLong());
             return false;

@@ -15,7 +15,6 @@ import org.jspecify.annotations.Nullable;
  * no poll, which is when the threads on the first carrier have enough to do for two, or when another connection is busy.
  */
 final class StandbyCarrier {
-    private static final long NAP_NANOS = 1_000_000;
 
     private static final AtomicBoolean POSTED = new AtomicBoolean();
     private static volatile @Nullable Thread sleeper;
@@ -25,13 +24,12 @@ final class StandbyCarrier {
     /** A carrier that has work of its own is not woken anyway, and is left to that work. */
     static void postBeside(Pump pump, ForkJoinPool pool) {
         if (!POSTED.get()
-                && pool.getParallelism() == 2
+                && pump.wantsStandby(pool.getParallelism())
                 && pool.getActiveThreadCount() == 1
-                && pump.isAlone()
                 && POSTED.compareAndSet(false, true)) {
             try {
                 // Should the pump's own carrier take this, the other has been woken and takes the pump.
-                var unused = pool.externalSubmit(ForkJoinTask.adapt(() -> standBy(pump)));
+                var unused = pool.externalSubmit(ForkJoinTask.adapt(() -> standBy(pump, pool.getParallelism())));
             } catch (RuntimeException | Error failure) {
                 POSTED.set(false);
                 throw failure;
@@ -45,13 +43,13 @@ final class StandbyCarrier {
     }
 
     /** What the other carrier has not taken from this one's queue after a nap must not wait for longer. */
-    static void standBy(Pump pump) {
+    static void standBy(Pump pump, int carriers) {
         sleeper = Thread.currentThread();
         long seen;
         do {
             seen = pump.lastPoll();
-            LockSupport.parkNanos(NAP_NANOS);
-        } while (pump.lastPoll() != seen && pump.isAlone() && ForkJoinTask.getQueuedTaskCount() == 0);
+            LockSupport.parkNanos(IoPolicy.NAP);
+        } while (pump.lastPoll() != seen && pump.wantsStandby(carriers) && ForkJoinTask.getQueuedTaskCount() == 0);
         sleeper = null;
         POSTED.set(false);
     }

@@ -61,12 +61,12 @@ class SendingTest {
     void shakeHands() throws IOException {
         guard.run(driver.frameWriter::allowAnswer);
         guard.run(guard.engine::start);
-        driver.pumpOnce();
+        driver.pumpOnce(0);
         receive(TestWire.frame(TestWire.ACK, TestWire.parameters(0, 8, 3, WINDOW, 4, WINDOW)));
         // Batches grow to their full size with the first few.
         for (int i = 0; i < 2; i++) {
             open().write(ByteBuffer.allocate(1), NO_TIMEOUT);
-            driver.pumpOnce();
+            driver.pumpOnce(0);
         }
         guard.tick();
         writes.clear();
@@ -104,7 +104,7 @@ class SendingTest {
     void whoeverHasTheTurnSendsForThoseThatWait() throws IOException {
         policy.onArrival(100, 3);
         send(1);
-        driver.pumpOnce();
+        driver.pumpOnce(0);
 
         assertThat(writes).containsExactly("[Last 8 1]");
     }
@@ -128,7 +128,7 @@ class SendingTest {
     @Test
     void theReceiptOfARequestLeavesWithItsReply() throws IOException {
         BlockingStream call = readRequest();
-        driver.pumpOnce();
+        driver.pumpOnce(0);
         assertThat(writes).isEmpty();
 
         call.write(List.of(ByteBuffer.allocate(2)), true, Deadline.never());
@@ -140,7 +140,7 @@ class SendingTest {
         readRequest();
         await().until(() -> guard.now() >= guard.nextTick());
         guard.tick();
-        driver.pumpOnce();
+        driver.pumpOnce(0);
 
         assertThat(writes).containsExactly("[ReadsClosed 1]");
     }

@@ -19,6 +19,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BooleanSupplier;
+import java.util.function.LongSupplier;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -140,12 +141,12 @@ class CarrierPumpTest {
     @Test
     void aCarrierDoesNotStandByWithWorkInItsOwnQueue() throws Exception {
         Polls polls = pollIn(pool(1));
-        await().until(polls.pump::isAlone);
+        await().until(() -> polls.pump.wantsStandby(2));
         ForkJoinPool other = pool(1);
         var ran = new CountDownLatch(1);
         other.execute(() -> {
             other.execute(ran::countDown);
-            StandbyCarrier.standBy(polls.pump);
+            StandbyCarrier.standBy(polls.pump, 2);
         });
 
         assertThat(ran.await(30, SECONDS)).isTrue();
@@ -163,22 +164,18 @@ class CarrierPumpTest {
     }
 
     @Test
-    void aPumpIsNotAloneBesideAnotherOrJustAfterOtherTraffic() throws Exception {
-        Polls first = pollIn(pool(1));
-        await().until(first.pump::isAlone);
+    void aSecondPumpOrOtherTrafficEndsTheStandby() {
+        var now = new AtomicLong(System.nanoTime());
+        var first = new Polls(() -> true, now::get);
+        CarrierPump.startIn(pool(1), first.pump);
+        Pump.onOtherTraffic(now.get());
+        assertThat(first.pump.wantsStandby(2)).isFalse();
 
-        Polls second = pollIn(pool(1));
-        assertThat(first.pump.isAlone()).isFalse();
-        first.pump.dismiss();
-        first.ended.get();
-        second.pump.dismiss();
-        second.ended.get();
+        now.addAndGet(IoPolicy.STALL + 1);
+        await().until(() -> first.pump.wantsStandby(2));
 
-        var unstarted = new Polls(() -> false);
-        Pump.onOtherTraffic(System.nanoTime());
-        boolean alone = unstarted.pump.isAlone();
-        unstarted.pump.run();
-        assertThat(alone).isFalse();
+        pollIn(pool(1));
+        assertThat(first.pump.wantsStandby(2)).isFalse();
     }
 
     @Test
@@ -230,13 +227,18 @@ class CarrierPumpTest {
     }
 
     private final class Polls implements Pump.Work {
-        final Pump pump = requireNonNull(Pump.tryCreate(this), "no place for a pump");
+        final Pump pump;
         final CompletableFuture<Boolean> ended = new CompletableFuture<>();
         private final AtomicLong count = new AtomicLong();
         private final BooleanSupplier poll;
 
         Polls(BooleanSupplier poll) {
+            this(poll, System::nanoTime);
+        }
+
+        Polls(BooleanSupplier poll, LongSupplier clock) {
             this.poll = poll;
+            this.pump = requireNonNull(Pump.tryCreate(this, clock), "no place for a pump");
             started.add(this);
         }
 
@@ -246,7 +248,7 @@ class CarrierPumpTest {
         }
 
         @Override
-        public boolean pumpOnce() {
+        public boolean pumpOnce(long now) {
             count.incrementAndGet();
             return poll.getAsBoolean();
         }

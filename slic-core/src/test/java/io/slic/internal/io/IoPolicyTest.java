@@ -143,6 +143,32 @@ class IoPolicyTest {
         assertThat(now).isEqualTo(first);
     }
 
+    @Test
+    void aSingleCoreHasNoPump() {
+        assertThat(IoPolicy.mostPumps(1)).isZero();
+        assertThat(IoPolicy.mostPumps(8)).isEqualTo(8);
+    }
+
+    @Test
+    void aPumpThatStopsComingRoundHasStalled() {
+        assertThat(IoPolicy.hasStalled(now - 9 * MS, now)).isFalse();
+        assertThat(IoPolicy.hasStalled(now - 10 * MS, now)).isTrue();
+    }
+
+    @Test
+    void aCarrierStandsByOnlyAsTheSecondOfTwoBesideTheOnlyBusyConnection() {
+        assertThat(IoPolicy.wantsStandby(2, 1, now - SECOND, now)).isTrue();
+        assertThat(IoPolicy.wantsStandby(4, 1, now - SECOND, now))
+                .as("with cores to spare")
+                .isFalse();
+        assertThat(IoPolicy.wantsStandby(2, 2, now - SECOND, now))
+                .as("beside another pump")
+                .isFalse();
+        assertThat(IoPolicy.wantsStandby(2, 1, now - MS, now))
+                .as("beside a busy selector")
+                .isFalse();
+    }
+
     private void startASpellThatSavesUp() {
         startPolling();
         for (int i = 0; i < 10_000; i++) {
