@@ -4,7 +4,7 @@ package io.slic.internal.io;
  * Decides who sends on one socket, and when to poll it. It has no clock and does no I/O.
  *
  * <ol>
- *   <li>A writer sends on its own thread when no other stream is about to.
+ *   <li>A writer sends on its own thread when no other stream is about to, or only a few are.
  *   <li>Otherwise whoever has the turn sends one batch for all.
  *   <li>On a short link the socket is polled for a bounded time after work, while that pays.
  * </ol>
@@ -22,6 +22,9 @@ public final class IoPolicy {
 
     static final int FULL_BATCH_BYTES = 64 * 1024;
 
+    /** A batch that waits has to wake the selector, which costs more than a system call for each of so few. */
+    private static final int FEW_STREAMS = 4;
+
     static final long LONGEST_ROUND_TRIP = 2_000_000;
 
     /** Arrivals that are further apart on average are not worth polling for. Each stream that they concern adds to it. */
@@ -32,19 +35,19 @@ public final class IoPolicy {
     /** The rate without polling is measured over at least so many arrivals, with no gap as long as {@link #IDLE}. */
     static final int SMALLEST_SAMPLE = 32;
 
-    /** A connection that has been silent so long is neither polled nor measured. */
+    /** A connection that has been silent so long is measured afresh. */
     static final long IDLE = 20_000_000;
 
     private static final double LEAST_GAIN = 1.25;
 
     /** How far a first spell may fall behind the rate that would pay. */
-    static final long ADVANCE = 8_000_000;
+    static final long ADVANCE = 4_000_000;
 
-    /** What spells have gained beyond that rides out a collection or a burst of compiling, and no more. */
-    static final long MOST_SAVED = 32_000_000;
+    /** What spells have gained beyond that rides out a short collection. A pump that has lost its core wastes it all. */
+    static final long MOST_SAVED = 12_000_000;
 
     /** A spell that has gained nothing by then would take long to use its advance up. */
-    static final long TRIAL = 8_000_000;
+    static final long TRIAL = 4_000_000;
 
     /** A spell ends after about half a second, so that the rate without it is measured afresh. */
     static final long SPELL = 1 << 29;
@@ -54,7 +57,7 @@ public final class IoPolicy {
     private static final long REST_WITHOUT_TRIAL = 1 << 28;
 
     /** Doubling the rests instead would leave the polling code of a new JVM cold. */
-    private static final long REST_PER_FAILURE = 1 << 24;
+    private static final double REST_GROWTH = 1.25;
 
     /** A pump that has not polled for so long lacks a carrier or a core. Other traffic counts for as long. */
     static final long STALL = 10_000_000;
@@ -73,7 +76,7 @@ public final class IoPolicy {
     private long sampleStart;
     private int arrivals;
     private long lastArrival;
-    private long failures;
+    private int failures;
     private long restEnd;
 
     private double earningsPerByte;
@@ -116,8 +119,9 @@ public final class IoPolicy {
         if (now - batchStart >= FULL_BATCH_TIME || waitingBytes >= FULL_BATCH_BYTES) {
             return true;
         }
-        boolean alone = streamsWoken <= 1;
-        return polling ? alone && waitingBytes >= FrameWriter.SMALLEST_LOAN : alone || waitingStreams >= streamsWoken;
+        return polling
+                ? streamsWoken <= 1 && waitingBytes >= FrameWriter.SMALLEST_LOAN
+                : streamsWoken <= FEW_STREAMS || waitingStreams >= streamsWoken;
     }
 
     /** Bytes have come, and concern so many streams. It is told before their threads are woken. */
@@ -168,16 +172,14 @@ public final class IoPolicy {
     /** Asked for each poll. Bytes earn the time that they may take, and all the time that passes is spent. */
     boolean keepsPolling(long now) {
         saved = Math.min(saved + (long) (bytes * earningsPerByte) - (now - lastPoll), MOST_SAVED);
-        if (bytes > 0) {
-            lastArrival = now;
-        }
+
         bytes = 0;
         lastPoll = now;
         if (saved == MOST_SAVED) {
             failures = 0;
         }
         boolean failedTrial = failures > 0 && saved < ADVANCE && now - sampleStart > TRIAL;
-        if (saved <= 0 || failedTrial || now - spellEnd >= 0 || now - lastArrival > IDLE) {
+        if (saved <= 0 || failedTrial || now - spellEnd >= 0) {
             failures = saved > ADVANCE ? 0 : failures + 1;
             startRest(now);
             return false;
@@ -186,8 +188,8 @@ public final class IoPolicy {
     }
 
     private void startRest(long now) {
-        restEnd =
-                roundEnd(now, Long.highestOneBit(Math.clamp(failures * REST_PER_FAILURE, SHORTEST_REST, LONGEST_REST)));
+        double length = Math.min(LONGEST_REST, SHORTEST_REST * Math.pow(REST_GROWTH, failures));
+        restEnd = roundEnd(now, Long.highestOneBit((long) length));
         startSample(now);
     }
 

@@ -81,18 +81,20 @@ class SendingTest {
 
     @Test
     void messagesWaitForTheOtherStreamsThatWereWoken() throws IOException {
-        policy.onArrival(100, 3);
+        policy.onArrival(100, 5);
         send(1);
         send(2);
+        send(3);
+        send(4);
         assertThat(writes).isEmpty();
 
-        send(3);
-        assertThat(writes).containsExactly("[Last 8 1, Last 12 2, Last 16 3]");
+        send(5);
+        assertThat(writes).containsExactly("[Last 8 1, Last 12 2, Last 16 3, Last 20 4, Last 24 5]");
     }
 
     @Test
     void aBatchThatHasGrownOldLeavesWithoutTheRest() throws IOException {
-        policy.onArrival(100, 3);
+        policy.onArrival(100, 5);
         send(1);
         now += Duration.ofMillis(1).toNanos();
         send(2);
@@ -102,7 +104,7 @@ class SendingTest {
 
     @Test
     void whoeverHasTheTurnSendsForThoseThatWait() throws IOException {
-        policy.onArrival(100, 3);
+        policy.onArrival(100, 5);
         send(1);
         driver.pumpOnce(0);
 

@@ -27,6 +27,14 @@ class IoPolicyTest {
     }
 
     @Test
+    void aFewWritersSendForThemselvesUnlessAPumpRuns() {
+        policy.onArrival(MESSAGE, 4);
+
+        assertThat(policy.sendsAtOnce(false, 1, MESSAGE, 0)).isTrue();
+        assertThat(policy.sendsAtOnce(true, 1, MESSAGE, 0)).isFalse();
+    }
+
+    @Test
     void theLastOfTheStreamsThatWereWokenSendsForAll() {
         policy.onArrival(MESSAGE, 5);
 
@@ -63,9 +71,9 @@ class IoPolicyTest {
 
     @Test
     void aLoadThatComesAtItsOwnPaceIsHardlyPolled() {
-        shareOfTimePolled(100 * US, poll -> 100 * US, 60 * SECOND);
+        shareOfTimePolled(100 * US, poll -> 100 * US, 10 * SECOND);
 
-        assertThat(shareOfTimePolled(100 * US, poll -> 100 * US, 10 * SECOND)).isLessThan(0.01);
+        assertThat(shareOfTimePolled(100 * US, poll -> 100 * US, 10 * SECOND)).isLessThan(0.005);
     }
 
     @Test
@@ -122,7 +130,7 @@ class IoPolicyTest {
             now += US;
         } while (policy.keepsPolling(now));
 
-        assertThat(now - start).isEqualTo(IoPolicy.IDLE + US);
+        assertThat(now - start).isEqualTo(IoPolicy.MOST_SAVED);
     }
 
     @Test
