@@ -112,6 +112,7 @@ abstract sealed class LinkLoad implements Load {
             flows.stop();
             return List.of(
                     new Figure("-p99", (double) loaded.getValueAtPercentile(99) / idle, "x idle round trip"),
+                    new Figure("-p99-time", loaded.getValueAtPercentile(99) / 1e3, "us"),
                     new Figure("-link", share(rate), "% of link"));
         }
     }
