@@ -56,8 +56,8 @@ public final class IoPolicy {
     static final long LONGEST_REST = 1 << 30;
     private static final long REST_WITHOUT_TRIAL = 1 << 28;
 
-    /** Doubling the rests instead would leave the polling code of a new JVM cold. */
-    private static final double REST_GROWTH = 1.25;
+    /** Faster growth would leave the polling code of a new JVM cold. */
+    private static final double REST_GROWTH = 1 + 1.0 / 16;
 
     /** A pump that has not polled for so long lacks a carrier or a core. Other traffic counts for as long. */
     static final long STALL = 10_000_000;

@@ -71,7 +71,9 @@ class IoPolicyTest {
 
     @Test
     void aLoadThatComesAtItsOwnPaceIsHardlyPolled() {
-        shareOfTimePolled(100 * US, poll -> 100 * US, 10 * SECOND);
+        assertThat(shareOfTimePolled(100 * US, poll -> 100 * US, 15 * SECOND))
+                .as("at first, which lets a new JVM compile the pump")
+                .isBetween(0.02, 0.04);
 
         assertThat(shareOfTimePolled(100 * US, poll -> 100 * US, 10 * SECOND)).isLessThan(0.005);
     }
