@@ -172,7 +172,6 @@ public final class IoPolicy {
     /** Asked for each poll. Bytes earn the time that they may take, and all the time that passes is spent. */
     boolean keepsPolling(long now) {
         saved = Math.min(saved + (long) (bytes * earningsPerByte) - (now - lastPoll), MOST_SAVED);
-
         bytes = 0;
         lastPoll = now;
         if (saved == MOST_SAVED) {

@@ -92,7 +92,6 @@ public final class SocketDriver extends LinkDriver implements Pump.Work {
 
     @Override
     public boolean pumpOnce(long now) {
-
         Progress sent = Progress.NONE;
         Progress received = Progress.NONE;
         if (turn.tryTake()) {

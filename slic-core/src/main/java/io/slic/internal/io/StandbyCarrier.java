@@ -15,7 +15,6 @@ import org.jspecify.annotations.Nullable;
  * no poll, which is when the threads on the first carrier have enough to do for two, or when another connection is busy.
  */
 final class StandbyCarrier {
-
     private static final AtomicBoolean POSTED = new AtomicBoolean();
     private static volatile @Nullable Thread sleeper;
 

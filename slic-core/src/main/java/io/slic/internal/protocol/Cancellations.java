@@ -30,13 +30,9 @@ final class Cancellations {
 
     /** A peer with extensions frees the slot when its application is done, so it has until the slot is needed. */
     void add(Stream call) {
-        if (!call.wasAborted()) {
-            if (handshake.isPlain()) {
-                calls.add(call);
-            }
-        } else if (handshake.isPlain()) {
+        if (call.wasAborted() && handshake.isPlain()) {
             call.output().withdraw(Ending.ABORTED);
-        } else {
+        } else if (call.wasAborted() || handshake.isPlain()) {
             calls.add(call);
         }
         onSlotsChanged();

@@ -65,12 +65,12 @@ final class Shortage {
             return;
         }
         ReceiveSide input = stream.input();
-        if (!stream.input().isAccepted() && !stream.isUnidirectional()) {
+        if (!input.isAccepted() && !stream.isUnidirectional()) {
             stream.abort(Frame.NO_CODE);
             return;
         }
         boolean drains = input.window().applicationWaits()
-                || (stream.input().isAccepted() && input.available() + length <= HeapShare.TRICKLE);
+                || (input.isAccepted() && input.available() + length <= HeapShare.TRICKLE);
         if (drains || input.state() != ReceiveSide.State.READ || !isFullAfterShedding()) {
             return;
         }
