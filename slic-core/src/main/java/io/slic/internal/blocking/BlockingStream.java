@@ -13,6 +13,7 @@ import io.slic.internal.protocol.SendSide;
 import io.slic.internal.protocol.Stream;
 import io.slic.internal.spi.StreamControl;
 import io.slic.internal.support.Deadline;
+import io.slic.internal.support.Slice;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.List;
@@ -156,14 +157,24 @@ public final class BlockingStream implements StreamControl, StreamListener {
             ReceiveSide side = stream.input();
             long now = guard.now();
             int count = side.read(target, now);
-            if (side.lastReceived() && side.available() == 0 && side.failure() == null) {
-                atEnd = true;
-                // StreamReadsClosed frees no slot before the reply has ended, so it may as well leave with that.
-                if (!stream.isClosed()) {
-                    guard.deferOutput(now);
-                }
-            }
+            noticeEnd(now);
             return count;
+        } finally {
+            guard.unlock();
+        }
+    }
+
+    @Override
+    public @Nullable Slice tryToTake(int limit) {
+        guard.lock();
+        try {
+            if (stream.input().available() == 0) {
+                return null;
+            }
+            long now = guard.now();
+            Slice taken = stream.input().take(limit, now);
+            noticeEnd(now);
+            return taken;
         } finally {
             guard.unlock();
         }
@@ -197,16 +208,16 @@ public final class BlockingStream implements StreamControl, StreamListener {
 
     /** Blocks until every byte is sent or queued. */
     public void write(ByteBuffer source, long timeoutNanos) throws IOException {
-        new Write(guard, this, stream, List.of(source), false).run(true, guard.deadlineAfter(timeoutNanos));
+        new Write(guard, this, stream, List.of(Slice.of(source)), false).run(true, guard.deadlineAfter(timeoutNanos));
     }
 
     @Override
-    public void write(List<ByteBuffer> parts, boolean last, Deadline deadline) throws IOException {
+    public void write(List<Slice> parts, boolean last, Deadline deadline) throws IOException {
         new Write(guard, this, stream, parts, last).run(true, guard.timeOf(deadline));
     }
 
     @Override
-    public boolean tryToWrite(List<ByteBuffer> parts, boolean last) throws IOException {
+    public boolean tryToWrite(List<Slice> parts, boolean last) throws IOException {
         return new Write(guard, this, stream, parts, last).run(false, Engine.NEVER);
     }
 
@@ -340,6 +351,17 @@ public final class BlockingStream implements StreamControl, StreamListener {
             guard.await(readers(), deadline, "data");
         }
         return true;
+    }
+
+    private void noticeEnd(long now) {
+        ReceiveSide side = stream.input();
+        if (side.lastReceived() && side.available() == 0 && side.failure() == null) {
+            atEnd = true;
+            // StreamReadsClosed frees no slot before the reply has ended, so it may as well leave with that.
+            if (!stream.isClosed()) {
+                guard.deferOutput(now);
+            }
+        }
     }
 
     private void checkReadable() throws IOException {

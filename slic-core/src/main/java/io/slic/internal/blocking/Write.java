@@ -6,9 +6,9 @@ import io.slic.internal.io.WaitList;
 import io.slic.internal.protocol.Ending;
 import io.slic.internal.protocol.SendSide;
 import io.slic.internal.protocol.Stream;
+import io.slic.internal.support.Slice;
 import java.io.IOException;
 import java.io.InterruptedIOException;
-import java.nio.ByteBuffer;
 import java.util.List;
 
 /** One write on one stream: how its bytes get into frames, and the waiting that this needs. */
@@ -18,7 +18,7 @@ final class Write {
     private final GuardedEngine guard;
     private final BlockingStream owner;
     private final Stream stream;
-    private final List<ByteBuffer> parts;
+    private final List<Slice> parts;
     private final boolean last;
     private final long size;
     private long left;
@@ -28,19 +28,19 @@ final class Write {
     /** The lock is let go within a write, so it takes this to keep another thread's bytes out of it. */
     private boolean hasTurn;
 
-    Write(GuardedEngine guard, BlockingStream owner, Stream stream, List<ByteBuffer> parts, boolean last) {
+    Write(GuardedEngine guard, BlockingStream owner, Stream stream, List<Slice> parts, boolean last) {
         this.guard = guard;
         this.owner = owner;
         this.stream = stream;
         this.parts = parts;
         this.last = last;
         for (int i = 0; i < parts.size(); i++) {
-            left += parts.get(i).remaining();
+            left += parts.get(i).bytes().remaining();
         }
         this.size = left;
     }
 
-    /** Called without the lock. Returns whether all was taken, after which nothing refers to the parts. */
+    /** Called without the lock. Returns whether all was taken, after which only shared parts are still referred to. */
     boolean run(boolean waitsForRoom, long deadline) throws IOException {
         SendSide side = stream.output();
         RecorderEvents.Wait stall = null;
@@ -111,9 +111,9 @@ final class Write {
 
     private void copy() throws IOException {
         for (; next < parts.size(); next++) {
-            ByteBuffer part = parts.get(next);
+            Slice part = parts.get(next);
             left -= stream.output().write(part);
-            if (part.hasRemaining()) {
+            if (part.bytes().hasRemaining()) {
                 return;
             }
         }
@@ -124,12 +124,12 @@ final class Write {
     private boolean lend() throws IOException {
         boolean onHeap = true;
         for (int allowed = FrameWriter.LARGEST_LOAN; next < parts.size(); next++) {
-            ByteBuffer part = parts.get(next);
+            Slice part = parts.get(next);
             int lent = stream.output().lend(part, allowed);
             allowed -= lent;
             left -= lent;
-            onHeap &= !part.isDirect();
-            if (part.hasRemaining()) {
+            onHeap &= !part.bytes().isDirect();
+            if (part.bytes().hasRemaining()) {
                 return onHeap;
             }
         }

@@ -109,8 +109,7 @@ final class FrameReader {
             wakeups.fail(failure, 0);
         }
         stage = Stage.OVER;
-        // Streams may share it, and only the lock's holder can tell.
-        buffer = null;
+        trim();
     }
 
     private PooledBuffer nextBuffer() {
@@ -146,7 +145,7 @@ final class FrameReader {
             int newStreams = (int) (engine.counters().totalStreams - streamsBefore);
             streamsServed = Math.max(guard.waits.dueCount(), newStreams);
             stage = engine.isEnded() ? Stage.OVER : Stage.EMPTY;
-            // Streams let go of a buffer under the lock, so we must too.
+
             if (bytes.isShared()) {
                 trim();
             }

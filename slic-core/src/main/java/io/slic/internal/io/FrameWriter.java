@@ -3,6 +3,7 @@ package io.slic.internal.io;
 import static java.util.Objects.requireNonNull;
 
 import io.slic.internal.protocol.Engine;
+import io.slic.internal.protocol.Gather;
 import io.slic.internal.spi.Link;
 import io.slic.internal.support.BufferPool;
 import io.slic.internal.support.PooledBuffer;
@@ -38,6 +39,9 @@ public final class FrameWriter {
         OVER
     }
 
+    @SuppressWarnings("ArrayRecordComponent") // Never compared.
+    private record Gathered(Gather gather, ByteBuffer[] sources) {}
+
     final DeferredWakeups wakeups;
     private final Driver driver;
     private final GuardedEngine guard;
@@ -47,8 +51,8 @@ public final class FrameWriter {
     private Stage stage = Stage.EMPTY;
     private @Nullable PooledBuffer buffer;
 
-    /** The engine lets go of a buffer under the lock, so then we must too, or leave it to the collector. */
-    private boolean isKeptByEngine;
+    /** Null unless the batch lies in several buffers. */
+    private @Nullable Gathered gathered;
 
     private boolean wantedLarge;
     private int batchLimit = FIRST_BATCH;
@@ -108,11 +112,7 @@ public final class FrameWriter {
             if (driver.isDismissed()) {
                 return;
             } else if (stage == Stage.EMPTY && hasFrames()) {
-                ByteBuffer batch = bufferFor(engine.pendingBytes());
-                writeStarted = guard.now();
-                engine.transmit(batch.limit(Math.min(batch.capacity(), batchLimit)), buffer, writeStarted);
-                isKeptByEngine = requireNonNull(buffer).isShared();
-                stage = batch.flip().hasRemaining() ? Stage.FILLED : Stage.WRITTEN;
+                stage = makeBatch() ? Stage.FILLED : Stage.WRITTEN;
             } else if (stage == Stage.EMPTY && engine.closing().wantsOutputShutDown()) {
                 stage = Stage.SHUTTING_DOWN;
             }
@@ -139,7 +139,7 @@ public final class FrameWriter {
 
     /** Gives the buffer back, unless bytes are in it. */
     void trim() {
-        if (stage != Stage.FILLED && stage != Stage.WRITING && !isKeptByEngine) {
+        if (stage != Stage.FILLED && stage != Stage.WRITING) {
             releaseBuffer();
         }
     }
@@ -163,6 +163,26 @@ public final class FrameWriter {
         releaseBuffer();
     }
 
+    /** Returns whether it has any bytes. */
+    private boolean makeBatch() {
+        ByteBuffer batch = bufferFor(engine.pendingBytes());
+        batch.limit(Math.min(batch.capacity(), batchLimit));
+        Gather gather = engine.pendingBytes() >= Gather.SMALLEST_PIECE && trace == null && link.canGather()
+                ? new Gather(batch)
+                : null;
+        writeStarted = guard.now();
+        engine.transmit(batch, buffer, gather, writeStarted);
+        batch.flip();
+        gathered = gather == null || gather.isEmpty() ? null : new Gathered(gather, gather.finish());
+        return batch.hasRemaining();
+    }
+
+    private boolean writeBatch() throws IOException {
+        return gathered != null
+                ? link.write(gathered.sources())
+                : link.write(requireNonNull(buffer).bytes());
+    }
+
     private boolean write() throws IOException {
         if (stage == Stage.FILLED) {
             stage = Stage.WRITING;
@@ -175,8 +195,12 @@ public final class FrameWriter {
                 trace.log(requireNonNull(buffer).bytes());
             }
         }
-        if (stage == Stage.WRITING && link.write(requireNonNull(buffer).bytes())) {
+        if (stage == Stage.WRITING && writeBatch()) {
             stage = Stage.WRITTEN;
+            // The engine may have kept the batch, to send it again.
+            if (gathered != null || requireNonNull(buffer).isShared()) {
+                releaseBuffer();
+            }
         } else if (stage == Stage.SHUTTING_DOWN && link.shutdownOutput()) {
             stage = Stage.SHUT_DOWN;
         }
@@ -188,10 +212,7 @@ public final class FrameWriter {
             return Progress.LOCK_HELD;
         }
         try {
-            if (isKeptByEngine) {
-                isKeptByEngine = false;
-                releaseBuffer();
-            }
+
             if (driver.isDismissed()) {
                 stage = Stage.OVER;
                 return Progress.NONE;
@@ -234,9 +255,13 @@ public final class FrameWriter {
     }
 
     private void releaseBuffer() {
-        if (buffer != null && !isKeptByEngine) {
+        if (buffer != null) {
             buffer.release();
+            buffer = null;
         }
-        buffer = null;
+        if (gathered != null) {
+            gathered.gather().release();
+            gathered = null;
+        }
     }
 }

@@ -3,6 +3,7 @@ package io.slic.internal.protocol;
 import static java.util.Objects.requireNonNull;
 
 import io.slic.internal.support.PooledBuffer;
+import io.slic.internal.support.Slice;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
@@ -11,9 +12,6 @@ import org.jspecify.annotations.Nullable;
  * Each change is given the counters, so that a queue needs no field for them.
  */
 final class ByteQueue {
-    /** A smaller piece is cheaper to copy than the buffer around it is to keep. */
-    private static final int SMALLEST_VIEW = 8 * 1024;
-
     private @Nullable Chunk head;
     private @Nullable Chunk tail;
     private int size;
@@ -43,25 +41,25 @@ final class ByteQueue {
         }
     }
 
-    /** Takes all that remains of a piece of the owner's bytes, and leaves them where they are if that pays. */
-    void append(ByteBuffer piece, @Nullable PooledBuffer owner, Counters counters) {
-        if (piece.remaining() >= SMALLEST_VIEW && owner != null && owner.mayBeShared()) {
-            link(new Chunk.View(piece, piece.remaining(), owner), counters);
+    /** Takes some of the owner's bytes, and leaves them where they are if that pays. */
+    void append(ByteBuffer source, int count, @Nullable PooledBuffer owner, Counters counters) {
+        if (owner != null && owner.isWorthSharing(count)) {
+            link(new Chunk.View(source, count, owner), counters);
         } else {
-            append(piece, piece.remaining(), counters);
+            append(source, count, counters);
         }
     }
 
-    /** Lets the queue hold bytes with no copy, until {@link #endLoan}. */
-    void borrow(ByteBuffer source, int count, Counters counters) {
-        link(new Chunk.View(source, count, null), counters);
+    /** Holds bytes with no copy: until {@link #endLoan}, or for good if they are worth a share of their owner. */
+    void borrow(ByteBuffer source, int count, @Nullable PooledBuffer owner, Counters counters) {
+        link(new Chunk.View(source, count, owner != null && owner.isWorthSharing(count) ? owner : null), counters);
     }
 
     /** Copies what is left of the borrowed bytes. */
     void endLoan(Counters counters) {
         Chunk before = null;
         for (Chunk chunk = head; chunk != null; before = chunk, chunk = chunk.next) {
-            if (chunk instanceof Chunk.View loan) {
+            if (chunk instanceof Chunk.View loan && loan.owner == null) {
                 var copy = new ByteQueue();
                 copy.append(loan.memory.slice(loan.start, loan.length()), loan.length(), counters);
                 counters.chunkBytes -= loan.footprint();
@@ -95,19 +93,32 @@ final class ByteQueue {
 
     /** With no target, the bytes are dropped. */
     void moveTo(@Nullable ByteBuffer target, int count, Counters counters) {
+        moveTo(target, null, count, counters);
+    }
+
+    /** What the gather takes is not copied. */
+    void moveTo(@Nullable ByteBuffer target, @Nullable Gather gather, int count, Counters counters) {
         for (int left = count; left > 0; ) {
             Chunk first = requireNonNull(head);
             int step = Math.min(left, first.length());
-            if (target != null) {
+            if (target != null && (gather == null || !first.addTo(gather, step))) {
                 first.copyTo(target, step);
             }
-            first.start += step;
-            size -= step;
+            skip(first, step, counters);
             left -= step;
-            if (first.length() == 0) {
-                dropFirst(counters);
-            }
         }
+    }
+
+    /** Takes the start of the first chunk, with a share of its buffer that the caller must release. */
+    Slice take(int limit, Counters counters) {
+        Chunk first = requireNonNull(head);
+        int count = Math.min(limit, first.length());
+        var taken = new Slice(first.slice(count), first.owner);
+        if (first.owner != null) {
+            first.owner.share();
+        }
+        skip(first, count, counters);
+        return taken;
     }
 
     void clear(Counters counters) {
@@ -126,6 +137,14 @@ final class ByteQueue {
         }
         tail = chunk;
         size += chunk.length();
+    }
+
+    private void skip(Chunk first, int count, Counters counters) {
+        first.start += count;
+        size -= count;
+        if (first.length() == 0) {
+            dropFirst(counters);
+        }
     }
 
     private void dropFirst(Counters counters) {

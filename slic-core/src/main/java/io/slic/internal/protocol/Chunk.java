@@ -15,7 +15,7 @@ abstract sealed class Chunk {
     @Nullable
     Chunk next;
 
-    private final @Nullable PooledBuffer owner;
+    final @Nullable PooledBuffer owner;
 
     private Chunk(@Nullable PooledBuffer owner) {
         this.owner = owner;
@@ -34,6 +34,14 @@ abstract sealed class Chunk {
     }
 
     abstract void copyTo(ByteBuffer target, int count);
+
+    /** Its first bytes, where they lie. */
+    abstract ByteBuffer slice(int count);
+
+    /** Returns whether the gather has taken its first bytes. */
+    boolean addTo(Gather gather, int count) {
+        return false;
+    }
 
     final void release() {
         if (owner != null) {
@@ -79,6 +87,11 @@ abstract sealed class Chunk {
         void copyTo(ByteBuffer target, int count) {
             target.put(bytes, start, count);
         }
+
+        @Override
+        ByteBuffer slice(int count) {
+            return ByteBuffer.wrap(bytes).slice(start, count);
+        }
     }
 
     static final class View extends Chunk {
@@ -108,6 +121,16 @@ abstract sealed class Chunk {
         void copyTo(ByteBuffer target, int count) {
             int position = target.position();
             target.put(position, memory, start, count).position(position + count);
+        }
+
+        @Override
+        ByteBuffer slice(int count) {
+            return memory.slice(start, count);
+        }
+
+        @Override
+        boolean addTo(Gather gather, int count) {
+            return owner != null && gather.add(memory, start, count, owner);
         }
     }
 }

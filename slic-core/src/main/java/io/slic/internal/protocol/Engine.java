@@ -322,11 +322,14 @@ public final class Engine {
 
     /** Fills the buffer with frames. Tell {@link #onTransmitted} when the transport has them, before asking again. */
     public void transmit(ByteBuffer target, long now) {
-        transmit(target, null, now);
+        transmit(target, null, null, now);
     }
 
-    /** As the other. The engine may keep a share of the buffer in place of copying what it may have to send again. */
-    public void transmit(ByteBuffer target, @Nullable PooledBuffer owner, long now) {
+    /**
+     * As the other. The engine may keep a share of the buffer in place of copying what it may have to send again. If it
+     * never has to, it may leave data to the gather.
+     */
+    public void transmit(ByteBuffer target, @Nullable PooledBuffer owner, @Nullable Gather gather, long now) {
         int start = target.position();
         Resumption resumption = resumption();
         if (resumption != null && resumption.hasReplay()) {
@@ -336,7 +339,7 @@ public final class Engine {
             control.drainTo(target);
             if (hasRoom) {
                 long call = streams.nextCallId();
-                scheduler.fill(target);
+                scheduler.fill(target, resumption == null ? gather : null);
                 if (streams.nextCallId() != call) {
                     pings.onCallSent(call, now);
                 }

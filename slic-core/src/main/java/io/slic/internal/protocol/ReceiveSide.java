@@ -4,6 +4,7 @@ import static io.slic.internal.wire.Frame.NO_CODE;
 import static java.util.Objects.requireNonNull;
 
 import io.slic.internal.support.PooledBuffer;
+import io.slic.internal.support.Slice;
 import io.slic.internal.wire.Frame;
 import io.slic.internal.wire.ProtocolViolation;
 import java.nio.ByteBuffer;
@@ -98,6 +99,13 @@ public final class ReceiveSide {
         return count;
     }
 
+    /** Reads at least one byte with no copy, so there must be one. The caller must release the slice. */
+    public Slice take(int limit, long now) {
+        Slice taken = buffer.take(limit, shared().counters());
+        onConsumed(taken.bytes().remaining(), now);
+        return taken;
+    }
+
     /** From now on, reads give what arrived before the peer's abort, and fail after that. */
     public void keepLastWords() {
         keepsLastWords = true;
@@ -187,7 +195,7 @@ public final class ReceiveSide {
         }
         int count = piece.remaining();
         window.spend(shared().windows(), count);
-        buffer.append(piece, owner, shared().counters());
+        buffer.append(piece, count, owner, shared().counters());
         shared().counters().bytesReceived += count;
         shared().counters().bufferedBytes += count;
         shared().wakeups().readable(stream);

@@ -43,7 +43,7 @@ final class ReplayLog {
     void add(ByteBuffer batch, @Nullable PooledBuffer owner) {
         boolean worthItsBuffer =
                 owner != null && batch.remaining() > owner.bytes().capacity() / 4 * 3;
-        sent.append(batch, worthItsBuffer ? owner : null, counters);
+        sent.append(batch, batch.remaining(), worthItsBuffer ? owner : null, counters);
     }
 
     /** The caller adds what this gives, as it adds any batch. */

@@ -69,7 +69,7 @@ final class Scheduler {
     }
 
     /** Fills the buffer as far as there are frames, behind the control frames. Any of those that did not fit leave no room. */
-    void fill(ByteBuffer target) {
+    void fill(ByteBuffer target, @Nullable Gather gather) {
         while (!isEmpty() && target.remaining() > FrameEncoder.MAX_DATA_HEADER) {
             SendSide sender =
                     level(Integer.numberOfTrailingZeros(waitingUrgencies)).first();
@@ -82,7 +82,7 @@ final class Scheduler {
                 inTransportWrite.add(sender);
                 recentSenders = inTransportWrite.size();
             }
-            sender.emitFrame(target);
+            sender.emitFrame(target, gather);
             if (sender.hasFrame()) {
                 add(sender);
             }

@@ -2,6 +2,7 @@ package io.slic.internal.protocol;
 
 import static java.util.Objects.requireNonNull;
 
+import io.slic.internal.support.Slice;
 import io.slic.internal.wire.Extension;
 import io.slic.internal.wire.Frame;
 import io.slic.internal.wire.FrameEncoder;
@@ -160,10 +161,11 @@ public final class SendSide extends Delivery.Entry implements SpareCredit.Holder
         }
     }
 
-    public int write(ByteBuffer source) {
+    public int write(Slice slice) {
+        ByteBuffer source = slice.bytes();
         int count = Math.min(source.remaining(), room());
         if (count > 0) {
-            queue.append(source, count, shared.counters());
+            queue.append(source, count, slice.owner(), shared.counters());
             onQueued(count);
         }
         if (source.hasRemaining()) {
@@ -176,10 +178,10 @@ public final class SendSide extends Delivery.Entry implements SpareCredit.Holder
      * Writes with no copy, so that frames can be made straight from the source. Returns how much it took.
      * {@link #endLoan} must follow before the source changes.
      */
-    public int lend(ByteBuffer source, int limit) {
-        int count = Math.min(Math.min(source.remaining(), limit), room());
+    public int lend(Slice source, int limit) {
+        int count = Math.min(Math.min(source.bytes().remaining(), limit), room());
         if (count > 0) {
-            queue.borrow(source, count, shared.counters());
+            queue.borrow(source.bytes(), count, source.owner(), shared.counters());
             onQueued(count);
         }
         return count;
@@ -279,7 +281,7 @@ public final class SendSide extends Delivery.Entry implements SpareCredit.Holder
     }
 
     /** Writes this stream's next frame into a buffer that has room for a header and at least one byte. */
-    void emitFrame(ByteBuffer target) {
+    void emitFrame(ByteBuffer target, @Nullable Gather gather) {
         int length = Math.min(nextTurn(), target.remaining() - FrameEncoder.MAX_DATA_HEADER);
         boolean last = finishRequested() && length == queue.size();
         if (!stream.hasId()) {
@@ -288,7 +290,7 @@ public final class SendSide extends Delivery.Entry implements SpareCredit.Holder
         boolean asksForCredit = blocked && length == 0 && !last;
         FrameEncoder.writeDataHeader(
                 target, FrameType.ofData(queuedDrawn > 0 || asksForCredit, last), stream.id(), length);
-        queue.moveTo(target, length, shared.counters());
+        queue.moveTo(target, gather, length, shared.counters());
         if (queuedDrawn > 0) {
             queuedDrawn -= length;
         } else {

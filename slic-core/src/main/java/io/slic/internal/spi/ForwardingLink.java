@@ -7,7 +7,10 @@ import java.nio.channels.SelectableChannel;
 import java.util.Optional;
 import javax.net.ssl.SSLSession;
 
-/** A link that stands on another. It passes every call down, so that a layer overrides only what it changes. */
+/**
+ * A link that stands on another. It passes calls down, so that a layer overrides only what it changes. It does not pass
+ * on gathering, which would get round a layer's own write.
+ */
 public abstract class ForwardingLink implements Link {
     protected final Link below;
 

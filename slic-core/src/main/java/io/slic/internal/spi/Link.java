@@ -45,6 +45,21 @@ public interface Link extends Closeable {
     /** Returns whether everything is on its way. If not, it is called again with the same buffer. */
     boolean write(ByteBuffer source) throws IOException;
 
+    /** Whether the link writes from several buffers as cheaply as from one. */
+    default boolean canGather() {
+        return false;
+    }
+
+    /** Writes the buffers in order, as the other does with one. */
+    default boolean write(ByteBuffer[] sources) throws IOException {
+        for (ByteBuffer source : sources) {
+            if (source.hasRemaining() && !write(source)) {
+                return false;
+            }
+        }
+        return true;
+    }
+
     boolean supportsHalfClose();
 
     /** Ends the output cleanly, which without half-close may end the input too. If it returns false, it is called again. */

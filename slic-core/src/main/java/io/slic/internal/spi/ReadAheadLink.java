@@ -34,6 +34,16 @@ public final class ReadAheadLink extends ForwardingLink {
     }
 
     @Override
+    public boolean canGather() {
+        return below.canGather();
+    }
+
+    @Override
+    public boolean write(ByteBuffer[] sources) throws IOException {
+        return below.write(sources);
+    }
+
+    @Override
     public boolean hasBufferedInput() {
         return ahead != null || below.hasBufferedInput();
     }

@@ -1,8 +1,8 @@
 package io.slic.internal.spi;
 
 import io.slic.internal.support.Deadline;
+import io.slic.internal.support.Slice;
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
@@ -16,10 +16,14 @@ public interface StreamControl {
     void setReadDeadline(Deadline deadline);
 
     /** Blocks as a write does. The parts' positions advance, and small ones leave in one frame with the end. */
-    void write(List<ByteBuffer> parts, boolean last, Deadline deadline) throws IOException;
+    void write(List<Slice> parts, boolean last, Deadline deadline) throws IOException;
 
     /** Writes as much of the parts as needs no wait for the peer, and returns whether that was all. */
-    boolean tryToWrite(List<ByteBuffer> parts, boolean last) throws IOException;
+    boolean tryToWrite(List<Slice> parts, boolean last) throws IOException;
+
+    /** Reads bytes that have arrived, with no copy, or gives null if there are none. The caller must release the slice. */
+    @Nullable
+    Slice tryToTake(int limit);
 
     /** Returns whether a read would not block. If it would, the action is run once that may have changed. */
     boolean isReadableElse(Runnable action);

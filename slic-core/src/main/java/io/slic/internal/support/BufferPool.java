@@ -24,7 +24,7 @@ public final class BufferPool {
 
     private static final long LARGEST_SHELF = 8 << 20;
 
-    /** A shelf gets at most this part of its kind of memory, and each kind has four shelves at most. */
+    /** A shelf gets at most this part of its kind of memory, and each kind has five shelves at most. */
     private static final int SHELVES_PER_MEMORY = 64;
 
     private static final Shelf SMALL_HEAP = new Shelf(false, SMALL, false, null);
@@ -36,7 +36,14 @@ public final class BufferPool {
 
     private static final Shelf STAGING = new Shelf(true, SMALL, false, null);
 
+    private static final Shelf OUTGOING = new Shelf(true, SMALL, true, null);
+
     private BufferPool() {}
+
+    /** A small direct buffer that a stream may keep until the peer reads, or null while all are in use. */
+    public static @Nullable PooledBuffer outgoing() {
+        return OUTGOING.tryToTake();
+    }
 
     /**
      * A direct buffer for the length of one system call, or null while all are in use. If the JVM has no direct memory
@@ -113,13 +120,22 @@ public final class BufferPool {
         }
 
         PooledBuffer take() {
+            PooledBuffer buffer = tryToTake();
+            if (buffer != null) {
+                return buffer;
+            }
+            return fallback != null ? fallback.take() : PooledBuffer.unpooled(size);
+        }
+
+        @Nullable
+        PooledBuffer tryToTake() {
             PooledBuffer buffer = free.pollFirst();
             if (buffer != null) {
                 return buffer.renew();
             }
             ByteBuffer bytes = !refused && reserve() ? allocate() : null;
             if (bytes == null) {
-                return fallback != null ? fallback.take() : PooledBuffer.unpooled(size);
+                return null;
             }
             buffer = new PooledBuffer(bytes, this);
             made.add(new WeakReference<>(buffer, dropped));

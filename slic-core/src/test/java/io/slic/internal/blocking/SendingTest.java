@@ -13,6 +13,7 @@ import io.slic.internal.protocol.HeapAccount;
 import io.slic.internal.protocol.Settings;
 import io.slic.internal.spi.Link;
 import io.slic.internal.support.Deadline;
+import io.slic.internal.support.Slice;
 import io.slic.internal.wire.Parameters;
 import io.slic.internal.wire.TestWire;
 import java.io.IOException;
@@ -113,7 +114,7 @@ class SendingTest {
 
     @Test
     void aHeaderALargeBodyAndTheEndShareFrames() throws IOException {
-        open().write(List.of(ByteBuffer.allocate(5), ByteBuffer.allocate(20_000)), true, Deadline.never());
+        open().write(List.of(Slice.of(new byte[5]), Slice.of(new byte[20_000])), true, Deadline.never());
 
         assertThat(writes).containsExactly("[Last 8 20005]");
     }
@@ -122,7 +123,7 @@ class SendingTest {
     void aTryStopsWhereTheCreditEnds() throws IOException {
         ByteBuffer message = ByteBuffer.allocate(WINDOW + 7);
 
-        assertThat(open().tryToWrite(List.of(message), true)).isFalse();
+        assertThat(open().tryToWrite(List.of(Slice.of(message)), true)).isFalse();
         assertThat(message.remaining()).isEqualTo(7);
         assertThat(writes).isNotEmpty().noneMatch(frames -> frames.contains("Last"));
     }
@@ -133,7 +134,7 @@ class SendingTest {
         driver.pumpOnce(0);
         assertThat(writes).isEmpty();
 
-        call.write(List.of(ByteBuffer.allocate(2)), true, Deadline.never());
+        call.write(List.of(Slice.of(new byte[2])), true, Deadline.never());
         assertThat(writes).containsExactly("[ReadsClosed 1, Last 1 2]");
     }
 

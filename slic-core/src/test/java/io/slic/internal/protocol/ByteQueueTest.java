@@ -27,11 +27,11 @@ class ByteQueueTest {
     void largePiecesShareTheirBufferUntilTheyAreReadOrDropped() {
         PooledBuffer owner = BufferPool.direct(BufferPool.LARGE);
         ByteBuffer bytes = owner.bytes().put(counting(40_002));
-        queue.append(bytes.position(0).limit(1), owner, counters);
+        queue.append(bytes.position(0).limit(1), 1, owner, counters);
         assertThat(owner.isShared()).isFalse();
-        queue.append(bytes.limit(20_001), owner, counters);
-        queue.append(bytes.limit(20_002), owner, counters);
-        queue.append(bytes.limit(40_002), owner, counters);
+        queue.append(bytes.limit(20_001), 20_000, owner, counters);
+        queue.append(bytes.limit(20_002), 1, owner, counters);
+        queue.append(bytes.limit(40_002), 20_000, owner, counters);
         assertThat(counters.chunkBytes).isBetween(40_002L, 40_300L);
 
         assertThat(take(30_000)).isEqualTo(counting(30_000));
@@ -45,7 +45,7 @@ class ByteQueueTest {
     @Test
     void whatIsLeftOfALoanSurvivesAChangeOfItsSource() {
         ByteBuffer source = ByteBuffer.wrap(counting(100));
-        queue.borrow(source, 90, counters);
+        queue.borrow(source, 90, null, counters);
         assertThat(source.position()).isEqualTo(90);
         assertThat(take(10)).isEqualTo(counting(10));
 
@@ -57,7 +57,7 @@ class ByteQueueTest {
     @Test
     void bytesThatJoinALoanStayBehindIt() {
         ByteBuffer source = ByteBuffer.wrap(counting(100));
-        queue.borrow(source, 60, counters);
+        queue.borrow(source, 60, null, counters);
         queue.append(source, 20, counters);
         queue.endLoan(counters);
         queue.append(source, 20, counters);
@@ -70,7 +70,7 @@ class ByteQueueTest {
     void aLoanBehindQueuedBytesIsCopiedInItsPlace() {
         ByteBuffer source = ByteBuffer.wrap(counting(100));
         queue.append(source, 20, counters);
-        queue.borrow(source, 60, counters);
+        queue.borrow(source, 60, null, counters);
         queue.endLoan(counters);
         queue.append(source, 20, counters);
         Arrays.fill(source.array(), (byte) 0);

@@ -15,6 +15,7 @@ import static io.slic.internal.wire.TestWire.hex;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slic.internal.protocol.Ending.Kind;
+import io.slic.internal.support.Slice;
 import io.slic.internal.wire.TestWire;
 import io.slic.internal.wire.TestWire.Raw;
 import java.io.IOException;
@@ -170,7 +171,7 @@ class CaptureReplayTest {
             ByteBuffer bytes = ByteBuffer.allocate(
                     Math.min(from.input().available(), to.output().room()));
             from.input().read(bytes, rig.now);
-            to.output().write(bytes.flip());
+            to.output().write(Slice.of(bytes.flip()));
             if (from.input().lastReceived() && from.input().available() == 0) {
                 to.output().finish();
             }
@@ -181,7 +182,7 @@ class CaptureReplayTest {
         switch (frame.type()) {
             case STREAM, LAST -> {
                 Stream stream = streams.computeIfAbsent(frame.firstNumber(), id -> rig.engine.open(id % 4 == 2));
-                assertThat(stream.output().write(ByteBuffer.wrap(frame.rest()))).isEqualTo(frame.rest().length);
+                assertThat(stream.output().write(Slice.of(frame.rest()))).isEqualTo(frame.rest().length);
                 if (frame.type() == LAST) {
                     stream.output().finish();
                 }

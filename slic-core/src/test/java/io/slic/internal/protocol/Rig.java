@@ -4,6 +4,7 @@ import static io.slic.internal.wire.TestWire.frame;
 import static io.slic.internal.wire.TestWire.number;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.slic.internal.support.Slice;
 import io.slic.internal.wire.Parameters;
 import io.slic.internal.wire.Parameters.CreditTerms;
 import io.slic.internal.wire.ResumeToken;
@@ -193,7 +194,7 @@ final class Rig implements Wakeups {
     }
 
     int write(Stream stream, int bytes) {
-        return stream.output().write(ByteBuffer.allocate(bytes));
+        return stream.output().write(Slice.of(new byte[bytes]));
     }
 
     int read(Stream stream, int bytes) {

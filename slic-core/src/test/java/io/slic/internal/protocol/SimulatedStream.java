@@ -1,5 +1,6 @@
 package io.slic.internal.protocol;
 
+import io.slic.internal.support.Slice;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.Random;
@@ -54,7 +55,7 @@ final class SimulatedStream {
             return;
         }
         ByteBuffer source = ByteBuffer.wrap(CONTENT, offset(written), Math.min(wanted, room(written)));
-        onWritten(output.write(source));
+        onWritten(output.write(Slice.of(source)));
         writerParked = source.hasRemaining();
         announced |= output.hasFrame();
         if (impatient && source.hasRemaining()) {
@@ -68,7 +69,7 @@ final class SimulatedStream {
         int from = offset(written);
         byte[] own = Arrays.copyOfRange(CONTENT, from, from + Math.min(wanted, room(written)));
         ByteBuffer source = ByteBuffer.wrap(own);
-        if (stream.output().lend(source, wanted) > 0) {
+        if (stream.output().lend(Slice.of(source), wanted) > 0) {
             onWritten(source.position());
             sendFrames.run();
             stream.output().endLoan();

@@ -3,6 +3,7 @@ package io.slic.internal.protocol;
 import static io.slic.internal.protocol.Rig.MS;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.slic.internal.support.Slice;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -79,7 +80,7 @@ class SlowLinkTest {
                 writers.add(server.engine.accept());
             }
             for (int round = 0; round < 4; round++) {
-                writers.forEach(stream -> stream.output().write(scratch.clear()));
+                writers.forEach(stream -> stream.output().write(Slice.of(scratch.clear())));
                 down.move(now);
             }
             up.move(now);

@@ -26,7 +26,6 @@ import io.slic.rpc.StatusException;
 import io.slic.rpc.internal.spi.Feed;
 import io.slic.rpc.internal.spi.ServedCall;
 import java.io.IOException;
-import java.io.InputStream;
 import java.io.InterruptedIOException;
 import java.lang.System.Logger.Level;
 import java.time.Instant;
@@ -144,8 +143,12 @@ final class IncomingCall<I, O> extends ServerCall<I, O> implements Feed.Listener
             fail(Status.INTERNAL.withDescription("the service sent more than one response"));
             return;
         }
-        try (InputStream bytes = getMethodDescriptor().streamResponse(message)) {
-            reply.send(bytes, compressesMessages ? compressor : null, arrival.tracers);
+        try {
+            reply.send(
+                    getMethodDescriptor().getResponseMarshaller(),
+                    message,
+                    compressesMessages ? compressor : null,
+                    arrival.tracers);
         } catch (InterruptedIOException interrupt) {
             fail(Status.CANCELLED.withDescription("the service was interrupted while it sent"));
         } catch (IOException | RuntimeException thrown) {

@@ -12,8 +12,8 @@ import io.slic.rpc.Response;
 import io.slic.rpc.StatusException;
 import io.slic.rpc.internal.spi.Feed;
 import io.slic.rpc.internal.spi.ServedCall;
+import io.slic.rpc.internal.spi.Spool;
 import java.io.IOException;
-import java.io.InputStream;
 import java.io.InterruptedIOException;
 import java.util.HashMap;
 import java.util.Map;
@@ -41,8 +41,8 @@ final class Reply {
     private volatile boolean released;
     private volatile boolean hasMessage;
     private volatile boolean ended;
+    private volatile boolean midMessage;
     private volatile @Nullable StatusException error;
-    private boolean midMessage;
 
     Reply(
             boolean readsTrailers,
@@ -90,21 +90,31 @@ final class Reply {
         }
     }
 
-    void send(InputStream message, @Nullable Compressor compressor, Tracers<?> tracers) throws IOException {
+    <T> void send(
+            MethodDescriptor.Marshaller<T> marshaller, T message, @Nullable Compressor compressor, Tracers<?> tracers)
+            throws IOException {
         hasMessage = true;
         feed.awaitRoom(MAX_WAITING);
-        if (direct == null || !readsTrailers || compressor != null || !Framer.isWorthDraining(message)) {
-            feed.add(Framer.frame(message, compressor, tracers));
-            return;
-        }
+        boolean mayGoAhead = direct != null && readsTrailers;
+        add(Framer.frame(marshaller, message, compressor, tracers, mayGoAhead ? this::sendAhead : null), false);
+    }
+
+    private void sendAhead(Spool piece) {
+        add(piece, true);
         release();
+    }
+
+    /** An end that comes between the pieces of a message aborts the feed, and drops the later ones. */
+    private void add(Spool piece, boolean moreFollows) {
         synchronized (this) {
-            midMessage = true;
+            if (ended) {
+                piece.close();
+                return;
+            }
+            midMessage |= moreFollows;
         }
-        feed.add(Framer.drainInto(feed, message, tracers));
-        synchronized (this) {
-            midMessage = false;
-        }
+        feed.add(piece);
+        midMessage = moreFollows;
     }
 
     /** The first end counts. */

@@ -10,7 +10,6 @@ import io.slic.rpc.Payload;
 import io.slic.rpc.internal.spi.Feed;
 import io.slic.rpc.internal.spi.Spool;
 import java.io.IOException;
-import java.io.InputStream;
 import org.jspecify.annotations.Nullable;
 
 /** Makes the payload of a call's request from its messages. Nothing here blocks. */
@@ -78,8 +77,9 @@ final class RequestWriter<I> {
     void send(I message, Tracers<?> tracers) throws StatusException {
         CallOrder.check(onlyMessage == null, "this method takes only one message");
         Spool frame;
-        try (InputStream bytes = method.streamRequest(message)) {
-            frame = Framer.frame(bytes, compressing ? compressor : null, tracers);
+        try {
+            frame = Framer.frame(
+                    method.getRequestMarshaller(), message, compressing ? compressor : null, tracers, null);
         } catch (IOException | RuntimeException thrown) {
             throw unsendable(thrown).asException();
         }

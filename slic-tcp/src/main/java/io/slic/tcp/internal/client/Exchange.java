@@ -5,10 +5,10 @@ import io.slic.SlicInputStream;
 import io.slic.SlicStream;
 import io.slic.internal.spi.Connections;
 import io.slic.internal.support.Deadline;
+import io.slic.internal.support.Slice;
 import io.slic.internal.support.Waiting;
 import java.io.IOException;
 import java.net.SocketTimeoutException;
-import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.FutureTask;
@@ -22,7 +22,7 @@ final class Exchange {
 
     static byte[] run(SlicStream stream, byte[] request, Deadline deadline, int maxReplySize) throws IOException {
         Connections.control(stream).setReadDeadline(deadline);
-        List<ByteBuffer> unsent = List.of(ByteBuffer.wrap(request));
+        List<Slice> unsent = List.of(Slice.of(request));
         try {
             if (Connections.control(stream).tryToWrite(unsent, true)) {
                 return receive(stream.input(), deadline, maxReplySize);

@@ -6,6 +6,7 @@ import io.slic.SlicException;
 import io.slic.SlicStream;
 import io.slic.internal.spi.Connections;
 import io.slic.internal.support.PooledBuffer;
+import io.slic.internal.support.Slice;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -134,7 +135,7 @@ final class Uplink {
     /** Returns whether the bytes are done with. Whoever reads the stream finds out why it has failed. */
     private boolean write(ByteBuffer bytes, boolean last) throws IOException {
         try {
-            return Connections.control(stream).tryToWrite(List.of(bytes), last);
+            return Connections.control(stream).tryToWrite(List.of(Slice.of(bytes)), last);
         } catch (SlicException ended) {
             unwanted = true;
             return true;

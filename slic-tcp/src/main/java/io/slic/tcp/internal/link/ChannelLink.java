@@ -53,21 +53,49 @@ public final class ChannelLink implements Link {
     @Override
     public boolean write(ByteBuffer source) throws IOException {
         if (source.isDirect()) {
-            writeDirect(source);
-        } else {
-            writeStaged(source);
+            return write(new ByteBuffer[] {source});
         }
+        writeStaged(source);
         return !source.hasRemaining();
     }
 
-    private void writeDirect(ByteBuffer source) throws IOException {
-        int end = source.limit();
+    @Override
+    public boolean canGather() {
+        return true;
+    }
+
+    @Override
+    public boolean write(ByteBuffer[] sources) throws IOException {
+        for (ByteBuffer source : sources) {
+            if (!source.isDirect()) {
+                return Link.super.write(sources);
+            }
+        }
+        for (int first = 0; first < sources.length; ) {
+            if (!sources[first].hasRemaining()) {
+                first++;
+            } else if (!writeBurst(sources, first)) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    /** Makes one system call, and returns whether the socket took all that it was offered. */
+    private boolean writeBurst(ByteBuffer[] sources, int first) throws IOException {
+        int last = first;
+        int room = LARGEST_WRITE;
+        while (last + 1 < sources.length && sources[last].remaining() < room) {
+            room -= sources[last++].remaining();
+        }
+        ByteBuffer tail = sources[last];
+        int end = tail.limit();
+        int offered = LARGEST_WRITE - room + Math.min(tail.remaining(), room);
+        tail.limit(tail.position() + Math.min(tail.remaining(), room));
         try {
-            do {
-                socket.write(source.limit(source.position() + Math.min(end - source.position(), LARGEST_WRITE)));
-            } while (!source.hasRemaining() && source.limit() < end);
+            return offered == (last == first ? socket.write(tail) : socket.write(sources, first, last - first + 1));
         } finally {
-            source.limit(end);
+            tail.limit(end);
         }
     }
 

@@ -7,6 +7,7 @@ import io.slic.internal.spi.Link;
 import io.slic.internal.spi.Step;
 import io.slic.tcp.internal.dial.AddressText;
 import io.slic.tcp.internal.dial.IpLiteral;
+import java.io.IOException;
 import java.net.Inet4Address;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -56,6 +57,16 @@ public final class ProxyProtocol {
                     @Override
                     public Optional<SocketAddress> remoteAddress() {
                         return address;
+                    }
+
+                    @Override
+                    public boolean canGather() {
+                        return below.canGather();
+                    }
+
+                    @Override
+                    public boolean write(ByteBuffer[] sources) throws IOException {
+                        return below.write(sources);
                     }
                 };
     }

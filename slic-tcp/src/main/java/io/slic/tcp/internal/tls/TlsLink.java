@@ -96,12 +96,26 @@ final class TlsLink extends ForwardingLink {
 
     @Override
     public boolean write(ByteBuffer source) throws IOException {
+        return write(new ByteBuffer[] {source});
+    }
+
+    @Override
+    public boolean canGather() {
+        return true;
+    }
+
+    @Override
+    public boolean write(ByteBuffer[] sources) throws IOException {
         while (flush()) {
-            if (!source.hasRemaining() && engine.getHandshakeStatus() != NEED_WRAP) {
+            long left = 0;
+            for (ByteBuffer source : sources) {
+                left += source.remaining();
+            }
+            if (left == 0 && engine.getHandshakeStatus() != NEED_WRAP) {
                 unsentAnswers = 0;
                 return true;
             }
-            encrypt(source);
+            encrypt(sources, left);
         }
         return false;
     }
@@ -301,19 +315,21 @@ final class TlsLink extends ForwardingLink {
         return unsent == null;
     }
 
-    private void encrypt(ByteBuffer source) throws SSLException {
-        PooledBuffer out = BufferPool.direct(source.remaining() + BufferPool.SMALL / 2L);
+    private void encrypt(ByteBuffer[] sources, long count) throws SSLException {
+        PooledBuffer out = BufferPool.direct(count + BufferPool.SMALL / 2L);
         PooledBuffer piece = BufferPool.heap(BufferPool.SMALL);
         unsent = out;
         ByteBuffer all = out.bytes();
         try {
             ByteBuffer record = piece.bytes();
             SSLEngineResult result;
+            long left = count;
             do {
-                result = engine.wrap(source, record.clear().limit(Math.min(record.capacity(), all.remaining())));
+                result = engine.wrap(sources, record.clear().limit(Math.min(record.capacity(), all.remaining())));
                 all.put(record.flip());
-            } while (result.bytesProduced() > 0 && (source.hasRemaining() || result.getHandshakeStatus() == NEED_WRAP));
-            if (all.position() == 0 && (source.hasRemaining() || engine.getHandshakeStatus() == NEED_WRAP)) {
+                left -= result.bytesConsumed();
+            } while (result.bytesProduced() > 0 && (left > 0 || result.getHandshakeStatus() == NEED_WRAP));
+            if (all.position() == 0 && (left > 0 || engine.getHandshakeStatus() == NEED_WRAP)) {
                 throw new SSLException("TLS can send no more: " + result.getStatus());
             }
         } finally {

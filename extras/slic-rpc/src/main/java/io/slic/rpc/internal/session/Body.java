@@ -1,9 +1,9 @@
 package io.slic.rpc.internal.session;
 
+import io.slic.internal.support.Slice;
 import io.slic.rpc.internal.spi.Feed;
 import io.slic.rpc.internal.spi.Spool;
 import java.io.OutputStream;
-import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -17,7 +17,7 @@ public sealed interface Body {
         long size();
 
         /** Gives new views of a header and these bytes. */
-        List<ByteBuffer> after(byte[] header);
+        List<Slice> after(byte[] header);
     }
 
     /** The application's array. */
@@ -29,8 +29,8 @@ public sealed interface Body {
         }
 
         @Override
-        public List<ByteBuffer> after(byte[] header) {
-            return List.of(ByteBuffer.wrap(header), ByteBuffer.wrap(bytes));
+        public List<Slice> after(byte[] header) {
+            return List.of(Slice.of(header), Slice.of(bytes));
         }
     }
 
@@ -42,9 +42,9 @@ public sealed interface Body {
         }
 
         @Override
-        public List<ByteBuffer> after(byte[] header) {
-            List<ByteBuffer> views = new ArrayList<>(3);
-            views.add(ByteBuffer.wrap(header));
+        public List<Slice> after(byte[] header) {
+            List<Slice> views = new ArrayList<>(3);
+            views.add(Slice.of(header));
             spool.addViewsTo(views);
             return views;
         }

@@ -4,6 +4,7 @@ import io.slic.SlicInputStream;
 import io.slic.SlicStream;
 import io.slic.internal.spi.Connections;
 import io.slic.internal.support.Deadline;
+import io.slic.internal.support.Slice;
 import io.slic.internal.wire.VarInt;
 import io.slic.rpc.internal.spi.Spool;
 import io.slic.rpc.internal.spi.Watchable;
@@ -17,12 +18,13 @@ import java.time.Duration;
 import java.util.Arrays;
 import java.util.Objects;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One incoming direction: sized blocks, then a payload, under a deadline. It reads ahead, so that a small message takes
  * the connection's lock once. One thread reads at a time.
  */
-class PayloadInput extends InputStream implements Watchable {
+class PayloadInput extends InputStream implements Watchable, Spool.Source {
     private static final int READ_AHEAD = 512;
 
     private final SlicStream stream;
@@ -101,6 +103,21 @@ class PayloadInput extends InputStream implements Watchable {
         return count;
     }
 
+    @Override
+    public final boolean moveTo(Spool target, int most) throws IOException {
+        Slice arrived = position == limit && !closed ? tryToTake(most) : null;
+        if (arrived != null) {
+            target.add(arrived);
+        } else if (hasBuffered()) {
+            int count = Math.min(most, limit - position);
+            target.add(Slice.of(ByteBuffer.wrap(buffer, position, count)));
+            position += count;
+        } else {
+            return false;
+        }
+        return true;
+    }
+
     /** Needs one exact array for what has all arrived. What comes before that waits in the pool's buffers. */
     @Override
     public final byte[] readNBytes(int length) throws IOException {
@@ -161,6 +178,15 @@ class PayloadInput extends InputStream implements Watchable {
     /** If not, then {@link #available} counts all that a read of so many bytes will give, or throws. */
     private boolean isStillComing(int count) throws IOException {
         return available() < count && input.state() == SlicStream.State.OPEN;
+    }
+
+    private @Nullable Slice tryToTake(int most) throws IOException {
+        try {
+            applyDeadline();
+        } catch (IOException failure) {
+            throw failed(failure);
+        }
+        return Connections.control(stream).tryToTake(most);
     }
 
     private boolean hasBuffered() throws IOException {

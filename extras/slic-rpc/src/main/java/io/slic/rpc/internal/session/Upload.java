@@ -3,6 +3,7 @@ package io.slic.rpc.internal.session;
 import io.slic.SlicException;
 import io.slic.SlicStream;
 import io.slic.internal.spi.Connections;
+import io.slic.internal.support.Slice;
 import io.slic.internal.support.Waiting;
 import io.slic.rpc.internal.spi.RetryBudget;
 import java.io.IOException;
@@ -246,7 +247,7 @@ final class Upload extends OutputStream {
     private void send(Target to, byte[] source, int offset, int length) throws IOException {
         try {
             Connections.control(to.stream)
-                    .write(List.of(ByteBuffer.wrap(source, offset, length)), false, call.deadline());
+                    .write(List.of(Slice.of(ByteBuffer.wrap(source, offset, length))), false, call.deadline());
         } catch (SlicException ended) {
             throw ended;
         } catch (IOException cutOff) {

@@ -3,8 +3,8 @@ package io.slic.rpc.internal.session;
 import io.slic.SlicException;
 import io.slic.SlicStream;
 import io.slic.internal.spi.Connections;
+import io.slic.internal.support.Slice;
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 
@@ -20,7 +20,7 @@ final class WholeRequest {
     /** The future is completed when the end has been written. */
     static CompletableFuture<Boolean> write(Call call, byte[] header, Body.Whole body, SlicStream stream)
             throws IOException {
-        List<ByteBuffer> parts = body.after(header);
+        List<Slice> parts = body.after(header);
         try {
             if (!Connections.control(stream).tryToWrite(parts, true)) {
                 return writeInBackground(call, parts, stream);
@@ -33,7 +33,7 @@ final class WholeRequest {
         return WRITTEN;
     }
 
-    private static CompletableFuture<Boolean> writeInBackground(Call call, List<ByteBuffer> parts, SlicStream stream) {
+    private static CompletableFuture<Boolean> writeInBackground(Call call, List<Slice> parts, SlicStream stream) {
         var written = new CompletableFuture<Boolean>();
         call.holdBody();
         Thread.ofVirtual().name("slic-rpc-upload").start(() -> {

@@ -6,10 +6,10 @@ import io.slic.internal.spi.StreamControl;
 import io.slic.internal.support.BlockingPool;
 import io.slic.internal.support.Deadline;
 import io.slic.internal.support.Signal;
+import io.slic.internal.support.Slice;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InterruptedIOException;
-import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -81,27 +81,6 @@ public final class Feed extends InputStream {
             enqueue(piece);
         }
         push();
-    }
-
-    /**
-     * Writes what the stream takes now, if nothing waits before it, which spares those bytes a copy. It is for a feed
-     * that is never sent again.
-     */
-    public void offer(ByteBuffer bytes) {
-        Writer idle;
-        synchronized (this) {
-            idle = ended || waitingBytes > 0 || writer == null || writer.busy ? null : writer;
-            if (idle == null) {
-                return;
-            }
-            idle.busy = true;
-        }
-        try {
-            var unused = Connections.control(idle.stream).tryToWrite(List.of(bytes), false);
-        } catch (IOException cutShort) {
-            // The next piece meets the same, and ends the feed.
-        }
-        idle.run();
     }
 
     /** Ends the payload cleanly after the pieces that wait, and this one if there is one. */
@@ -285,7 +264,7 @@ public final class Feed extends InputStream {
         boolean busy = true;
         boolean stopped;
         List<Spool> batch = List.of();
-        private List<ByteBuffer> parts;
+        private List<Slice> parts;
         private long untakenBytes;
         private boolean ownsBatch;
         private boolean last;
@@ -293,7 +272,7 @@ public final class Feed extends InputStream {
         Writer(SlicStream stream, byte[] header, Runnable afterwards) {
             this.stream = stream;
             this.afterwards = afterwards;
-            this.parts = List.of(ByteBuffer.wrap(header));
+            this.parts = List.of(Slice.of(header));
         }
 
         @Override
@@ -322,7 +301,7 @@ public final class Feed extends InputStream {
         }
 
         private long remaining() {
-            return parts.stream().mapToLong(ByteBuffer::remaining).sum();
+            return parts.stream().mapToLong(part -> part.bytes().remaining()).sum();
         }
 
         /** Takes the next pieces behind what is left of the header. Returns false if there is nothing to write. */

@@ -2,6 +2,7 @@ package io.slic.rpc.internal.spi;
 
 import io.slic.internal.support.BufferPool;
 import io.slic.internal.support.PooledBuffer;
+import io.slic.internal.support.Slice;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
@@ -14,19 +15,42 @@ import java.util.Objects;
  * A queue of bytes in the pool's buffers, which grows with no copy and no large array. As a payload's stream it is sent
  * straight from those buffers. Reading or closing gives them back. One thread at a time may use it.
  */
-@SuppressWarnings("ByteBufferBackingArray") // Each buffer wraps a whole array.
+@SuppressWarnings("ByteBufferBackingArray") // Only a buffer that wraps a whole array has room.
 public final class Spool extends InputStream {
+    /** From this size, sending bytes from where they lie is worth more than it costs to arrange. */
+    public static final int LEAST_DIRECT = 4 * 1024;
+
     /** Less than this would leave most of the pool's smallest buffer empty. */
     private static final int LEAST_POOLED = BufferPool.SMALL / 2;
 
     /** Room for a read when nothing tells how much will come. */
     private static final int LEAST_READ = 256;
 
-    /** The bytes of each lie between its position and its limit. */
-    private final Deque<PooledBuffer> buffers = new ArrayDeque<>(2);
+    /** A stream that can hand over the buffers in which its bytes lie. */
+    public interface Source {
+        /** Blocks as a read does, moves at least one byte, and returns false at the end. */
+        boolean moveTo(Spool target, int limit) throws IOException;
+    }
 
+    /** The bytes of each lie between its position and its limit. */
+    private final Deque<Slice> slices = new ArrayDeque<>(2);
+
+    private final boolean direct;
     private long size;
     private boolean closed;
+
+    public Spool() {
+        this(false);
+    }
+
+    private Spool(boolean direct) {
+        this.direct = direct;
+    }
+
+    /** One that is filled by {@link #write} alone, and keeps its bytes where a socket can take them. */
+    public static Spool direct() {
+        return new Spool(true);
+    }
 
     public long size() {
         return size;
@@ -34,7 +58,7 @@ public final class Spool extends InputStream {
 
     /** How many more bytes the last buffer can take. */
     public int room() {
-        PooledBuffer last = buffers.peekLast();
+        Slice last = slices.peekLast();
         return last == null ? 0 : last.bytes().capacity() - last.bytes().limit();
     }
 
@@ -45,11 +69,32 @@ public final class Spool extends InputStream {
                 addBuffer(Math.max(length, expected) - done);
             }
             int count = Math.min(length - done, room());
-            ByteBuffer last = buffers.getLast().bytes();
-            System.arraycopy(source, offset + done, last.array(), last.limit(), count);
+            ByteBuffer last = slices.getLast().bytes();
+            int end = last.limit();
             extend(last, count);
+            last.put(end, source, offset + done, count);
             done += count;
         }
+    }
+
+    /** Takes over a slice that has no room behind its bytes, with its share of their buffer. */
+    public void add(Slice slice) {
+        ByteBuffer bytes = slice.bytes();
+        if (slice.owner() != null && slice.owner().isWorthSharing(bytes.remaining())) {
+            slices.add(slice);
+            size += bytes.remaining();
+            return;
+        }
+        while (bytes.hasRemaining()) {
+            if (room() == 0) {
+                addBuffer(Math.max(LEAST_READ, bytes.remaining()));
+            }
+            int count = Math.min(bytes.remaining(), room());
+            ByteBuffer last = slices.getLast().bytes();
+            bytes.get(last.array(), last.limit(), count);
+            extend(last, count);
+        }
+        slice.release();
     }
 
     /**
@@ -57,10 +102,13 @@ public final class Spool extends InputStream {
      * a peer chose reserves nothing.
      */
     public boolean readFrom(InputStream source, int limit) throws IOException {
+        if (source instanceof Source buffered) {
+            return buffered.moveTo(this, limit);
+        }
         if (room() == 0) {
             addBuffer(Math.min(limit, Math.max(LEAST_READ, size + source.available())));
         }
-        ByteBuffer last = buffers.getLast().bytes();
+        ByteBuffer last = slices.getLast().bytes();
         int count = source.read(last.array(), last.limit(), Math.min(limit, room()));
         extend(last, Math.max(0, count));
         return count >= 0;
@@ -71,17 +119,27 @@ public final class Spool extends InputStream {
         if (other.closed) {
             throw new IllegalStateException("the payload is closed");
         }
-        while (!other.buffers.isEmpty()) {
-            buffers.add(other.buffers.remove());
+        while (!other.slices.isEmpty()) {
+            slices.add(other.slices.remove());
         }
         size += other.size;
         other.close();
     }
 
-    /** Gives the bytes, and keeps them. The views are valid until the next read or the close. */
-    public void addViewsTo(List<ByteBuffer> views) {
-        for (PooledBuffer buffer : buffers) {
-            views.add(buffer.bytes().duplicate());
+    /** Moves all of the bytes to a new spool, with no copy. This one stays open. */
+    public Spool split() {
+        var taken = new Spool();
+        taken.slices.addAll(slices);
+        taken.size = size;
+        slices.clear();
+        size = 0;
+        return taken;
+    }
+
+    /** Gives the bytes, and keeps them. A view is valid until the next read or the close, or while its owner is shared. */
+    public void addViewsTo(List<Slice> views) {
+        for (Slice slice : slices) {
+            views.add(new Slice(slice.bytes().duplicate(), slice.owner()));
         }
     }
 
@@ -102,7 +160,7 @@ public final class Spool extends InputStream {
         checkOpen();
         int done = 0;
         while (done < length && size > 0) {
-            ByteBuffer first = buffers.getFirst().bytes();
+            ByteBuffer first = slices.getFirst().bytes();
             int count = Math.min(length - done, first.remaining());
             first.get(target, offset + done, count);
             done += count;
@@ -125,16 +183,18 @@ public final class Spool extends InputStream {
     public void close() {
         closed = true;
         size = 0;
-        while (!buffers.isEmpty()) {
-            buffers.remove().release();
+        while (!slices.isEmpty()) {
+            slices.remove().release();
         }
     }
 
     private void addBuffer(long expected) {
-        PooledBuffer added =
-                expected < LEAST_POOLED ? PooledBuffer.unpooled((int) expected) : BufferPool.heap(expected);
-        added.bytes().limit(0);
-        buffers.add(added);
+        PooledBuffer added = direct && size + expected >= LEAST_DIRECT ? BufferPool.outgoing() : null;
+        if (added == null && expected >= LEAST_POOLED) {
+            added = BufferPool.heap(expected);
+        }
+        ByteBuffer bytes = added != null ? added.bytes() : ByteBuffer.allocate((int) expected);
+        slices.add(new Slice(bytes.limit(0), added));
     }
 
     private void extend(ByteBuffer last, int count) {
@@ -144,8 +204,8 @@ public final class Spool extends InputStream {
 
     private void onRead(int count) {
         size -= count;
-        if (!buffers.getFirst().bytes().hasRemaining()) {
-            buffers.remove().release();
+        if (!slices.getFirst().bytes().hasRemaining()) {
+            slices.remove().release();
         }
     }
 

@@ -4,10 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 
+import io.slic.internal.support.Slice;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -48,9 +48,12 @@ class SpoolTest {
                 written.writeBytes(piece);
                 assertThat(spool.size()).isEqualTo(written.size() - read.size());
             }
-            var views = new ArrayList<>(List.of(ByteBuffer.allocate(3)));
+            var views = new ArrayList<>(List.of(Slice.of(new byte[3])));
             spool.addViewsTo(views);
-            assertThat(views.stream().mapToLong(ByteBuffer::remaining).sum()).isEqualTo(3 + spool.size());
+            assertThat(views.stream()
+                            .mapToLong(view -> view.bytes().remaining())
+                            .sum())
+                    .isEqualTo(3 + spool.size());
             spool.transferTo(read);
             assertThat(spool.read()).isEqualTo(-1);
         }
