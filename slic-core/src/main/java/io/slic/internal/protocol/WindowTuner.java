@@ -57,8 +57,12 @@ final class WindowTuner {
             return size;
         }
         double roundTrips = Math.max(1, (double) (now - sampleStart) / roundTrip(windows));
-        int gain = roundTrips < NO_QUEUE_ROUND_TRIPS ? GAIN + 1 : GAIN;
-        long target = (long) (gain * sampleBytes / roundTrips) + windows.initial / 2;
+        boolean queued = roundTrips >= NO_QUEUE_ROUND_TRIPS;
+        long target = (long) ((queued ? GAIN : GAIN + 1) * sampleBytes / roundTrips) + windows.initial / 2;
+        if (queued && target > size) {
+            // Streams that share a queue arrive in turns, so one good sample overstates a stream's share of the link.
+            target = (target + size) / 2;
+        }
         long wanted = Math.clamp(target, size / 2, applicationWaited ? Long.MAX_VALUE : size);
         startSample(now);
         return wanted;
