@@ -6,6 +6,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
+import com.google.protobuf.ByteString;
+import com.google.protobuf.BytesValue;
+import com.google.protobuf.Message;
+import com.google.protobuf.StringValue;
 import io.grpc.CallOptions;
 import io.grpc.Channel;
 import io.grpc.ClientCall;
@@ -18,6 +22,7 @@ import io.grpc.MethodDescriptor.MethodType;
 import io.grpc.ServerServiceDefinition;
 import io.grpc.Status;
 import io.grpc.Status.Code;
+import io.grpc.protobuf.ProtoUtils;
 import io.grpc.stub.ClientCalls;
 import io.grpc.stub.ServerCallStreamObserver;
 import io.grpc.stub.ServerCalls;
@@ -29,6 +34,7 @@ import io.slic.rpc.Router;
 import io.slic.rpc.StatusException;
 import io.slic.testkit.rpc.RpcPair;
 import java.io.ByteArrayInputStream;
+import java.io.FilterInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -56,7 +62,9 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** Messages of every size through every kind of marshaller, honest or not. */
 class MarshallingTest {
     /** Around the sizes of the read-ahead and of the pool's buffers, less the prefix. */
-    private static final int[] SIZES = {0, 1, 500, 1025, 16_890, 16_891, 33_787, 33_788, 266_235, 266_236, 1_500_000};
+    private static final int[] SIZES = {
+        0, 1, 500, 1025, 4095, 4096, 33_787, 33_788, 236_539, 236_540, 266_240, 266_241, 1_500_000
+    };
 
     private static final int LARGE = 1_500_000;
 
@@ -197,6 +205,17 @@ class MarshallingTest {
     }
 
     @Test
+    void protobufIsDrainedUnlessItsMessagesAreLongStrings() throws IOException {
+        record Text(StringValue value) {}
+        record Blob(BytesValue value) {}
+
+        assertThat(drainsInAHundredCalls(new Blob(BytesValue.of(ByteString.copyFrom(noise(60_000)))), Blob::value))
+                .isEqualTo(100);
+        assertThat(drainsInAHundredCalls(new Text(StringValue.of("é and e".repeat(9_000))), Text::value))
+                .isEqualTo(4);
+    }
+
+    @Test
     void anInterceptorOfTheCallerMaySendARequestTwice() throws IOException {
         var unary = method(MethodType.UNARY, bytes(Kind.PROTOTYPE, 0), bytes(Kind.PROTOTYPE, 0));
         Caller twice = connect(serving(unary, (request, call) -> answer(call, request)))
@@ -254,6 +273,33 @@ class MarshallingTest {
 
     private interface Service<T> {
         void serve(T request, ServerCallStreamObserver<T> call);
+    }
+
+    private <T> int drainsInAHundredCalls(T request, Function<T, Message> content) throws IOException {
+        var drains = new AtomicInteger();
+        class Counted extends FilterInputStream implements KnownLength, Drainable {
+            Counted(Message message) {
+                super(ProtoUtils.marshaller(message).stream(message));
+            }
+
+            @Override
+            public int drainTo(OutputStream target) throws IOException {
+                drains.incrementAndGet();
+                return ((Drainable) in).drainTo(target);
+            }
+        }
+        var echo = method(MethodType.UNARY, bytes(Kind.PLAIN, 0), bytes(Kind.PLAIN, 0));
+        Channel channel = GrpcChannel.of(connect(serving(echo, (bytes, call) -> answer(call, bytes))));
+        Marshaller<T> counting =
+                marshaller(Kind.PROTOTYPE, message -> new Counted(content.apply(message)), unused -> request);
+        var counted = echo.toBuilder(counting, echo.getResponseMarshaller()).build();
+        byte[] encoded = content.apply(request).toByteArray();
+        for (int i = 0; i < 100; i++) {
+            assertThat(Arrays.mismatch(
+                            ClientCalls.blockingUnaryCall(channel, counted, CallOptions.DEFAULT, request), encoded))
+                    .isEqualTo(-1);
+        }
+        return drains.get();
     }
 
     private Caller connect(Handler handler) throws IOException {

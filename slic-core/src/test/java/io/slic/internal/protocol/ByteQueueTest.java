@@ -4,9 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slic.internal.support.BufferPool;
 import io.slic.internal.support.PooledBuffer;
+import io.slic.internal.support.Slice;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
+import java.util.Random;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class ByteQueueTest {
     private final ByteQueue queue = new ByteQueue();
@@ -77,6 +81,47 @@ class ByteQueueTest {
 
         assertThat(take(queue.size())).isEqualTo(counting(100));
         assertThat(counters.chunkBytes).isZero();
+    }
+
+    @ParameterizedTest(name = "seed {0}")
+    @ValueSource(ints = {1, 2, 3, 4})
+    void gatheredBatchesAndTakenSlicesHoldTheBytesInOrderAndGiveEveryShareBack(int seed) {
+        var random = new Random(seed);
+        PooledBuffer owner = BufferPool.direct(BufferPool.LARGE);
+        int size = owner.bytes().capacity();
+        ByteBuffer source = owner.bytes().put(counting(size)).flip();
+        while (source.hasRemaining()) {
+            int count = Math.min(source.remaining(), 1 + random.nextInt(1 << random.nextInt(8, 16)));
+            switch (random.nextInt(3)) {
+                case 0 -> queue.append(source, count, counters);
+                case 1 -> queue.append(source, count, owner, counters);
+                default -> queue.borrow(source, count, owner, counters);
+            }
+            queue.endLoan(counters);
+        }
+
+        ByteBuffer received = ByteBuffer.allocate(size);
+        int uncopied = 0;
+        while (!queue.isEmpty()) {
+            ByteBuffer batch = ByteBuffer.allocateDirect(Math.min(queue.size(), 1 + random.nextInt(40_000)));
+            var gather = new Gather(batch);
+            queue.moveTo(batch, gather, batch.capacity(), counters);
+            batch.flip();
+            uncopied += gather.isEmpty() ? 0 : 1;
+            Arrays.stream(gather.finish()).forEach(received::put);
+            gather.release();
+            if (!queue.isEmpty()) {
+                Slice taken = queue.take(1 + random.nextInt(10_000), counters);
+                received.put(taken.bytes());
+                taken.release();
+            }
+        }
+
+        assertThat(Arrays.mismatch(received.array(), counting(size))).isEqualTo(-1);
+        assertThat(uncopied).isPositive();
+        assertThat(counters.chunkBytes).isZero();
+        assertThat(owner.isShared()).isFalse();
+        owner.release();
     }
 
     @Test

@@ -116,6 +116,12 @@ final class SimulatedStream {
             input.onApplicationWaits();
             Simulation.require(!sawEnd || (peer != null && peer.story.finished), "an end that the writer never made");
             Simulation.require(!sawEnd || read == peer.written, "an end before all the bytes");
+        } else if (wanted % 4 == 0) {
+            Slice taken = input.take(wanted, now);
+            byte[] bytes = new byte[taken.bytes().remaining()];
+            taken.bytes().get(bytes);
+            taken.release();
+            verify(bytes, 0, bytes.length);
         } else {
             ByteBuffer target = ByteBuffer.allocate(Math.min(wanted, input.available()));
             verify(target.array(), 0, input.read(target, now));

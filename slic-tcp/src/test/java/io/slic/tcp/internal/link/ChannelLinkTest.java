@@ -8,28 +8,35 @@ import java.net.StandardSocketOptions;
 import java.nio.ByteBuffer;
 import java.nio.channels.ServerSocketChannel;
 import java.nio.channels.SocketChannel;
-import org.junit.jupiter.api.Test;
+import java.util.Arrays;
 import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 @Timeout(30)
 class ChannelLinkTest {
-    @Test
-    void aWriteThatTheSocketTakesInPartsArrivesWholeAndInOrder() throws Exception {
-        ByteBuffer sent = ByteBuffer.allocateDirect(8 << 20);
+    private static final int SIZE = 8 << 20;
+
+    @ParameterizedTest
+    @CsvSource({"true, 1", "true, 64", "true, 4096", "false, 1", "false, 64"})
+    void aWriteThatTheSocketTakesInPartsArrivesWholeAndInOrder(boolean direct, int buffers) throws Exception {
+        ByteBuffer sent = direct ? ByteBuffer.allocateDirect(SIZE) : ByteBuffer.allocate(SIZE);
         while (sent.hasRemaining()) {
             sent.putInt(sent.position());
         }
         ByteBuffer received = ByteBuffer.allocate(sent.flip().remaining());
+        var sources = new ByteBuffer[buffers];
+        Arrays.setAll(sources, i -> sent.slice(i * (SIZE / buffers), SIZE / buffers));
         try (var listener =
                         ServerSocketChannel.open().bind(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0));
                 var near = SocketChannel.open(listener.getLocalAddress());
                 var far = listener.accept()) {
             var link = new ChannelLink(near.setOption(StandardSocketOptions.SO_SNDBUF, 256 << 10));
 
-            assertThat(link.write(sent)).as("the socket has room for all").isFalse();
+            assertThat(link.write(sources)).as("the socket has room for all").isFalse();
             while (received.hasRemaining()) {
                 far.read(received);
-                assertThat(link.write(sent)).isEqualTo(sent.position() == sent.capacity());
+                assertThat(link.write(sources)).isEqualTo(sources[buffers - 1].position() == SIZE / buffers);
             }
         }
 

@@ -47,7 +47,7 @@ public final class Spool extends InputStream {
         this.direct = direct;
     }
 
-    /** One that is filled by {@link #write} alone, and keeps its bytes where a socket can take them. */
+    /** One that keeps what is written to it where a socket can take it, while the pool has such buffers. */
     public static Spool direct() {
         return new Spool(true);
     }
@@ -86,8 +86,8 @@ public final class Spool extends InputStream {
             return;
         }
         while (bytes.hasRemaining()) {
-            if (room() == 0) {
-                addBuffer(Math.max(LEAST_READ, bytes.remaining()));
+            if (!hasRoomInArray()) {
+                addArray(Math.max(LEAST_READ, bytes.remaining()));
             }
             int count = Math.min(bytes.remaining(), room());
             ByteBuffer last = slices.getLast().bytes();
@@ -105,8 +105,8 @@ public final class Spool extends InputStream {
         if (source instanceof Source buffered) {
             return buffered.moveTo(this, limit);
         }
-        if (room() == 0) {
-            addBuffer(Math.min(limit, Math.max(LEAST_READ, size + source.available())));
+        if (!hasRoomInArray()) {
+            addArray(Math.min(limit, Math.max(LEAST_READ, size + source.available())));
         }
         ByteBuffer last = slices.getLast().bytes();
         int count = source.read(last.array(), last.limit(), Math.min(limit, room()));
@@ -188,12 +188,22 @@ public final class Spool extends InputStream {
         }
     }
 
+    private boolean hasRoomInArray() {
+        return room() > 0 && slices.getLast().bytes().hasArray();
+    }
+
     private void addBuffer(long expected) {
         PooledBuffer added = direct && size + expected >= LEAST_DIRECT ? BufferPool.outgoing() : null;
-        if (added == null && expected >= LEAST_POOLED) {
-            added = BufferPool.heap(expected);
+        if (added == null) {
+            addArray(expected);
+        } else {
+            slices.add(new Slice(added.bytes().limit(0), added));
         }
-        ByteBuffer bytes = added != null ? added.bytes() : ByteBuffer.allocate((int) expected);
+    }
+
+    private void addArray(long expected) {
+        PooledBuffer added = expected < LEAST_POOLED ? null : BufferPool.heap(expected);
+        ByteBuffer bytes = added == null ? ByteBuffer.allocate((int) expected) : added.bytes();
         slices.add(new Slice(bytes.limit(0), added));
     }
 

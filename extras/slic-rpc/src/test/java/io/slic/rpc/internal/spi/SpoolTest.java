@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 
+import io.slic.internal.support.BufferPool;
+import io.slic.internal.support.PooledBuffer;
 import io.slic.internal.support.Slice;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
@@ -27,7 +29,7 @@ class SpoolTest {
             for (int step = 0; step < 200; step++) {
                 byte[] piece = new byte[random.nextInt(1 << random.nextInt(20))];
                 random.nextBytes(piece);
-                switch (random.nextInt(4)) {
+                switch (random.nextInt(6)) {
                     case 0 -> spool.write(piece, 0, piece.length, random.nextInt(500_000));
                     case 1 -> {
                         var source = new ByteArrayInputStream(piece);
@@ -39,6 +41,18 @@ class SpoolTest {
                         var other = new Spool();
                         other.write(piece, 0, piece.length, 0);
                         spool.takeAll(other);
+                    }
+                    case 3 -> {
+                        PooledBuffer owner = BufferPool.direct(BufferPool.LARGE);
+                        piece = Arrays.copyOf(
+                                piece, Math.min(piece.length, owner.bytes().capacity()));
+                        spool.add(new Slice(owner.bytes().put(piece).slice(0, piece.length), owner));
+                    }
+                    case 4 -> {
+                        try (var other = Spool.direct()) {
+                            other.write(piece, 0, piece.length, 0);
+                            spool.takeAll(other.split());
+                        }
                     }
                     default -> {
                         read.writeBytes(spool.readNBytes(piece.length));
