@@ -5,6 +5,7 @@ import io.slic.internal.io.Driver;
 import io.slic.internal.io.GuardedEngine;
 import io.slic.internal.io.IoPolicy;
 import io.slic.internal.io.LinkDriver;
+import io.slic.internal.io.ReadyThreads;
 import io.slic.internal.io.SocketDriver;
 import io.slic.internal.spi.Link;
 import java.util.concurrent.ThreadFactory;
@@ -76,6 +77,7 @@ final class Drivers {
                         next,
                         new IoPolicy(mayPoll, System.nanoTime()),
                         System::nanoTime,
+                        ReadyThreads.VIRTUAL,
                         threads,
                         this::onReleased)
                 : new BlockingDriver(guard, next, threads, this::onReleased);

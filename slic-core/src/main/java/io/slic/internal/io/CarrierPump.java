@@ -4,7 +4,6 @@ import io.slic.internal.support.Quietly;
 import io.slic.internal.support.SharedThreads;
 import java.util.concurrent.ForkJoinPool;
 import java.util.concurrent.ForkJoinTask;
-import java.util.concurrent.ForkJoinWorkerThread;
 import java.util.concurrent.RecursiveAction;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.function.BooleanSupplier;
@@ -31,7 +30,7 @@ final class CarrierPump extends RecursiveAction {
     /** Does not block. Where the runtime has no such pool, the pump stays on the virtual thread that looked for it. */
     static void start(String name, Pump pump) {
         endUnless(pump, () -> {
-            SharedThreads.virtual(name, () -> startIn(Scheduler.POOL, pump)).start();
+            SharedThreads.virtual(name, () -> startIn(CarrierPool.POOL, pump)).start();
             return true;
         });
     }
@@ -106,24 +105,6 @@ final class CarrierPump extends RecursiveAction {
                 pump.end();
                 StandbyCarrier.wake();
             }
-        }
-    }
-
-    /** The JDK does not name its scheduler, but its carriers are ordinary threads. A virtual thread must load this class. */
-    private static final class Scheduler {
-        static final @Nullable ForkJoinPool POOL = find();
-
-        private static @Nullable ForkJoinPool find() {
-            ThreadGroup root = SharedThreads.rootGroup();
-            var threads = new Thread[2 * root.activeCount()];
-            root.enumerate(threads);
-            for (Thread thread : threads) {
-                if (thread instanceof ForkJoinWorkerThread worker
-                        && worker.getClass().getName().equals("jdk.internal.misc.CarrierThread")) {
-                    return worker.getPool();
-                }
-            }
-            return null;
         }
     }
 }

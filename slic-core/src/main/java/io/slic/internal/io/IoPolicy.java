@@ -25,9 +25,18 @@ public final class IoPolicy {
     /** A batch that waits has to wake the selector, which costs more than a system call for each of so few. */
     private static final int FEW_STREAMS = 4;
 
+    /** A flush that waits longer is behind threads that compute, or its carrier has lost its core. */
+    static final long LATE_FLUSH = 1_000_000;
+
+    /** After that writers send for themselves for so long, which keeps late batches to a few in a thousand. */
+    static final long IMPATIENCE = 100_000_000;
+
     static final long LONGEST_ROUND_TRIP = 2_000_000;
 
-    /** Arrivals that are further apart on average are not worth polling for. Each stream that they concern adds to it. */
+    /**
+     * A connection is busy while its batches or arrivals are no further apart. For polling, each stream that the arrivals
+     * concern adds to it.
+     */
     private static final long LONGEST_GAP = 300_000;
 
     private static final long GAP_PER_STREAM = 10_000;
@@ -69,6 +78,10 @@ public final class IoPolicy {
 
     private int streamsWoken;
     private long batchStart;
+    private boolean busy;
+    private boolean flushQueued;
+    private long flushQueuedAt;
+    private long impatientUntil;
 
     /** Since the sample began, or since the last poll. */
     private long bytes;
@@ -87,6 +100,8 @@ public final class IoPolicy {
     public IoPolicy(boolean mayPoll, long now) {
         this.mayPoll = mayPoll;
         restEnd = now;
+        impatientUntil = now;
+        batchStart = now - IDLE;
         startSample(now);
     }
 
@@ -114,6 +129,7 @@ public final class IoPolicy {
      */
     boolean sendsAtOnce(boolean polling, int waitingStreams, long waitingBytes, long now) {
         if (waitingStreams <= 1) {
+            busy = now - batchStart < LONGEST_GAP;
             batchStart = now;
         }
         if (now - batchStart >= FULL_BATCH_TIME || waitingBytes >= FULL_BATCH_BYTES) {
@@ -122,6 +138,37 @@ public final class IoPolicy {
         return polling
                 ? streamsWoken <= 1 && waitingBytes >= FrameWriter.SMALLEST_LOAN
                 : streamsWoken <= FEW_STREAMS || waitingStreams >= streamsWoken;
+    }
+
+    /**
+     * Asked after {@link #sendsAtOnce}. On a busy connection, threads that are ready to run are likely to write too, so a
+     * writer may leave a small batch to them, unless they have lately been slow about it.
+     */
+    boolean mayLeaveToReadyThreads(int waitingStreams, long waitingBytes, long now) {
+        return busy
+                && waitingStreams > 0
+                && waitingBytes < FrameWriter.SMALLEST_LOAN
+                && now - batchStart < FULL_BATCH_TIME
+                && !isFlushLate(now)
+                && now - impatientUntil >= 0;
+    }
+
+    /** Bytes were left to ready threads. Returns whether to queue a flush behind them, as none is there yet. */
+    boolean queuesFlush(long now) {
+        if (flushQueued) {
+            return false;
+        }
+        flushQueued = true;
+        flushQueuedAt = now;
+        return true;
+    }
+
+    /** The flush runs. It is needed if no writer has sent the bytes meanwhile. */
+    void onFlush(boolean needed, long now) {
+        if (needed && isFlushLate(now)) {
+            impatientUntil = now + IMPATIENCE;
+        }
+        flushQueued = false;
     }
 
     /** Bytes have come, and concern so many streams. It is told before their threads are woken. */
@@ -184,6 +231,10 @@ public final class IoPolicy {
             return false;
         }
         return true;
+    }
+
+    private boolean isFlushLate(long now) {
+        return flushQueued && now - flushQueuedAt > LATE_FLUSH;
     }
 
     private void startRest(long now) {

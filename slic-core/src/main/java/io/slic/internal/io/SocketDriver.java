@@ -19,6 +19,7 @@ public final class SocketDriver extends LinkDriver implements Pump.Work {
     private final Turn turn = new Turn();
     private final IoPolicy policy;
     private final LongSupplier clock;
+    private final ReadyThreads readyThreads;
     private final @Nullable PumpThread pumpThread;
 
     /** Set by the selector, which leaves the channel alone while there is a pump. */
@@ -38,12 +39,14 @@ public final class SocketDriver extends LinkDriver implements Pump.Work {
             Link link,
             IoPolicy policy,
             LongSupplier clock,
+            ReadyThreads readyThreads,
             @Nullable ThreadFactory threads,
             Runnable onReleased) {
         super(guard, link, onReleased);
         this.channel = link.channel().orElseThrow();
         this.policy = policy;
         this.clock = clock;
+        this.readyThreads = readyThreads;
         this.pumpThread = threads == null ? null : new PumpThread(job -> newThread(threads, "pump", job));
     }
 
@@ -65,9 +68,18 @@ public final class SocketDriver extends LinkDriver implements Pump.Work {
     @Override
     public boolean tryToSend() {
         Engine engine = guard.engine;
-        if (linkFull
-                || !policy.sendsAtOnce(pump != null, engine.waitingStreams(), engine.pendingBytes(), clock.getAsLong())
-                || !turn.tryTake()) {
+        if (linkFull) {
+            return false;
+        }
+        long now = clock.getAsLong();
+        boolean atOnce = policy.sendsAtOnce(pump != null, engine.waitingStreams(), engine.pendingBytes(), now);
+        if (pump == null
+                && policy.mayLeaveToReadyThreads(engine.waitingStreams(), engine.pendingBytes(), now)
+                && readyThreads.exist()) {
+            leaveToReadyThreads(now);
+            return false;
+        }
+        if (!atOnce || !turn.tryTake()) {
             return false;
         }
         turn.answerWant();
@@ -75,11 +87,33 @@ public final class SocketDriver extends LinkDriver implements Pump.Work {
         return true;
     }
 
+    /** The last of them to write sends for all, or else a task behind them. Should no carrier run that, a tick does. */
+    private void leaveToReadyThreads(long now) {
+        guard.deferOutput(guard.now());
+        if (policy.queuesFlush(now)) {
+            guard.waits.afterUnlocking(() -> readyThreads.runBehind(() -> guard.run(this::flush)));
+        }
+    }
+
+    private void flush() {
+        boolean needed = guard.engine.waitingStreams() > 0;
+        policy.onFlush(needed, clock.getAsLong());
+        if (needed) {
+            guard.transmittable();
+            guard.offerToSend();
+        }
+    }
+
     @Override
     public void finishSending() {
         Progress sent = Progress.MORE;
         try {
             sent = frameWriter.finish();
+            // One more batch costs less than to wake the selector for it.
+            if (sent == Progress.MORE && pump == null) {
+                turn.answerWant();
+                sent = frameWriter.step();
+            }
         } finally {
             leave(sent != Progress.NONE && sent != Progress.SOME);
         }

@@ -1,18 +1,22 @@
 package io.slic.internal.blocking;
 
 import static io.slic.internal.io.GuardedEngine.NO_TIMEOUT;
+import static java.util.Objects.requireNonNull;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.slic.internal.io.GuardedEngine;
 import io.slic.internal.io.IoPolicy;
+import io.slic.internal.io.ReadyThreads;
 import io.slic.internal.io.SocketDriver;
 import io.slic.internal.protocol.Budget;
 import io.slic.internal.protocol.Engine;
 import io.slic.internal.protocol.HeapAccount;
 import io.slic.internal.protocol.Settings;
 import io.slic.internal.spi.Link;
+import io.slic.internal.support.BufferPool;
 import io.slic.internal.support.Deadline;
+import io.slic.internal.support.PooledBuffer;
 import io.slic.internal.support.Slice;
 import io.slic.internal.wire.Parameters;
 import io.slic.internal.wire.TestWire;
@@ -42,6 +46,12 @@ class SendingTest {
     private final SocketChannel unconnected;
 
     private final IoPolicy policy = new IoPolicy(false, 0);
+    private final OtherThreads ready = new OtherThreads();
+
+    /** The buffers of the latest gathering write. */
+    private List<ByteBuffer> gathered = List.of();
+
+    private Runnable duringWrite = () -> {};
     private final GuardedEngine guard;
     private final SocketDriver driver;
     private long now;
@@ -54,7 +64,7 @@ class SendingTest {
                 "test",
                 wakeups -> new Engine(settings, new Budget(0, null), new HeapAccount(1 << 30), wakeups),
                 ending -> new IOException(ending.toString()));
-        driver = new SocketDriver(guard, new RecordingLink(), policy, () -> now, null, () -> {});
+        driver = new SocketDriver(guard, new RecordingLink(), policy, () -> now, ready, null, () -> {});
         guard.setTransmitter(driver);
     }
 
@@ -113,6 +123,68 @@ class SendingTest {
     }
 
     @Test
+    void theLastOfTheReadyThreadsSendsForAll() throws IOException {
+        leaveOneToReadyThreads();
+        ready.exist = false;
+        send(3);
+        ready.behind.forEach(Runnable::run);
+
+        assertThat(writes).containsExactly("[Last 12 2, Last 16 3]");
+    }
+
+    @Test
+    void aTaskBehindReadyThreadsThatWriteNothingSendsWhatWasLeftToThem() throws IOException {
+        leaveOneToReadyThreads();
+        send(3);
+        ready.exist = false;
+        assertThat(ready.behind).singleElement().satisfies(Runnable::run);
+
+        assertThat(writes).containsExactly("[Last 12 2, Last 16 3]");
+    }
+
+    @Test
+    void whatWasLeftToReadyThreadsLeavesEvenIfNoneEverRuns() throws IOException {
+        leaveOneToReadyThreads();
+        await().until(() -> guard.now() >= guard.nextTick());
+        guard.tick();
+        driver.pumpOnce(0);
+
+        assertThat(writes).containsExactly("[Last 12 2]");
+    }
+
+    @Test
+    void aWriterAlsoSendsWhatCameDuringItsWrite() throws IOException {
+        BlockingStream other = open();
+        duringWrite = () -> {
+            duringWrite = () -> {};
+            other.change(stream -> stream.output().write(Slice.of(new byte[2])));
+        };
+        send(1);
+
+        assertThat(writes).containsExactly("[Last 8 1]", "[Stream 12 2]");
+    }
+
+    @Test
+    void bytesInThePoolsBuffersReachTheLinkUncopiedAndAreGivenBackAfterwards() throws IOException {
+        PooledBuffer owner = requireNonNull(BufferPool.outgoing());
+        BlockingStream stream = open();
+        stream.write(
+                List.of(Slice.of(new byte[5]), new Slice(owner.bytes().slice(0, 5_000), owner)),
+                false,
+                Deadline.never());
+        assertThat(owner.isShared()).as("while it waits in the stream").isTrue();
+        stream.finish();
+
+        assertThat(writes).containsExactly("[Last 8 5005]");
+        owner.bytes().put(0, (byte) 1);
+        assertThat(gathered.getLast().get(0)).isOne();
+        owner.bytes().put(0, (byte) 2);
+        assertThat(gathered.getLast().get(0)).isEqualTo((byte) 2);
+        assertThat(owner.isShared()).isFalse();
+        owner.release();
+    }
+
+    @Test
     void aHeaderALargeBodyAndTheEndShareFrames() throws IOException {
         open().write(List.of(Slice.of(new byte[5]), Slice.of(new byte[20_000])), true, Deadline.never());
 
@@ -148,6 +220,14 @@ class SendingTest {
         assertThat(writes).containsExactly("[ReadsClosed 1]");
     }
 
+    private void leaveOneToReadyThreads() throws IOException {
+        send(1);
+        writes.clear();
+        ready.exist = true;
+        open().write(List.of(Slice.of(new byte[2])), true, Deadline.never());
+        assertThat(writes).isEmpty();
+    }
+
     private BlockingStream readRequest() throws IOException {
         receive(TestWire.last(1, 3));
         BlockingStream call = guard.get(() -> new BlockingStream(guard, guard.engine.accept()));
@@ -169,6 +249,21 @@ class SendingTest {
         return guard.get(() -> new BlockingStream(guard, guard.engine.open(false)));
     }
 
+    private static final class OtherThreads implements ReadyThreads {
+        final List<Runnable> behind = new ArrayList<>();
+        boolean exist;
+
+        @Override
+        public boolean exist() {
+            return exist;
+        }
+
+        @Override
+        public void runBehind(Runnable task) {
+            behind.add(task);
+        }
+    }
+
     private final class RecordingLink implements Link {
         @Override
         public Optional<SelectableChannel> channel() {
@@ -183,7 +278,21 @@ class SendingTest {
         @Override
         public boolean write(ByteBuffer source) {
             writes.add(TestWire.split(source).toString());
+            duringWrite.run();
             return true;
+        }
+
+        @Override
+        public boolean canGather() {
+            return true;
+        }
+
+        @Override
+        public boolean write(ByteBuffer[] sources) {
+            gathered = List.of(sources);
+            ByteBuffer all = ByteBuffer.allocate(BufferPool.LARGE);
+            gathered.forEach(all::put);
+            return write(all.flip());
         }
 
         @Override

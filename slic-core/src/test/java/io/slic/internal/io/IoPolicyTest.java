@@ -38,8 +38,47 @@ class IoPolicyTest {
     void theLastOfTheStreamsThatWereWokenSendsForAll() {
         policy.onArrival(MESSAGE, 5);
 
+        assertThat(policy.sendsAtOnce(false, 1, MESSAGE, 0)).isFalse();
         assertThat(policy.sendsAtOnce(false, 4, MESSAGE, 0)).isFalse();
         assertThat(policy.sendsAtOnce(false, 5, MESSAGE, 0)).isTrue();
+    }
+
+    @Test
+    void onlyABusyConnectionLeavesItsBatchToReadyThreads() {
+        assertThat(leavesAfter(0, 1, MESSAGE)).as("the first write").isFalse();
+        assertThat(leavesAfter(100 * US, 1, MESSAGE)).isTrue();
+        assertThat(leavesAfter(MS, 1, MESSAGE)).as("after a pause").isFalse();
+    }
+
+    @Test
+    void aBatchThatIsLargeOrOldOrHasNoDataIsNotLeftToReadyThreads() {
+        leavesAfter(0, 1, MESSAGE);
+
+        assertThat(leavesAfter(US, 1, FrameWriter.SMALLEST_LOAN)).isFalse();
+        assertThat(leavesAfter(US, 0, MESSAGE)).isFalse();
+        assertThat(leavesAfter(FULL_BATCH_TIME - 1, 2, MESSAGE)).isTrue();
+        assertThat(leavesAfter(1, 3, MESSAGE)).isFalse();
+    }
+
+    @Test
+    void nothingIsLeftToReadyThreadsBehindALateFlushOrSoonAfterOne() {
+        leavesAfter(0, 1, MESSAGE);
+        assertThat(policy.queuesFlush(now)).isTrue();
+        assertThat(policy.queuesFlush(now)).as("a second").isFalse();
+        assertThat(timeUntilLeaving(false)).isEqualTo(IoPolicy.LATE_FLUSH + 100 * US);
+
+        policy.onFlush(true, now);
+        assertThat(timeUntilLeaving(true)).isEqualTo(IoPolicy.IMPATIENCE);
+        assertThat(policy.queuesFlush(now)).isTrue();
+    }
+
+    @Test
+    void aLateFlushThatHeldNothingUpIsNotHeldAgainstReadyThreads() {
+        policy.queuesFlush(now);
+        leavesAfter(SECOND, 1, MESSAGE);
+        policy.onFlush(false, now);
+
+        assertThat(leavesAfter(US, 1, MESSAGE)).isTrue();
     }
 
     @Test
@@ -177,6 +216,19 @@ class IoPolicyTest {
         assertThat(IoPolicy.wantsStandby(2, 1, now - MS, now))
                 .as("beside a busy selector")
                 .isFalse();
+    }
+
+    private boolean leavesAfter(long gap, int waitingStreams, long waitingBytes) {
+        now += gap;
+        var unused = policy.sendsAtOnce(false, waitingStreams, waitingBytes, now);
+        return policy.mayLeaveToReadyThreads(waitingStreams, waitingBytes, now);
+    }
+
+    /** Writes steadily until the answer is the awaited one, for a second at most. */
+    private long timeUntilLeaving(boolean awaited) {
+        long start = now;
+        while (leavesAfter(100 * US, 1, MESSAGE) != awaited && now - start < SECOND) {}
+        return now - start;
     }
 
     private void startASpellThatSavesUp() {
