@@ -57,7 +57,7 @@ public final class Spool extends InputStream {
     }
 
     /** How many more bytes the last buffer can take. */
-    public int room() {
+    int room() {
         Slice last = slices.peekLast();
         return last == null ? 0 : last.bytes().capacity() - last.bytes().limit();
     }
