@@ -145,7 +145,6 @@ final class FrameReader {
             int newStreams = (int) (engine.counters().totalStreams - streamsBefore);
             streamsServed = Math.max(guard.waits.dueCount(), newStreams);
             stage = engine.isEnded() ? Stage.OVER : Stage.EMPTY;
-
             if (bytes.isShared()) {
                 trim();
             }

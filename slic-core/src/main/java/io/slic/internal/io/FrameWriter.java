@@ -212,7 +212,6 @@ public final class FrameWriter {
             return Progress.LOCK_HELD;
         }
         try {
-
             if (driver.isDismissed()) {
                 stage = Stage.OVER;
                 return Progress.NONE;
