@@ -34,6 +34,8 @@ record Target(String figure, String subject, double bound, List<String> peers) {
             new Target("grpc-2m", 1.3, GRPC),
             new Target("grpc-mix", 1.3, List.of("grpc-virtual")),
             new Target("grpc-mix-p99", 1, List.of("grpc-virtual")),
+            new Target("grpc-mix-256", 1.3, List.of("grpc-virtual")),
+            new Target("grpc-mix-256-p99", 1, List.of("grpc-virtual")),
             new Target("grpc-far-reply", 0.95, GRPC),
             new Target("grpc-far-request", 0.95, GRPC),
             // One round trip and the copying. A call that waits for credit takes two or more.

@@ -22,6 +22,8 @@ enum Workload {
     GRPC_2M("grpc grpc-virtual"),
     /** Its handlers wait, so they cannot run on an event loop. */
     GRPC_MIX("grpc-virtual"),
+    /** With so many callers the processor is the limit, and not the wait for the link and the handlers. */
+    GRPC_MIX_256("grpc-virtual"),
     GRPC_FAR_REPLY("grpc grpc-virtual"),
     GRPC_FAR_REQUEST("grpc grpc-virtual"),
     GRPC_8K_TLS("grpc grpc-virtual"),
@@ -110,7 +112,7 @@ enum Workload {
             case GRPC_8K, GRPC_8K_TLS -> Script.replies(8 << 10);
             case GRPC_200K, GRPC_200K_TLS -> Script.replies(200 << 10);
             case GRPC_2M -> Script.replies(2 << 20);
-            case GRPC_MIX -> Script.mix();
+            case GRPC_MIX, GRPC_MIX_256 -> Script.mix();
             case GRPC_FAR_REPLY -> Script.replies(1 << 20);
             case GRPC_FAR_REQUEST -> Script.requests(300 << 10);
             default -> null;
@@ -126,6 +128,7 @@ enum Workload {
             case GRPC_200K, GRPC_200K_TLS -> CallLoad.twoProcesses(stage, 8, ALL_TIMED);
             case GRPC_2M -> CallLoad.twoProcesses(stage, 4, ALL_TIMED);
             case GRPC_MIX -> CallLoad.delayed(stage, 64, Duration.ofMillis(2));
+            case GRPC_MIX_256 -> CallLoad.delayed(stage, 256, Duration.ofMillis(2));
             case GRPC_FAR_REPLY, GRPC_FAR_REQUEST -> FarLoad.of(stage);
             case GRPC_COLD -> new ColdLoad(stage, stage.serveApart().address(), 32);
             case CALLS_1, GRPC_UNARY_1 -> CallLoad.twoProcesses(stage, 1, FLAT_OUT);

@@ -3,6 +3,7 @@ package io.slic.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import java.io.BufferedReader;
 import java.io.IOException;
@@ -95,8 +96,11 @@ public final class Program implements AutoCloseable {
         process.toHandle().destroy();
     }
 
-    /** Sends SIGHUP. */
+    /** Sends SIGHUP, or skips the rest of the test where it would be ignored. */
     public void hangUp() throws IOException, InterruptedException {
+        assumeTrue(
+                new ProcessBuilder("sh", "-c", "kill -HUP $$").start().waitFor() != 0,
+                "under nohup, children ignore SIGHUP");
         assertThat(new ProcessBuilder("sh", "-c", "kill -HUP " + process.pid())
                         .start()
                         .waitFor())

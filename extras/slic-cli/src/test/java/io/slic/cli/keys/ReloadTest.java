@@ -1,7 +1,6 @@
 package io.slic.cli.keys;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.slic.cli.Outcome;
 import io.slic.cli.Program;
@@ -24,9 +23,6 @@ class ReloadTest {
 
     @Test
     void aHangUpReportsOnTheFilesAndEndsNothing() throws Exception {
-        assumeTrue(
-                new ProcessBuilder("sh", "-c", "kill -HUP $$").start().waitFor() != 0,
-                "under nohup, children ignore SIGHUP");
         assertThat(Outcome.of("keygen", keys.toString(), "--host", "127.0.0.1").status())
                 .isZero();
         SlicTls tls = SlicTls.builder().authorities(keys.resolve("ca.pem")).build();
