@@ -14,11 +14,15 @@ import io.grpc.CallOptions;
 import io.grpc.Channel;
 import io.grpc.ClientCall;
 import io.grpc.Drainable;
+import io.grpc.InsecureChannelCredentials;
+import io.grpc.InsecureServerCredentials;
 import io.grpc.KnownLength;
+import io.grpc.ManagedChannel;
 import io.grpc.Metadata;
 import io.grpc.MethodDescriptor;
 import io.grpc.MethodDescriptor.Marshaller;
 import io.grpc.MethodDescriptor.MethodType;
+import io.grpc.Server;
 import io.grpc.ServerServiceDefinition;
 import io.grpc.Status;
 import io.grpc.Status.Code;
@@ -46,8 +50,10 @@ import java.util.List;
 import java.util.Random;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -250,6 +256,89 @@ class MarshallingTest {
     }
 
     @Test
+    void aReadyHandlerThatRunsInlineNeverSendsInsideAnotherMessage() throws Exception {
+        var download = method(MethodType.SERVER_STREAMING, bytes(Kind.PROTOTYPE, 0), bytes(Kind.PROTOTYPE, 0));
+        var started = new CompletableFuture<ServerCallStreamObserver<byte[]>>();
+        var waiting = new ConcurrentLinkedQueue<Runnable>();
+        Runnable sendWhileReady = () -> {
+            synchronized (started) {
+                while (started.join().isReady() && !waiting.isEmpty()) {
+                    waiting.remove().run();
+                }
+            }
+        };
+        Server server = SlicServerBuilder.forAddress(Transport.ANY_PORT, InsecureServerCredentials.create())
+                .executor(Runnable::run)
+                .addService(service(download, (request, call) -> {
+                    call.setOnReadyHandler(sendWhileReady);
+                    started.complete(call);
+                }))
+                .build()
+                .start();
+        ManagedChannel channel = SlicChannelBuilder.forTarget(
+                        "127.0.0.1:" + server.getPort(), InsecureChannelCredentials.create())
+                .build();
+        try {
+            var received = new Received<byte[]>();
+            ClientCalls.asyncServerStreamingCall(channel.newCall(download, CallOptions.DEFAULT), new byte[0], received);
+            var call = get(started);
+            // The second size ends with a piece that is too small to make the call unready.
+            int[] sizes = {300_000, 236_640, 100, LARGE};
+
+            for (int roundsLeft = 3; roundsLeft > 0; roundsLeft--) {
+                Arrays.stream(sizes).forEach(size -> waiting.add(() -> call.onNext(noise(size))));
+                if (roundsLeft == 1) {
+                    waiting.add(call::onCompleted);
+                }
+                sendWhileReady.run();
+                for (int size : sizes) {
+                    assertThat(Arrays.mismatch(received.next(), noise(size))).isEqualTo(-1);
+                }
+            }
+
+            assertThat(received.code()).isEqualTo(Code.OK);
+        } finally {
+            channel.shutdownNow();
+            server.shutdownNow();
+        }
+    }
+
+    @Test
+    void aMessageThatAnErrorCutShortIsNotFilledUpWithTheNext() throws IOException {
+        Marshaller<byte[]> honest = bytes(Kind.PROTOTYPE, 0);
+        var failing = new AtomicBoolean(true);
+        class Failing extends Measured implements Drainable {
+            Failing(byte[] message) {
+                super(message, 0);
+            }
+
+            @Override
+            public int drainTo(OutputStream target) throws IOException {
+                target.write(buf, 0, count / 2);
+                throw new OutOfMemoryError("made up");
+            }
+        }
+        Marshaller<byte[]> failsOnce = marshaller(
+                Kind.PROTOTYPE,
+                message -> failing.getAndSet(false) ? new Failing(message) : honest.stream(message),
+                honest::parse);
+        var download = method(MethodType.SERVER_STREAMING, honest, failsOnce);
+        Channel channel = GrpcChannel.of(connect(serving(download, (request, call) -> {
+            try {
+                call.onNext(noise(LARGE));
+            } catch (OutOfMemoryError survived) {
+                answer(call, noise(LARGE));
+            }
+        })));
+        var received = new Received<byte[]>();
+
+        ClientCalls.asyncServerStreamingCall(channel.newCall(download, CallOptions.DEFAULT), new byte[0], received);
+
+        assertThat(received.code()).isEqualTo(Code.INTERNAL);
+        assertThat(received.messages.size()).isZero();
+    }
+
+    @Test
     void cancellingFreesAServiceWhoseLargeAnswerNobodyReads() throws IOException {
         var unary = method(MethodType.UNARY, bytes(Kind.PROTOTYPE, 0), bytes(Kind.PROTOTYPE, 0));
         var cancelled = new CompletableFuture<Boolean>();
@@ -308,11 +397,15 @@ class MarshallingTest {
     }
 
     private static <T> GrpcHandler serving(MethodDescriptor<T, T> method, Service<T> service) {
+        return GrpcHandler.of(service(method, service));
+    }
+
+    private static <T> ServerServiceDefinition service(MethodDescriptor<T, T> method, Service<T> service) {
         ServerCalls.UnaryMethod<T, T> body =
                 (request, call) -> service.serve(request, (ServerCallStreamObserver<T>) call);
-        return GrpcHandler.of(ServerServiceDefinition.builder("test")
+        return ServerServiceDefinition.builder("test")
                 .addMethod(method, ServerCalls.asyncUnaryCall(body))
-                .build());
+                .build();
     }
 
     private static <T> void answer(ServerCallStreamObserver<T> call, T message) {

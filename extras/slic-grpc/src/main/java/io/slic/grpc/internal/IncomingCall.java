@@ -151,9 +151,16 @@ final class IncomingCall<I, O> extends ServerCall<I, O> implements Feed.Listener
                     arrival.tracers);
         } catch (InterruptedIOException interrupt) {
             fail(Status.CANCELLED.withDescription("the service was interrupted while it sent"));
-        } catch (IOException | RuntimeException thrown) {
-            log(thrown);
-            fail(Status.INTERNAL.withDescription("a response could not be marshalled"));
+        } catch (Throwable thrown) {
+            // Whatever it is, some of the message may have left, and nothing may follow that.
+            try {
+                log(thrown);
+            } finally {
+                fail(Status.INTERNAL.withDescription("a response could not be marshalled"));
+            }
+            if (thrown instanceof Error error) {
+                throw error;
+            }
         }
     }
 

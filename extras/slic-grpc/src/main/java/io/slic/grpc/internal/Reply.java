@@ -41,7 +41,6 @@ final class Reply {
     private volatile boolean released;
     private volatile boolean hasMessage;
     private volatile boolean ended;
-    private volatile boolean midMessage;
     private volatile @Nullable StatusException error;
 
     Reply(
@@ -96,32 +95,18 @@ final class Reply {
         hasMessage = true;
         feed.awaitRoom(MAX_WAITING);
         boolean mayGoAhead = direct != null && readsTrailers;
-        add(Framer.frame(marshaller, message, compressor, tracers, mayGoAhead ? this::sendAhead : null), false);
+        feed.add(Framer.frame(marshaller, message, compressor, tracers, mayGoAhead ? this::sendAhead : null));
     }
 
     private void sendAhead(Spool piece) {
-        add(piece, true);
+        feed.addAhead(piece);
         release();
-    }
-
-    /** An end that comes between the pieces of a message aborts the feed, and drops the later ones. */
-    private void add(Spool piece, boolean moreFollows) {
-        synchronized (this) {
-            if (ended) {
-                piece.close();
-                return;
-            }
-            midMessage |= moreFollows;
-        }
-        feed.add(piece);
-        midMessage = moreFollows;
     }
 
     /** The first end counts. */
     void end(Trailers trailers, io.slic.rpc.Status nearest) {
         byte[] encoded = trailers.goWithoutSaying() ? null : trailers.encode();
         Status status = trailers.status();
-        boolean cutShort;
         synchronized (this) {
             if (ended) {
                 return;
@@ -133,12 +118,11 @@ final class Reply {
                     error = new StatusException(nearest, describe(status), fields(fits ? encoded : null), new byte[0]);
                 }
             }
-            cutShort = midMessage || (!readsTrailers && !status.isOk());
         }
         if (error != null) {
             feed.clear();
             feed.finish(null);
-        } else if (cutShort) {
+        } else if (!readsTrailers && !status.isOk()) {
             feed.abort("the service ended with " + PeerText.escape(describe(status)));
         } else {
             feed.finish(readsTrailers && encoded != null ? Framer.ofTrailers(encoded) : null);

@@ -34,7 +34,7 @@ public final class Feed extends InputStream {
 
     /** Neither method may block. */
     public interface Listener {
-        /** What waits has fallen below the threshold. */
+        /** What waits has fallen below the threshold, between two messages. */
         void onReady();
 
         default void onEnd(boolean wholeWasTaken) {}
@@ -47,6 +47,7 @@ public final class Feed extends InputStream {
     private volatile int threshold = DEFAULT_READY_THRESHOLD;
     private volatile long waitingBytes;
     private volatile boolean ended;
+    private volatile boolean midMessage;
     private @Nullable String failure;
     private boolean over;
     private @Nullable Writer writer;
@@ -65,7 +66,7 @@ public final class Feed extends InputStream {
     }
 
     public boolean isReady() {
-        return !ended && waitingBytes < threshold;
+        return !ended && !midMessage && waitingBytes < threshold;
     }
 
     /** Blocks while more than the limit is waiting, unless that is so by the sender's own threshold. */
@@ -75,17 +76,23 @@ public final class Feed extends InputStream {
         }
     }
 
-    /** Drops the piece if the payload has ended. */
+    /** Adds a message, or the last piece of one. Drops it if the payload has ended. */
     public void add(Spool piece) {
-        synchronized (this) {
-            enqueue(piece);
-        }
-        push();
+        add(piece, false);
     }
 
-    /** Ends the payload cleanly after the pieces that wait, and this one if there is one. */
+    /** Adds a piece of a message. Until the last one the feed is not ready, so that its listener sends nothing between. */
+    public void addAhead(Spool piece) {
+        add(piece, true);
+    }
+
+    /** Ends the payload after the pieces that wait, and this one if there is one. Inside a message, that is a failure. */
     public void finish(@Nullable Spool last) {
         synchronized (this) {
+            if (midMessage && !ended) {
+                failure = "the payload ended inside a message";
+                ended = true;
+            }
             if (last != null) {
                 enqueue(last);
             }
@@ -191,6 +198,20 @@ public final class Feed extends InputStream {
             unsent.remove();
         }
         return count;
+    }
+
+    private void add(Spool piece, boolean moreFollows) {
+        boolean becameReady;
+        synchronized (this) {
+            boolean wasReady = isReady();
+            enqueue(piece);
+            midMessage = moreFollows;
+            becameReady = !wasReady && isReady();
+        }
+        push();
+        if (becameReady) {
+            listener.onReady();
+        }
     }
 
     @SuppressWarnings("NonAtomicVolatileUpdate") // It is written only under the lock.
