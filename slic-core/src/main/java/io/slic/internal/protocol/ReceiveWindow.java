@@ -172,7 +172,7 @@ final class ReceiveWindow {
 
     private int wantedSize(Windows windows, long now) {
         if (tuner == null) {
-            tuner = new WindowTuner(now);
+            tuner = new WindowTuner(windows, now);
             return size;
         }
         long ceiling = windows.ceiling();

@@ -24,12 +24,13 @@ final class WindowTuner {
     private int probedSize;
     private long sampleStart;
     private long sampleBytes;
+    private long receivedBeforeSample;
     private long lastConsumed;
     private long receivedByThen;
     private boolean applicationWaited;
 
-    WindowTuner(long now) {
-        sampleStart = now;
+    WindowTuner(Windows windows, long now) {
+        startSample(windows, now);
         lastConsumed = now;
     }
 
@@ -39,7 +40,7 @@ final class WindowTuner {
                 && windows.hasConnectionCredit()
                 && (now - lastConsumed) / ROUND_TRIPS_OF_A_PAUSE > roundTrip(windows)
                 && windows.counters.bytesReceived - receivedByThen < size / 2) {
-            startSample(now);
+            startSample(windows, now);
         }
         lastConsumed = now;
         receivedByThen = windows.counters.bytesReceived;
@@ -58,13 +59,13 @@ final class WindowTuner {
         }
         double roundTrips = Math.max(1, (double) (now - sampleStart) / roundTrip(windows));
         boolean queued = roundTrips >= NO_QUEUE_ROUND_TRIPS;
-        long target = (long) ((queued ? GAIN : GAIN + 1) * sampleBytes / roundTrips) + windows.initial / 2;
+        long target = (long) ((queued ? GAIN : GAIN + 1) * bytesDue(windows) / roundTrips) + windows.initial / 2;
         if (queued && target > size) {
             // Streams that share a queue arrive in turns, so one good sample overstates a stream's share of the link.
             target = (target + size) / 2;
         }
         long wanted = Math.clamp(target, size / 2, applicationWaited ? Long.MAX_VALUE : size);
-        startSample(now);
+        startSample(windows, now);
         return wanted;
     }
 
@@ -72,9 +73,22 @@ final class WindowTuner {
         return Math.max(MIN_ROUND_TRIP, windows.pings.shortestRoundTrip());
     }
 
-    private void startSample(long now) {
+    /**
+     * Where the processor is the limit, a stream's rate follows its own window, so a lead gained by chance would last.
+     * On so fast a link a stream that waited for data is thus sized for an equal part of what arrived, at least.
+     */
+    private long bytesDue(Windows windows) {
+        if (!applicationWaited || windows.pings.shortestRoundTrip() >= MIN_ROUND_TRIP) {
+            return sampleBytes;
+        }
+        long received = windows.counters.bytesReceived - receivedBeforeSample;
+        return Math.max(sampleBytes, received / Math.max(1, windows.budget.claimants()));
+    }
+
+    private void startSample(Windows windows, long now) {
         sampleStart = now;
         sampleBytes = 0;
+        receivedBeforeSample = windows.counters.bytesReceived;
         applicationWaited = false;
     }
 }

@@ -146,6 +146,18 @@ class WindowTuningTest {
     }
 
     @Test
+    void onAFastLinkAStreamThatLagsCatchesUpAtOnce() {
+        var download = new Download(MS / 10, 8000 * MEGABIT, setup -> {});
+        download.start();
+        download.run(50 * MS);
+        download.start();
+        download.run(30 * MS);
+        download.run(20 * MS);
+        var shares = Arrays.stream(download.consumed, 0, 2).summaryStatistics();
+        assertThat((double) shares.getMin() / shares.getMax()).isGreaterThan(0.8);
+    }
+
+    @Test
     void anApplicationThatFallsBehindGetsNoGrowthAndGivesItBack() {
         var download = new Download(20 * MS, 100 * MEGABIT, setup -> {});
         Stream stream = download.start();
