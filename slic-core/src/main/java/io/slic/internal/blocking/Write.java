@@ -40,16 +40,20 @@ final class Write {
         this.size = left;
     }
 
-    /** Called without the lock. Returns whether all was taken, after which only shared parts are still referred to. */
-    boolean run(boolean waitsForRoom, long deadline) throws IOException {
+    /**
+     * Called without the lock. Returns whether all was taken, after which only shared parts are still referred to.
+     *
+     * @param mayWait false on a selector, for one, which would be waiting for itself
+     */
+    boolean run(boolean mayWait, long deadline) throws IOException {
         SendSide side = stream.output();
         RecorderEvents.Wait stall = null;
         try {
             while (!done) {
                 guard.lock();
                 try {
-                    while (!offer(deadline)) {
-                        if (!waitsForRoom) {
+                    while (!offer(mayWait, deadline)) {
+                        if (!mayWait) {
                             return false;
                         }
                         if (stall == null) {
@@ -82,7 +86,7 @@ final class Write {
     }
 
     /** Hands over what fits, up to a batch of it on loan. Returns false if the rest must wait for room or for its turn. */
-    private boolean offer(long deadline) throws IOException {
+    private boolean offer(boolean mayWait, long deadline) throws IOException {
         SendSide side = stream.output();
         if (side.failure() != null || side.finishRequested()) {
             throw guard.exceptionFor(side.failure() != null ? side.report() : Ending.OUTPUT_CLOSED);
@@ -100,7 +104,7 @@ final class Write {
         try {
             boolean onHeap = lend();
             guard.offerToSend();
-            if (onHeap) {
+            if (onHeap && mayWait) {
                 awaitFraming(deadline);
             }
         } finally {

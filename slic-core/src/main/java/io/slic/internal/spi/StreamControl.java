@@ -18,7 +18,7 @@ public interface StreamControl {
     /** Blocks as a write does. The parts' positions advance, and small ones leave in one frame with the end. */
     void write(List<Slice> parts, boolean last, Deadline deadline) throws IOException;
 
-    /** Writes as much of the parts as needs no wait for the peer, and returns whether that was all. */
+    /** Writes as much of the parts as there is room for, and returns whether that was all. It never waits. */
     boolean tryToWrite(List<Slice> parts, boolean last) throws IOException;
 
     /** Reads bytes that have arrived, with no copy, or gives null if there are none. The caller must release the slice. */

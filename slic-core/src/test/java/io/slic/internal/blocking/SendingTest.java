@@ -33,6 +33,7 @@ import javax.net.ssl.SSLSession;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 
 /** Which frames share a write to the socket, and who makes it. The test plays the selector. */
 class SendingTest {
@@ -198,6 +199,18 @@ class SendingTest {
         assertThat(open().tryToWrite(List.of(Slice.of(message)), true)).isFalse();
         assertThat(message.remaining()).isEqualTo(7);
         assertThat(writes).isNotEmpty().noneMatch(frames -> frames.contains("Last"));
+    }
+
+    @Test
+    @Timeout(10)
+    void aTryWaitsForNobodyToFrameItsBytes() throws IOException {
+        policy.onArrival(100, 5);
+
+        assertThat(open().tryToWrite(List.of(Slice.of(new byte[20_000])), true)).isTrue();
+        assertThat(writes).isEmpty();
+
+        driver.pumpOnce(0);
+        assertThat(writes).containsExactly("[Last 8 20000]");
     }
 
     @Test
