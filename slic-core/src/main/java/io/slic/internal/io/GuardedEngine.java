@@ -8,6 +8,7 @@ import io.slic.internal.protocol.Stream;
 import io.slic.internal.protocol.Wakeups;
 import io.slic.internal.support.BargingLock;
 import io.slic.internal.support.Deadline;
+import io.slic.internal.support.Waiting;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.net.SocketTimeoutException;
@@ -239,6 +240,7 @@ public final class GuardedEngine implements Wakeups {
 
     /** Under the lock: waits once, and merely returns at the deadline or on an interrupt. */
     public void awaitQuietly(WaitList list, long deadline) {
+        assert Waiting.isAllowed() : "a selector waits on " + name;
         var waiter = new ParkedThread();
         enlist(waiter, list, deadline);
         offerToSend();

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.slic.internal.support.DeferredLogger;
 import io.slic.internal.support.Quietly;
 import io.slic.internal.support.SharedThreads;
+import io.slic.internal.support.Waiting;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.nio.channels.SelectionKey;
@@ -49,7 +50,7 @@ final class SelectorLoop implements Runnable {
 
     private SelectorLoop(int index) {
         this.index = index;
-        this.thread = SharedThreads.platform("slic-selector-" + index, this);
+        this.thread = SharedThreads.platform(Waiting.SELECTOR_NAME + index, this);
     }
 
     static SelectorLoop start(int index) {

@@ -14,6 +14,7 @@ public final class Signal {
      * that must then call {@link #wake}.
      */
     public boolean await(BooleanSupplier condition, Deadline deadline, String awaited) throws InterruptedIOException {
+        assert Waiting.isAllowed() : "a selector waits for " + awaited;
         waiting = Thread.currentThread();
         try {
             while (!condition.getAsBoolean()) {

@@ -12,7 +12,14 @@ import java.util.stream.Stream;
 
 /** The library's waits for threads and futures. After an interrupt the flag stays set. */
 public final class Waiting {
+    public static final String SELECTOR_NAME = "slic-selector-";
+
     private Waiting() {}
+
+    /** For assertions. A selector reads for others and ends their waits, so it would be waiting for itself. */
+    public static boolean isAllowed() {
+        return !Thread.currentThread().getName().startsWith(SELECTOR_NAME);
+    }
 
     public static InterruptedIOException interrupted(String awaited) {
         Thread.currentThread().interrupt();
@@ -21,6 +28,7 @@ public final class Waiting {
 
     /** Throws the future's own failure, as the cause of an IOException unless it is one. */
     public static <T> T get(Future<T> future, Deadline deadline, String awaited) throws IOException {
+        assert isAllowed() : "a selector waits for " + awaited;
         try {
             return deadline.isNever() ? future.get() : future.get(deadline.nanosLeft(), TimeUnit.NANOSECONDS);
         } catch (InterruptedException interrupt) {
@@ -35,6 +43,7 @@ public final class Waiting {
     /** Returns whether every future has completed normally by the deadline. */
     public static boolean forAll(Stream<? extends CompletableFuture<?>> futures, Deadline deadline, String awaited)
             throws InterruptedIOException {
+        assert isAllowed() : "a selector waits for " + awaited;
         try {
             CompletableFuture.allOf(futures.toArray(CompletableFuture<?>[]::new))
                     .get(deadline.nanosLeft(), TimeUnit.NANOSECONDS);

@@ -2,8 +2,13 @@ package io.slic.internal.loop;
 
 import static io.slic.internal.loop.LoopExecutor.SHARED;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
+import io.slic.internal.support.Deadline;
+import io.slic.internal.support.Waiting;
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -42,5 +47,22 @@ class LoopExecutorTest {
         } finally {
             log.setFilter(null);
         }
+    }
+
+    @Test
+    void aTaskThatWaitsFailsAnAssertionEvenWhenTheWaitWouldBeShort() {
+        Runnable waits = () -> {
+            try {
+                Waiting.get(CompletableFuture.completedFuture(7), Deadline.never(), "a number");
+            } catch (IOException failure) {
+                throw new UncheckedIOException(failure);
+            }
+        };
+        waits.run();
+
+        assertThatThrownBy(CompletableFuture.runAsync(waits, SHARED)::get)
+                .cause()
+                .isInstanceOf(AssertionError.class)
+                .hasMessage("a selector waits for a number");
     }
 }
