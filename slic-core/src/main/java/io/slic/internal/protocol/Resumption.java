@@ -52,6 +52,10 @@ public final class Resumption {
     private boolean allowed = true;
     private boolean peerIsEstablished;
     private boolean atFrameBoundary;
+
+    /** As of the last batch or Ack. Other connections change the heap at any time, and could not wake our writer. */
+    private boolean heapIsShort;
+
     private long received;
     private long toSkip;
     private long told;
@@ -151,6 +155,7 @@ public final class Resumption {
         checkSent(bytes);
         boolean wasFull = log.unacknowledged() >= LEAST_UNACKNOWLEDGED;
         log.acknowledge(bytes);
+        lookAtHeap();
         if (mayAddData()) {
             beyondTheLimit = 0;
         }
@@ -161,7 +166,7 @@ public final class Resumption {
 
     boolean mayAddData() {
         long kept = log.unacknowledged();
-        return kept < LEAST_UNACKNOWLEDGED || (kept < MOST_UNACKNOWLEDGED && heap.roomFor(HeapShare.Use.GROWTH) > 0);
+        return kept < LEAST_UNACKNOWLEDGED || (kept < MOST_UNACKNOWLEDGED && !heapIsShort);
     }
 
     boolean hasReplay() {
@@ -185,6 +190,7 @@ public final class Resumption {
         beyondTheLimit += hadRoom ? 0 : batch.remaining();
         atFrameBoundary = control.isEmpty();
         log.add(batch, owner);
+        lookAtHeap();
         if (watch != null && state == State.LINKED && handshake.isDone()) {
             watch.onSent(now);
         }
@@ -254,6 +260,10 @@ public final class Resumption {
 
     void release() {
         log.clear();
+    }
+
+    private void lookAtHeap() {
+        heapIsShort = log.unacknowledged() >= LEAST_UNACKNOWLEDGED && heap.roomFor(HeapShare.Use.GROWTH) <= 0;
     }
 
     /** A client that never spoke after the handshake may not have got its token, and is not awaited for long. */

@@ -101,6 +101,21 @@ class ResumptionTest {
     }
 
     @Test
+    void heapThatOthersFreeCountsFromTheNextAckWhichWakesTheWriter() {
+        long heldByOthers = client.setup.heap.heap / 8 * 3;
+        client.setup.heap.total.addAndGet(heldByOthers);
+        fillLog();
+        client.wakeups.clear();
+
+        client.setup.heap.total.addAndGet(-heldByOthers);
+        assertThat(client.engine.hasOutput()).isFalse();
+
+        client.receive(numbers(BYTES_ACK, 1));
+        assertThat(client.wakeups).contains("transmittable");
+        assertThat(client.engine.hasOutput()).isTrue();
+    }
+
+    @Test
     void aPeerThatAsksForRepliesAndAcknowledgesNothingIsCutOff() {
         fillLog();
         byte[] pings = TestWire.join(

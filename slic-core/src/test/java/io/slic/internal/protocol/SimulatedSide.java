@@ -107,14 +107,6 @@ final class SimulatedSide implements Wakeups {
         return timerDue;
     }
 
-    /**
-     * Data that a full heap held to the least unacknowledged amount may go once there is room. Nothing tells the engine,
-     * whose writer sleeps until the Ack that is due for that amount, so this is no lost wake-up.
-     */
-    void onHeapChanged() {
-        writerAwake |= engine.resumption() != null && engine.hasOutput();
-    }
-
     void cutInput(boolean maySeemWell) {
         severed = true;
         inbox.cut(random, maySeemWell);

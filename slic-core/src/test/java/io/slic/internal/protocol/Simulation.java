@@ -190,7 +190,6 @@ final class Simulation {
             }
         } else if (choice == 89 && !alwaysFull) {
             setHeldByOthers(random.nextBoolean() ? 0 : heap.heap / 16 * random.nextInt(12));
-            sides.forEach(SimulatedSide::onHeapChanged);
         } else if (choice < 103) {
             side.open(random.nextInt(3) == 0);
         } else if (choice < 117) {
