@@ -50,7 +50,7 @@ final class SelectorLoop implements Runnable {
 
     private SelectorLoop(int index) {
         this.index = index;
-        this.thread = SharedThreads.platform(Waiting.SELECTOR_NAME + index, this);
+        this.thread = SharedThreads.platform(Waiting.SELECTOR_PREFIX + index, this);
     }
 
     static SelectorLoop start(int index) {

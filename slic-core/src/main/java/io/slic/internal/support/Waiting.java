@@ -12,13 +12,14 @@ import java.util.stream.Stream;
 
 /** The library's waits for threads and futures. After an interrupt the flag stays set. */
 public final class Waiting {
-    public static final String SELECTOR_NAME = "slic-selector-";
+    /** How the name of every selector thread begins. */
+    public static final String SELECTOR_PREFIX = "slic-selector-";
 
     private Waiting() {}
 
     /** For assertions. A selector reads for others and ends their waits, so it would be waiting for itself. */
     public static boolean isAllowed() {
-        return !Thread.currentThread().getName().startsWith(SELECTOR_NAME);
+        return !Thread.currentThread().getName().startsWith(SELECTOR_PREFIX);
     }
 
     public static InterruptedIOException interrupted(String awaited) {
